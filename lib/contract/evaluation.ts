@@ -1,0 +1,29 @@
+import type { InputValue, JsonItem } from './items.ts';
+import type { Caller } from './permission.ts';
+
+export type EngineName = 'native' | 'fontoxpath';
+
+/** Query text, or the path of a stored module. */
+export type QuerySource = { query: string } | { uri: string };
+
+export interface Evaluation {
+  source: QuerySource;
+  /** By variable name, with or without `$`, or `{uri}name`. The key `""` is the context item. */
+  bindings: Record<string, InputValue>;
+  caller: Caller;
+  timeoutSeconds: number;
+  memoryMegabytes: number;
+  engine?: EngineName;
+  baseUri?: string;
+  /** Serialization parameters. With them the result is serialized, without them it is items. */
+  output?: Record<string, string>;
+}
+
+export type EvaluationResult = { items: JsonItem[] } | { bytes: Uint8Array; mediaType: string };
+
+/** Runs queries under their limits. A query's own error rejects with a `Problem`. */
+export interface Evaluator {
+  evaluate(evaluation: Evaluation, signal?: AbortSignal): Promise<EvaluationResult>;
+  /** Rejects if the query has a static error or a module is missing. Evaluates nothing. */
+  check(evaluation: Evaluation): Promise<void>;
+}

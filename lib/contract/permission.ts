@@ -1,0 +1,19 @@
+/** In rising order: each level includes the ones before it. */
+export const PERMISSIONS = ['none', 'read', 'write', 'create', 'admin'] as const;
+
+export type Permission = (typeof PERMISSIONS)[number];
+
+export function allows(held: Permission, needed: Permission): boolean {
+  return PERMISSIONS.indexOf(held) >= PERMISSIONS.indexOf(needed);
+}
+
+/** A request for a permission can narrow the one that is held, and never widen it. */
+export function narrow(held: Permission, requested: Permission = held): Permission {
+  return allows(held, requested) ? requested : held;
+}
+
+/** Whom a request, a query or a job acts for. */
+export interface Caller {
+  owner: string;
+  permission: Permission;
+}

@@ -1,0 +1,29 @@
+/** An error as callers see it, and as it is stored for a failed job. */
+export interface ProblemDetails {
+  status: number;
+  /** A prefixed name such as `err:XPST0003`, or `Q{uri}local` for a query's own error. */
+  code: string;
+  detail: string;
+  line?: number;
+  column?: number;
+  module?: string;
+}
+
+/** A failure whose text is safe to show to the caller. Any other exception is a fault of ours. */
+export class Problem extends Error {
+  readonly details: ProblemDetails;
+
+  constructor(details: ProblemDetails, options?: ErrorOptions) {
+    super(details.detail, options);
+    this.name = 'Problem';
+    this.details = details;
+  }
+}
+
+export function badRequest(detail: string): Problem {
+  return new Problem({ status: 400, code: 'xqless:request', detail });
+}
+
+export function unavailable(detail: string, cause?: unknown): Problem {
+  return new Problem({ status: 503, code: 'xqless:unavailable', detail }, { cause });
+}
