@@ -1,0 +1,128 @@
+import { promisify } from 'node:util';
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import createTable from 'dynalite/actions/createTable.js';
+import deleteItem from 'dynalite/actions/deleteItem.js';
+import describeTable from 'dynalite/actions/describeTable.js';
+import getItem from 'dynalite/actions/getItem.js';
+import putItem from 'dynalite/actions/putItem.js';
+import query from 'dynalite/actions/query.js';
+import db, { type Change, type Done, type Level, type Store } from 'dynalite/db/index.js';
+import createTableRules from 'dynalite/validations/createTable.js';
+import deleteItemRules from 'dynalite/validations/deleteItem.js';
+import describeTableRules from 'dynalite/validations/describeTable.js';
+import getItemRules from 'dynalite/validations/getItem.js';
+import validations from 'dynalite/validations/index.js';
+import putItemRules from 'dynalite/validations/putItem.js';
+import queryRules from 'dynalite/validations/query.js';
+
+const OPERATIONS = {
+  CreateTable: { action: createTable, rules: createTableRules },
+  DescribeTable: { action: describeTable, rules: describeTableRules },
+  GetItem: { action: getItem, rules: getItemRules },
+  PutItem: { action: putItem, rules: putItemRules },
+  DeleteItem: { action: deleteItem, rules: deleteItemRules },
+  Query: { action: query, rules: queryRules },
+};
+
+interface WireRequest {
+  headers: Record<string, string>;
+  body?: string | Uint8Array;
+}
+
+interface WireResponse {
+  statusCode: number;
+  headers: Record<string, string>;
+  body: Uint8Array;
+}
+
+export interface EmbeddedDynamoDb {
+  client: DynamoDBClient;
+  close: () => Promise<void>;
+}
+
+/**
+ * dynalite inside this process, on disk in `folder` or else in memory. It checks no credentials,
+ * so it gets no socket: the SDK client hands each request straight to it.
+ */
+export async function openEmbeddedDynamoDb(folder?: string): Promise<EmbeddedDynamoDb> {
+  const store = db.create({ path: folder, createTableMs: 0 });
+  await store.db.open();
+  const client = new DynamoDBClient({
+    region: 'local',
+    endpoint: 'http://127.0.0.1',
+    credentials: { accessKeyId: 'local', secretAccessKey: 'local' },
+    defaultsMode: 'legacy',
+    useFipsEndpoint: false,
+    useDualstackEndpoint: false,
+    signer: { sign: (request) => Promise.resolve(request) },
+    maxAttempts: 1,
+    requestHandler: {
+      handle: async (request: WireRequest) => ({ response: await answer(store, request) }),
+    },
+  });
+  return { client, close: promisify((done: Done) => void store.db.close(done)) };
+}
+
+async function answer(store: Store, { headers, body = '' }: WireRequest): Promise<WireResponse> {
+  const name = headers['x-amz-target'].split('.')[1] as keyof typeof OPERATIONS;
+  const { action, rules } = OPERATIONS[name];
+  try {
+    const json = typeof body === 'string' ? body : new TextDecoder().decode(body);
+    const request = validations.checkTypes(JSON.parse(json), rules.types);
+    validations.checkValidations(request, rules.types, rules.custom, store);
+    return respond(200, await promisify(action)(withAtomicWrites(store), request));
+  } catch (error) {
+    if (error instanceof Error && 'statusCode' in error && 'body' in error) {
+      return respond(Number(error.statusCode), error.body);
+    }
+    throw error;
+  }
+}
+
+function respond(statusCode: number, content: unknown): WireResponse {
+  return {
+    statusCode,
+    headers: { 'content-type': 'application/x-amz-json-1.0' },
+    body: Buffer.from(JSON.stringify(content)),
+  };
+}
+
+/**
+ * dynalite writes an item's index entries and then the item, one by one and unflushed, so a crash
+ * in between could drop a job from the due index for good. This view of the store, made for one
+ * request, holds the index changes back and commits them with the item as one flushed batch.
+ */
+function withAtomicWrites(store: Store): Store {
+  const changes: Change[] = [];
+  const hold = (change: Change, done: Done): void => {
+    changes.push(change);
+    done();
+  };
+  const commit = (change: Change, done: Done): void => {
+    // dynalite's own `batch` wrapper drops the options.
+    const level = Object.getPrototypeOf(store.db) as Level;
+    level.batch.call(store.db, [...changes, change], { sync: true }).then(() => done(), done);
+  };
+  return {
+    ...store,
+    // Without the check of its status: a crash in the first moments would leave it CREATING.
+    getTable: (name, checkStatus, done) =>
+      store.getTable(name, false, typeof checkStatus === 'function' ? checkStatus : done),
+    getIndexDb(kind, table, index) {
+      const prefix = `index-${kind.toLowerCase()}~${table}~${index}~`;
+      return {
+        ...store.getIndexDb(kind, table, index),
+        put: (key, value, done) => hold({ type: 'put', key: prefix + key, value }, done),
+        del: (key, done) => hold({ type: 'del', key: prefix + key }, done),
+      };
+    },
+    getItemDb(table) {
+      const prefix = `item-${table}~`;
+      return {
+        ...store.getItemDb(table),
+        put: (key, value, done) => commit({ type: 'put', key: prefix + key, value }, done),
+        del: (key, done) => commit({ type: 'del', key: prefix + key }, done),
+      };
+    },
+  };
+}
