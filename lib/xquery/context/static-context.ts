@@ -1,0 +1,42 @@
+import type { SourcePosition } from '../errors.ts';
+import type { Namespaces } from '../values/namespaces.ts';
+
+/** The declared properties of a decimal format, by their names in the prolog. */
+export type DecimalFormat = Readonly<Record<string, string>>;
+
+/** What a module's prolog, and the constructors around an expression, have settled. */
+export interface StaticContext {
+  /** Where the module is stored. A query sent as text has none. */
+  moduleUri: string | undefined;
+  /** The module's text, with line ends normalized. */
+  text: string;
+  baseUri: string | undefined;
+  namespaces: Namespaces;
+  /** An absolute URI. */
+  defaultCollation: string;
+  /** By `Q{uri}local`; the key `''` is the default format. */
+  decimalFormats: ReadonlyMap<string, DecimalFormat>;
+  /** `declare construction preserve`. */
+  preserveTypes: boolean;
+  /** `declare copy-namespaces`. */
+  preserveNamespaces: boolean;
+  inheritNamespaces: boolean;
+}
+
+/** Where an expression stands. */
+export interface Site {
+  scope: StaticContext;
+  /** Into `scope.text`. */
+  offset: number;
+}
+
+export function positionOf({ scope, offset }: Site): SourcePosition {
+  const { text } = scope;
+  let line = 1;
+  let lineStart = 0;
+  for (let end = text.indexOf('\n'); end >= 0 && end < offset; end = text.indexOf('\n', end + 1)) {
+    line++;
+    lineStart = end + 1;
+  }
+  return { module: scope.moduleUri, line, column: offset - lineStart + 1 };
+}

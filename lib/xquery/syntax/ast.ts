@@ -1,0 +1,224 @@
+import type { Site, StaticContext } from '../context/static-context.ts';
+import type { CatalogueEntry } from '../functions/catalogue.ts';
+import type { NodeKind } from '../tree/tree.ts';
+import type { NodeTest, SequenceType } from '../types/sequence-type.ts';
+import type { AtomicType } from '../values/atomic-type.ts';
+import type { Atomic } from '../values/atomic.ts';
+import type { QName } from '../values/qname.ts';
+
+/** One binding of a local variable. References point at this object, so names never clash. */
+export interface Variable {
+  name: QName;
+  type?: SequenceType;
+}
+
+export interface Annotation {
+  name: QName;
+  values: Atomic[];
+}
+
+export interface GlobalVariable extends Variable {
+  at: Site;
+  annotations: Annotation[];
+  external: boolean;
+  /** The value, or an external variable's default. */
+  value?: Expr;
+}
+
+/** A declared function or an inline one. */
+export interface UserFunction {
+  at: Site;
+  name: QName | null;
+  annotations: Annotation[];
+  updating: boolean;
+  parameters: Variable[];
+  result?: SequenceType;
+  body: Expr;
+}
+
+/** What a function's name stands for. */
+export type Callee =
+  | { kind: 'unresolved'; name: QName }
+  | { kind: 'user'; function: UserFunction }
+  | { kind: 'builtin'; entry: CatalogueEntry }
+  | { kind: 'constructor'; name: QName; target: CastTarget };
+
+/** With `list`, `type` is the type of the list's members. */
+export interface CastTarget {
+  type: AtomicType;
+  list: boolean;
+}
+
+export type Axis =
+  | 'child'
+  | 'descendant'
+  | 'attribute'
+  | 'self'
+  | 'descendant-or-self'
+  | 'following-sibling'
+  | 'following'
+  | 'parent'
+  | 'ancestor'
+  | 'preceding-sibling'
+  | 'preceding'
+  | 'ancestor-or-self';
+
+export type Comparator = 'eq' | 'ne' | 'lt' | 'le' | 'gt' | 'ge';
+export type ArithmeticOperator = '+' | '-' | '*' | 'div' | 'idiv' | 'mod';
+export type InsertPosition = 'into' | 'first' | 'last' | 'before' | 'after';
+
+export interface Binding {
+  variable: Variable;
+  value: Expr;
+}
+
+export interface WindowCondition {
+  item?: Variable;
+  position?: Variable;
+  previous?: Variable;
+  next?: Variable;
+  when: Expr;
+}
+
+export interface OrderKey {
+  value: Expr;
+  descending: boolean;
+  /** With the prolog's default applied. */
+  emptyGreatest: boolean;
+  /** An absolute URI, with the default applied. */
+  collation: string;
+}
+
+/** After `group by`, a variable of the clauses before it goes on as a new one. */
+export interface Rebinding {
+  from: Variable;
+  to: Variable;
+}
+
+/** One variable a clause. `group by $k := E` is a `let` of `fn:data(E)` and then `group by $k`. */
+export type Clause =
+  | ({ kind: 'for'; position?: Variable; allowingEmpty: boolean } & Binding)
+  | ({ kind: 'let' } & Binding)
+  | ({
+      kind: 'window';
+      sliding: boolean;
+      start: WindowCondition;
+      end?: WindowCondition;
+      onlyEnd: boolean;
+    } & Binding)
+  | { kind: 'where'; condition: Expr }
+  | { kind: 'count'; variable: Variable }
+  | { kind: 'orderBy'; keys: OrderKey[] }
+  | { kind: 'groupBy'; at: Site; keys: (Rebinding & { collation: string })[]; others: Rebinding[] };
+
+/** The default clause has no types. */
+export interface TypeCase {
+  types: SequenceType[];
+  variable?: Variable;
+  result: Expr;
+}
+
+export interface CatchClause {
+  /** An absent part matches any. */
+  codes: { uri?: string; local?: string }[];
+  /** `$err:code`, `$err:description` and so on: those that `result` uses. */
+  variables: Variable[];
+  result: Expr;
+}
+
+/** Every form of expression, by its kind. `()` and `{}` are empty sequences. */
+export interface Forms {
+  literal: { value: Atomic };
+  sequence: { items: Expr[] };
+  contextItem: object;
+  /** Analysis turns each into `variable` or `global`. */
+  unresolvedVariable: { name: QName };
+  variable: { variable: Variable };
+  global: { variable: GlobalVariable };
+
+  range: { left: Expr; right: Expr };
+  arithmetic: { operator: ArithmeticOperator; left: Expr; right: Expr };
+  unary: { negate: boolean; operand: Expr };
+  valueComparison: { operator: Comparator; left: Expr; right: Expr };
+  generalComparison: { operator: Comparator; left: Expr; right: Expr };
+  nodeComparison: { operator: 'is' | '<<' | '>>'; left: Expr; right: Expr };
+  logical: { operator: 'and' | 'or'; operands: Expr[] };
+  /** `||`, attribute value templates and string constructors; `joined` operands may be sequences. */
+  concat: { operands: Expr[]; joined: boolean };
+  nodeSet: { operator: 'union' | 'intersect' | 'except'; left: Expr; right: Expr };
+
+  /** A leading `/`. */
+  root: object;
+  /** A name test carries the axis's principal kind. `//` is `/descendant-or-self::node()/`. */
+  step: { axis: Axis; test: NodeTest; predicates: Expr[] };
+  /** `a/b/c` is `(a/b)/c`. */
+  path: { left: Expr; right: Expr };
+  simpleMap: { left: Expr; right: Expr };
+  filter: { input: Expr; predicate: Expr };
+
+  flwor: { clauses: Clause[]; result: Expr };
+  /** One variable each; several are nested. */
+  quantified: { every: boolean; condition: Expr } & Binding;
+  if: { condition: Expr; whenTrue: Expr; whenFalse: Expr };
+  switch: { operand: Expr; cases: { values: Expr[]; result: Expr }[]; otherwise: Expr };
+  typeswitch: { operand: Expr; cases: TypeCase[] };
+  try: { body: Expr; catches: CatchClause[] };
+
+  instanceOf: { operand: Expr; type: SequenceType };
+  treat: { operand: Expr; type: SequenceType };
+  /** Calls of constructor functions become casts too. */
+  cast: { operand: Expr; target: CastTarget; optional: boolean };
+  castable: { operand: Expr; target: CastTarget; optional: boolean };
+
+  /** Arrows become calls. A built-in's `:= .` defaults are filled in by analysis. */
+  call: { callee: Callee; args: Expr[] };
+  functionReference: { callee: Callee; arity: number };
+  inlineFunction: { function: UserFunction };
+  dynamicCall: { target: Expr; args: Expr[]; updating: boolean };
+  /** `null` is a `?`. `f(1, ?)` has the target `f#2`. */
+  partialCall: { target: Expr; args: (Expr | null)[] };
+
+  map: { entries: { key: Expr; value: Expr }[] };
+  squareArray: { members: Expr[] };
+  curlyArray: { content: Expr };
+  /** No key is `?*`. A unary lookup has the context item as its input. */
+  lookup: { input: Expr; key?: Expr };
+
+  /**
+   * Direct or computed. `namespaces` are the declaration attributes of this constructor and of
+   * the direct ones around it (`''` as a URI undeclares). `content` has one entry for each direct
+   * attribute, run of literal text (a string literal), nested constructor and enclosed expression.
+   */
+  element: { name: QName | Expr; namespaces: [prefix: string, uri: string][]; content: Expr[] };
+  document: { content: Expr };
+  /** The other kinds. A fixed target or prefix is the local part of `name`. */
+  leafNode: { nodeKind: NodeKind; name?: QName | Expr; content: Expr };
+
+  insert: { source: Expr; position: InsertPosition; target: Expr };
+  delete: { target: Expr };
+  replace: { target: Expr; replacement: Expr; valueOnly: boolean };
+  rename: { target: Expr; name: Expr };
+  copyModify: { copies: Binding[]; modify: Expr; result: Expr };
+  /** `transform with { }` and `update { }`: each node is copied, and is the focus of `modify`. */
+  transformWith: { input: Expr; modify: Expr };
+}
+
+export type ExprKind = keyof Forms;
+export type ExprOf<Kind extends ExprKind> = { kind: Kind; at: Site } & Forms[Kind];
+export type Expr = { [Kind in ExprKind]: ExprOf<Kind> }[ExprKind];
+
+/** A main module and all that it imports, with every name resolved and no static error. */
+export interface Program {
+  /** Of the main module. */
+  scope: StaticContext;
+  /** Set if the text is a library module; its body is then empty. */
+  libraryNamespace: string | undefined;
+  body: Expr;
+  updating: boolean;
+  functions: UserFunction[];
+  variables: GlobalVariable[];
+  /** Every module may declare a type; only the main module gives a value. */
+  contextItem: { types: SequenceType[]; external: boolean; value?: Expr };
+  /** The main module's `output:` declarations by local name, with QNames as `Q{uri}local`. */
+  output: Record<string, string>;
+}

@@ -1,0 +1,73 @@
+import { Untyped } from '../values/atomic.ts';
+import type { QName } from '../values/qname.ts';
+import { COMMENT, INSTRUCTION, NAMESPACE, type NodeKind, type Tree } from './tree.ts';
+
+/** A row of a tree. Many objects may stand for one node, so compare them with `is`. */
+export class XNode {
+  declare readonly tree: Tree;
+  declare readonly row: number;
+
+  constructor(tree: Tree, row: number) {
+    this.tree = tree;
+    this.row = row;
+  }
+
+  get kind(): NodeKind {
+    return this.tree.kind(this.row);
+  }
+
+  /** Has an empty local name for nodes without a name. */
+  get name(): QName {
+    return this.tree.name(this.row);
+  }
+
+  is(other: XNode): boolean {
+    return this.row === other.row && this.tree === other.tree;
+  }
+
+  stringValue(): string {
+    return this.tree.stringValue(this.row);
+  }
+
+  typedValue(): Untyped | string {
+    const { kind } = this;
+    const value = this.stringValue();
+    return kind === COMMENT || kind === INSTRUCTION || kind === NAMESPACE
+      ? value
+      : new Untyped(value);
+  }
+
+  parent(): XNode | null {
+    const row = this.tree.parent(this.row);
+    return row < 0 ? null : new XNode(this.tree, row);
+  }
+
+  children(): XNode[] {
+    const { tree } = this;
+    const children: XNode[] = [];
+    const end = tree.end(this.row);
+    for (let row = tree.firstChild(this.row); row < end; row = tree.end(row)) {
+      children.push(new XNode(tree, row));
+    }
+    return children;
+  }
+
+  attributes(): XNode[] {
+    const { tree } = this;
+    const attributes: XNode[] = [];
+    const end = tree.firstChild(this.row);
+    for (let row = this.row + 1; row < end; row++) {
+      if (tree.kind(row) !== NAMESPACE) attributes.push(new XNode(tree, row));
+    }
+    return attributes;
+  }
+}
+
+export function rootOf(tree: Tree): XNode {
+  return new XNode(tree, tree.root);
+}
+
+/** Negative if `left` comes first in document order. */
+export function compareNodes(left: XNode, right: XNode): number {
+  return left.tree === right.tree ? left.row - right.row : left.tree.id - right.tree.id;
+}

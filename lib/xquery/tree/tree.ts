@@ -1,0 +1,140 @@
+import type { QName } from '../values/qname.ts';
+import { names } from './names.ts';
+
+export const DOCUMENT = 0;
+export const ELEMENT = 1;
+export const TEXT = 2;
+export const COMMENT = 3;
+export const INSTRUCTION = 4;
+/** The last two kinds are not children of their parent: `kind >= ATTRIBUTE` tells. */
+export const ATTRIBUTE = 5;
+export const NAMESPACE = 6;
+
+export type NodeKind = 0 | 1 | 2 | 3 | 4 | 5 | 6;
+
+/** By kind, as kind tests spell them. */
+export const KIND_NAMES = [
+  'document-node',
+  'element',
+  'text',
+  'comment',
+  'processing-instruction',
+  'attribute',
+  'namespace-node',
+] as const;
+
+/**
+ * One row for each node, in document order: an element, its namespace declarations, its
+ * attributes, its children. One more row after the last marks the ends of both strings.
+ */
+export interface Columns {
+  /** `nameId << 3 | kind`. A namespace row's local name is its prefix; an instruction's, its target. */
+  tags: Int32Array;
+  /** How many rows back the parent is; 0 for the root. Distances survive copying. */
+  parents: Int32Array;
+  /** The number of rows in the subtree, this one included. */
+  sizes: Int32Array;
+  /** The length of `Tree.text` before this row. */
+  textAt: Int32Array;
+  /** The length of `Tree.values` before this row. */
+  valueAt: Int32Array;
+}
+
+/** What is known of a tree beyond its nodes. */
+export interface TreeInfo {
+  documentUri?: string;
+  /** Of the root, before any `xml:base`. */
+  baseUri?: string;
+  /** The attributes that the DTD declares as ID, or as IDREF(S): `element attribute`, as written. */
+  idAttributes?: ReadonlySet<string>;
+  idrefAttributes?: ReadonlySet<string>;
+  /** As they stood in the file, to be written back after an update. */
+  xmlDeclaration?: string;
+  doctype?: string;
+  encoding?: string;
+  /** Whether its elements are `xs:anyType`, as under `declare construction preserve`. */
+  anyType?: boolean;
+}
+
+let treeCount = 0;
+
+/**
+ * An immutable tree as a table. Text nodes are never empty or adjacent (but a root may be empty).
+ * Namespace rows bind every prefix that names use; an empty URI undeclares an inherited prefix.
+ */
+export class Tree implements Columns {
+  /** Orders nodes of different trees. */
+  readonly id = treeCount++;
+  readonly tags: Int32Array;
+  readonly parents: Int32Array;
+  readonly sizes: Int32Array;
+  readonly textAt: Int32Array;
+  readonly valueAt: Int32Array;
+  /** Not always 0, because small trees share their columns. */
+  readonly root: number;
+  /** All text nodes, joined: an element's string value is one slice of it. */
+  readonly text: string;
+  /** The values of attributes, namespaces, comments and instructions, joined. */
+  readonly values: string;
+  readonly info: TreeInfo;
+
+  constructor(columns: Columns, root: number, text: string, values: string, info: TreeInfo) {
+    this.tags = columns.tags;
+    this.parents = columns.parents;
+    this.sizes = columns.sizes;
+    this.textAt = columns.textAt;
+    this.valueAt = columns.valueAt;
+    this.root = root;
+    this.text = text;
+    this.values = values;
+    this.info = info;
+  }
+
+  kind(row: number): NodeKind {
+    return (this.tags[row] & 7) as NodeKind;
+  }
+
+  /** Has an empty local name for nodes without a name. */
+  name(row: number): QName {
+    return names[this.tags[row] >> 3];
+  }
+
+  /** -1 for the root. */
+  parent(row: number): number {
+    const distance = this.parents[row];
+    return distance === 0 ? -1 : row - distance;
+  }
+
+  /** The row after the subtree. For a child, that is its next sibling or its parent's end. */
+  end(row: number): number {
+    return row + this.sizes[row];
+  }
+
+  /** The row after the namespaces and attributes: `end(row)` if there is no child. */
+  firstChild(row: number): number {
+    const end = this.end(row);
+    let child = row + 1;
+    while (child < end && (this.tags[child] & 7) >= ATTRIBUTE) child++;
+    return child;
+  }
+
+  stringValue(row: number): string {
+    return (this.tags[row] & 7) <= TEXT
+      ? this.text.slice(this.textAt[row], this.textAt[row + this.sizes[row]])
+      : this.values.slice(this.valueAt[row], this.valueAt[row + 1]);
+  }
+
+  /** Prefix to URI for an element, without `xml`. The key `''` is the default namespace. */
+  namespacesInScope(row: number): Map<string, string> {
+    const bindings = new Map<string, string>();
+    for (let element = row; element >= 0; element = this.parent(element)) {
+      const end = this.end(element);
+      for (let next = element + 1; next < end && this.kind(next) === NAMESPACE; next++) {
+        const prefix = this.name(next).local;
+        if (!bindings.has(prefix)) bindings.set(prefix, this.stringValue(next));
+      }
+    }
+    for (const [prefix, uri] of bindings) if (uri === '') bindings.delete(prefix);
+    return bindings;
+  }
+}

@@ -1,0 +1,56 @@
+import type { NodeKind } from '../tree/tree.ts';
+import type { AtomicType } from '../values/atomic-type.ts';
+
+/** A kind test or a name test. Whatever is absent matches anything. */
+export interface NodeTest {
+  kind: 'node';
+  nodeKind?: NodeKind;
+  uri?: string;
+  local?: string;
+  /** The local name of the schema type in `element(a, xs:untyped)`. */
+  annotation?: string;
+  /** The `?` after that type. */
+  nillable?: boolean;
+  /** The inner test of `document-node(element(a))`. */
+  element?: NodeTest;
+}
+
+export interface FunctionSignature {
+  parameters: readonly SequenceType[];
+  result: SequenceType;
+}
+
+export type ItemType =
+  | { kind: 'item' }
+  | { kind: 'atomic'; type: AtomicType }
+  | NodeTest
+  | { kind: 'function'; signature?: FunctionSignature }
+  | { kind: 'map'; entry?: { key: AtomicType; value: SequenceType } }
+  | { kind: 'array'; member?: SequenceType };
+
+/** `min` is 0 or 1; `max` is 0 (`empty-sequence()`), 1 or `Infinity`. */
+export interface SequenceType {
+  item: ItemType;
+  min: number;
+  max: number;
+}
+
+export const ANY_ITEM: ItemType = { kind: 'item' };
+export const ANY_SEQUENCE: SequenceType = { item: ANY_ITEM, min: 0, max: Infinity };
+export const EMPTY_SEQUENCE: SequenceType = { item: ANY_ITEM, min: 0, max: 0 };
+
+export function atomicItem(type: AtomicType): ItemType {
+  return { kind: 'atomic', type };
+}
+
+export function one(item: ItemType): SequenceType {
+  return { item, min: 1, max: 1 };
+}
+
+export function optional(item: ItemType): SequenceType {
+  return { item, min: 0, max: 1 };
+}
+
+export function many(item: ItemType): SequenceType {
+  return { item, min: 0, max: Infinity };
+}
