@@ -1,0 +1,69 @@
+/** XQuery counts characters in codepoints, and JavaScript in UTF-16 units. */
+
+const SURROGATE = /[\ud800-\udfff]/;
+const SHORT = 24;
+
+/** Loops ask about the same long text again and again. */
+let lastText = '';
+let lastOffsets: Uint32Array | undefined;
+
+function isLowSurrogate(unit: number): boolean {
+  return (unit & 0xfc00) === 0xdc00;
+}
+
+export function hasSurrogates(text: string): boolean {
+  if (text.length > SHORT) return SURROGATE.test(text);
+  for (let index = 0; index < text.length; index++) {
+    if ((text.charCodeAt(index) & 0xf800) === 0xd800) return true;
+  }
+  return false;
+}
+
+function findOffsets(text: string): Uint32Array | undefined {
+  if (!hasSurrogates(text)) return undefined;
+  const offsets = new Uint32Array(text.length + 1);
+  let count = 0;
+  for (let index = 0; index < text.length; index++) {
+    if (!isLowSurrogate(text.charCodeAt(index))) offsets[count++] = index;
+  }
+  offsets[count] = text.length;
+  return offsets.subarray(0, count + 1);
+}
+
+/** Where each codepoint starts, and where the last ends. Undefined if each is one unit long. */
+function offsetsOf(text: string): Uint32Array | undefined {
+  if (text.length <= SHORT) return findOffsets(text);
+  if (text !== lastText) lastOffsets = findOffsets(text);
+  lastText = text;
+  return lastOffsets;
+}
+
+export function codepointLength(text: string): number {
+  const offsets = offsetsOf(text);
+  return offsets ? offsets.length - 1 : text.length;
+}
+
+/** From `start` up to but not including `end`, counting from 0. `0 <= start < end`. */
+export function sliceCodepoints(text: string, start: number, end: number): string {
+  const offsets = offsetsOf(text);
+  if (!offsets) return text.slice(start, end);
+  const last = offsets.length - 1;
+  return text.slice(offsets[Math.min(start, last)], offsets[Math.min(end, last)]);
+}
+
+/** Moves surrogates above all other units, where the codepoints that they encode belong. */
+function rank(unit: number): number {
+  if (unit < 0xd800) return unit;
+  return unit < 0xe000 ? unit + 0x2000 : unit - 0x800;
+}
+
+/** -1, 0 or 1. */
+export function compareCodepoints(left: string, right: string): number {
+  const shared = Math.min(left.length, right.length);
+  for (let index = 0; index < shared; index++) {
+    const leftUnit = left.charCodeAt(index);
+    const rightUnit = right.charCodeAt(index);
+    if (leftUnit !== rightUnit) return rank(leftUnit) < rank(rightUnit) ? -1 : 1;
+  }
+  return Math.sign(left.length - right.length);
+}
