@@ -1,0 +1,205 @@
+import { budget } from '../context/budget.ts';
+import type { StaticContext } from '../context/static-context.ts';
+import { xqError } from '../errors.ts';
+import { names } from '../tree/names.ts';
+import { XNode } from '../tree/node.ts';
+import { ATTRIBUTE, DOCUMENT, NAMESPACE, TEXT, type Tree, type TreeInfo } from '../tree/tree.ts';
+import { describeValue, quote } from '../types/describe.ts';
+import { XArray } from '../values/array.ts';
+import { isAtomic, stringOf } from '../values/atomic.ts';
+import { isItemArray, SequenceView, type Value } from '../values/sequence.ts';
+import { constructedValue, repeatedName, withUsablePrefix } from './attributes.ts';
+import { Writer } from './writer.ts';
+
+export type Declarations = readonly (readonly [prefix: string, uri: string])[];
+
+const NO_DECLARATIONS: Declarations = [];
+
+/** Constructors mostly run many times in a row under one prolog. */
+let lastInfo: TreeInfo = { baseUri: undefined, anyType: false };
+
+function infoFor({ baseUri, preserveTypes }: StaticContext): TreeInfo {
+  if (lastInfo.baseUri !== baseUri || lastInfo.anyType !== preserveTypes) {
+    lastInfo = { baseUri, anyType: preserveTypes };
+  }
+  return lastInfo;
+}
+
+/** Builds the result of an element or document constructor, with the constructors inside it. */
+export class Content {
+  readonly #scope: StaticContext;
+  readonly #writer = new Writer();
+  #isDocument = false;
+  #afterAtomic = false;
+
+  // A start tag waits until its first child, since attributes may still call for namespaces.
+  /** 0 if no start tag is waiting. */
+  #name = 0;
+  #declarations = NO_DECLARATIONS;
+  #namespaceNodes: Map<string, string> | undefined;
+  #attributeCount = 0;
+  #attributeNames: number[] | undefined;
+  #attributeValues: string[] | undefined;
+  #hasPrefixedAttribute = false;
+
+  constructor(scope: StaticContext) {
+    this.#scope = scope;
+  }
+
+  startDocument(): void {
+    this.#isDocument = true;
+    this.#writer.startDocument();
+  }
+
+  startElement(name: number, declarations: Declarations): void {
+    if (this.#name !== 0) this.#writeStartTag();
+    this.#afterAtomic = false;
+    this.#name = name;
+    this.#declarations = declarations;
+  }
+
+  /** For a constructor in an enclosed expression, where the copy would preserve and inherit. */
+  startEnclosedElement(name: number, declarations: Declarations): void {
+    this.startElement(name, declarations);
+  }
+
+  end(): void {
+    if (this.#name !== 0) this.#writeStartTag();
+    this.#afterAtomic = false;
+    this.#writer.end();
+  }
+
+  attribute(name: number, value: string): void {
+    if (this.#name === 0) throw this.#misplaced(`The attribute ${names[name].toString()}`);
+    this.#afterAtomic = false;
+    const index = this.#attributeCount++;
+    const normalized = constructedValue(name, value);
+    if (this.#attributeNames && this.#attributeValues) {
+      this.#attributeNames[index] = name;
+      this.#attributeValues[index] = normalized;
+    } else {
+      this.#attributeNames = [name];
+      this.#attributeValues = [normalized];
+    }
+    if (names[name].prefix !== '') this.#hasPrefixedAttribute = true;
+  }
+
+  /** A text node: no space comes between it and its neighbours. */
+  text(text: string): void {
+    this.#afterAtomic = false;
+    if (text === '') return;
+    if (this.#name !== 0) this.#writeStartTag();
+    this.#writer.text(text);
+  }
+
+  /** Between two enclosed expressions. */
+  boundary(): void {
+    this.#afterAtomic = false;
+  }
+
+  /** An atomic value: a space parts it from the one before. */
+  atomic(text: string): void {
+    if (this.#afterAtomic) this.text(' ');
+    this.text(text);
+    this.#afterAtomic = true;
+  }
+
+  node(tree: Tree, row: number): void {
+    const kind = tree.kind(row);
+    if (kind === TEXT) return this.text(tree.stringValue(row));
+    if (kind === ATTRIBUTE) return this.attribute(tree.tags[row] >> 3, tree.stringValue(row));
+    this.#afterAtomic = false;
+    if (kind === NAMESPACE) return this.#namespaceNode(tree.name(row).local, tree.stringValue(row));
+    if (kind === DOCUMENT && tree.sizes[row] === 1) return;
+    if (this.#name !== 0) this.#writeStartTag();
+    this.#writer.adopt(tree, row, this.#scope);
+  }
+
+  value(value: Value): void {
+    if (value instanceof XNode) this.node(value.tree, value.row);
+    else if (value === null) return;
+    else if (isAtomic(value)) this.atomic(stringOf(value));
+    else if (isItemArray(value)) {
+      budget.spend(value.length);
+      for (const item of value) this.value(item);
+    } else if (value instanceof SequenceView) {
+      for (let index = 0; index < value.length; index++) {
+        budget.spend(1);
+        this.value(value.at(index));
+      }
+    } else if (value instanceof XArray) {
+      for (const member of value.members) this.value(member);
+    } else throw xqError('XQTY0105', `A node cannot contain ${describeValue(value)}.`);
+  }
+
+  finish(): XNode {
+    return this.#writer.finish(infoFor(this.#scope));
+  }
+
+  #misplaced(what: string): Error {
+    return this.#isDocument && this.#writer.openRow === 0
+      ? xqError('XPTY0004', `${what} cannot be the child of a document node.`)
+      : xqError('XQTY0024', `${what} must come before the children of its element.`);
+  }
+
+  #namespaceNode(prefix: string, uri: string): void {
+    if (this.#name === 0) throw this.#misplaced(`The namespace node for ${quote(uri)}`);
+    const name = names[this.#name];
+    const bound =
+      this.#namespaceNodes?.get(prefix) ??
+      this.#declarations.find((declaration) => declaration[0] === prefix)?.[1];
+    if (prefix === '' && name.uri === '') {
+      const message = `The element ${name.local} is in no namespace, so it cannot have a default one.`;
+      throw xqError('XQDY0102', message);
+    }
+    if (bound && bound !== uri) {
+      const message = `The prefix "${prefix}" is bound to both ${quote(bound)} and ${quote(uri)}.`;
+      throw xqError('XQDY0102', message);
+    }
+    (this.#namespaceNodes ??= new Map()).set(prefix, uri);
+  }
+
+  #writeStartTag(): void {
+    const writer = this.#writer;
+    const name = this.#name;
+    this.#name = 0;
+    if (this.#needsNoDeclaration(name)) writer.startElement(name);
+    else this.#startWithNamespaces(name);
+
+    const count = this.#attributeCount;
+    const attributes = this.#attributeNames;
+    const values = this.#attributeValues;
+    if (count === 0 || !attributes || !values) return;
+    const repeated = count > 1 ? repeatedName(attributes, count) : 0;
+    if (repeated !== 0) {
+      const [element, attribute] = [names[name].toString(), names[repeated].toString()];
+      throw xqError('XQDY0025', `The element ${element} has two attributes named ${attribute}.`);
+    }
+    for (let index = 0; index < count; index++) writer.attribute(attributes[index], values[index]);
+    this.#attributeCount = 0;
+  }
+
+  #needsNoDeclaration(name: number): boolean {
+    if (this.#hasPrefixedAttribute || this.#namespaceNodes) return false;
+    const writer = this.#writer;
+    const { prefix, uri } = names[name];
+    if (!writer.hasBindings) return uri === '' && this.#declarations.length === 0;
+    if (!this.#scope.inheritNamespaces || writer.uriOf(prefix) !== uri) return false;
+    return this.#declarations.every((each) => writer.uriOf(each[0]) === each[1]);
+  }
+
+  #startWithNamespaces(givenName: number): void {
+    const bindings = new Map(this.#declarations);
+    bindings.delete(names[givenName].prefix);
+    for (const [prefix, uri] of this.#namespaceNodes ?? []) bindings.set(prefix, uri);
+    const name = withUsablePrefix(givenName, bindings);
+    const attributes = this.#attributeNames ?? [];
+    for (let index = 0; index < this.#attributeCount; index++) {
+      if (names[attributes[index]].prefix === '') continue;
+      attributes[index] = withUsablePrefix(attributes[index], bindings);
+    }
+    this.#writer.startWith(name, bindings, this.#scope.inheritNamespaces);
+    this.#namespaceNodes = undefined;
+    this.#hasPrefixedAttribute = false;
+  }
+}

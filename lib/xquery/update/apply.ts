@@ -1,0 +1,29 @@
+import { xqError } from '../errors.ts';
+import type { XNode } from '../tree/node.ts';
+import type { Tree } from '../tree/tree.ts';
+import { type Edits, editsByTree } from './edits.ts';
+import type { PendingUpdates } from './pending-updates.ts';
+import { rebuild } from './rebuild.ts';
+
+/** For each tree that the updates change, the root of its successor. */
+export function applyUpdates(updates: PendingUpdates): Map<Tree, XNode> {
+  const roots = new Map<Tree, XNode>();
+  for (const [tree, edits] of editsByTree(updates.list)) {
+    roots.set(tree, rebuild(tree, tree.root, edits));
+  }
+  return roots;
+}
+
+/** What `fn:put` stores, by URI: each node as the other updates leave it. */
+export function documentsToPut(updates: PendingUpdates): Map<string, XNode> {
+  const documents = new Map<string, XNode>();
+  let byTree: Map<Tree, Edits> | undefined;
+  for (const update of updates.list) {
+    if (update.kind !== 'put') continue;
+    const { target, uri } = update;
+    if (documents.has(uri)) throw xqError('XUDY0031', `One query cannot put ${uri} twice.`);
+    const edits = (byTree ??= editsByTree(updates.list)).get(target.tree);
+    documents.set(uri, edits ? rebuild(target.tree, target.row, edits) : target);
+  }
+  return documents;
+}
