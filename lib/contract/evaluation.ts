@@ -15,11 +15,17 @@ export interface Evaluation {
   memoryMegabytes: number;
   engine?: EngineName;
   baseUri?: string;
+  /** Declares every bound variable that the query leaves undeclared. */
+  autodeclare?: boolean;
+  /** Set for a job's run. `run` stays the same when the run is tried again. */
+  job?: { id: string; run: string };
   /** Serialization parameters. With them the result is serialized, without them it is items. */
   output?: Record<string, string>;
 }
 
-export type EvaluationResult = { items: JsonItem[] } | { bytes: Uint8Array; mediaType: string };
+export type EvaluationResult =
+  | { items: JsonItem[]; updated?: string[] }
+  | { bytes: Uint8Array; mediaType: string };
 
 /** Runs queries under their limits. A query's own error rejects with a `Problem`. */
 export interface Evaluator {

@@ -1,3 +1,5 @@
+import { Problem } from './problem.ts';
+
 /** In rising order: each level includes the ones before it. */
 export const PERMISSIONS = ['none', 'read', 'write', 'create', 'admin'] as const;
 
@@ -16,4 +18,17 @@ export function narrow(held: Permission, requested: Permission = held): Permissi
 export interface Caller {
   owner: string;
   permission: Permission;
+}
+
+/** The first admin token's holder, and every caller of a local server without `--auth`. */
+export const ADMIN: Caller = { owner: 'admin', permission: 'admin' };
+
+/** Refuses with 403 unless `held` is enough. `action` starts a sentence, as in "Reading a file". */
+export function demand(held: Permission, needed: Permission, action: string): void {
+  if (allows(held, needed)) return;
+  throw new Problem({
+    status: 403,
+    code: 'xquery:permission',
+    detail: `${action} needs the permission "${needed}", and the caller has "${held}".`,
+  });
 }

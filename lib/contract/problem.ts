@@ -27,3 +27,19 @@ export function badRequest(detail: string): Problem {
 export function unavailable(detail: string, cause?: unknown): Problem {
   return new Problem({ status: 503, code: 'xqless:unavailable', detail }, { cause });
 }
+
+export function notFound(detail: string): Problem {
+  return new Problem({ status: 404, code: 'xqless:not-found', detail });
+}
+
+export function conflict(detail: string): Problem {
+  return new Problem({ status: 409, code: 'xqless:conflict', detail });
+}
+
+export function tooLarge(detail: string): Problem {
+  return new Problem({ status: 413, code: 'xqless:limit', detail });
+}
+
+export function hasStatus(error: unknown, status: number): error is Problem {
+  return error instanceof Problem && error.details.status === status;
+}

@@ -1,3 +1,5 @@
+import { Problem, badRequest, tooLarge } from '../contract/problem.ts';
+
 export interface FileInfo {
   path: string;
   size: number;
@@ -27,13 +29,43 @@ export interface FilePage {
 /** One tree of paths, in S3 or in a local folder. Every failure is a `Problem`. */
 export interface FileStore {
   stat(path: string): Promise<FileInfo | undefined>;
-  read(path: string): Promise<StoredFile | undefined>;
+  /** A file of more than `maxBytes` is refused with status 413 before it is loaded. */
+  read(path: string, maxBytes?: number): Promise<StoredFile | undefined>;
   write(
     path: string,
     bytes: Uint8Array,
     condition?: WriteCondition,
   ): Promise<{ etag: string; created: boolean }>;
+  /** Without a condition, deleting a missing file succeeds. */
   delete(path: string, condition?: WriteCondition): Promise<void>;
   /** In the order of the paths' UTF-8 bytes, as S3 lists them. */
   list(prefix: string, cursor?: string): Promise<FilePage>;
+}
+
+export const PAGE_SIZE = 1000;
+
+export function holds(condition: WriteCondition, etag: string | undefined): boolean {
+  const matches = (wanted: string): boolean => etag !== undefined && [etag, '*'].includes(wanted);
+  if (condition.ifMatch !== undefined && !matches(condition.ifMatch)) return false;
+  return condition.ifNoneMatch === undefined || !matches(condition.ifNoneMatch);
+}
+
+export function preconditionFailed(path: string, condition: WriteCondition): Problem {
+  const reason = condition.ifMatch === undefined ? 'exists already' : 'has changed or is missing';
+  return new Problem({ status: 412, code: 'xqless:precondition', detail: `${path} ${reason}.` });
+}
+
+export function fileTooLarge(path: string, size: number, maxBytes: number): Problem {
+  return tooLarge(`${path} has ${size} bytes, and the limit is ${maxBytes}.`);
+}
+
+/** A cursor is the last path of a page, so it stays good while files come and go. */
+export function cursorAfter(path: string): string {
+  return Buffer.from(path).toString('base64url');
+}
+
+export function pathOfCursor(cursor: string): string {
+  const path = Buffer.from(cursor, 'base64url').toString();
+  if (cursorAfter(path) !== cursor) throw badRequest('The cursor is not one that a listing gave.');
+  return path;
 }

@@ -1,0 +1,117 @@
+import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { ADMIN } from '../contract/permission.ts';
+import type { Caller, Permission } from '../contract/permission.ts';
+import { Problem, notFound, unavailable } from '../contract/problem.ts';
+import type { FileStore } from '../storage/file-store.ts';
+
+/** Where the records are in the internal store. */
+const PREFIX = 'tokens/';
+const TOKEN = /^xq_([0-9a-f]{16})_[\w-]{43}$/;
+const ID = /^[0-9a-f]{16}$/;
+/** Bounds how long another process goes on accepting a revoked token. */
+const CACHE_MILLISECONDS = 30_000;
+
+export interface TokenInfo {
+  id: string;
+  name: string;
+  permission: Permission;
+  created: string;
+}
+
+interface TokenRecord extends TokenInfo {
+  format: 1;
+  /** A token has 256 random bits, so a fast hash is enough. */
+  sha256: string;
+}
+
+/** The hash of the first admin token, which is kept outside the store. */
+export type AdminHash = () => Promise<string | undefined>;
+
+export function hashToken(token: string): string {
+  return createHash('sha256').update(token).digest('hex');
+}
+
+export function randomSecret(): string {
+  return randomBytes(32).toString('base64url');
+}
+
+/** Issues, checks and revokes tokens. A token's id is the owner of what it starts. */
+export class Tokens {
+  private readonly store: FileStore;
+  private readonly adminHash: AdminHash;
+  private readonly cache = new Map<string, { record: TokenRecord; expires: number }>();
+
+  constructor(store: FileStore, adminHash: AdminHash = () => Promise.resolve(undefined)) {
+    this.store = store;
+    this.adminHash = adminHash;
+  }
+
+  async create(name: string, permission: Permission): Promise<TokenInfo & { token: string }> {
+    const id = randomBytes(8).toString('hex');
+    const token = `xq_${id}_${randomSecret()}`;
+    const info = { id, name, permission, created: new Date().toISOString() };
+    const record: TokenRecord = { format: 1, ...info, sha256: hashToken(token) };
+    await this.store.write(PREFIX + id, Buffer.from(JSON.stringify(record)));
+    return { ...info, token };
+  }
+
+  async list(after?: string): Promise<{ tokens: TokenInfo[]; cursor?: string }> {
+    const { files, cursor } = await this.store.list(PREFIX, after);
+    const records = await Promise.all(
+      files.map(({ path }) => this.find(path.slice(PREFIX.length))),
+    );
+    const tokens = records
+      .filter((record) => record !== undefined)
+      .map(({ id, name, permission, created }) => ({ id, name, permission, created }));
+    return { tokens, cursor };
+  }
+
+  async revoke(id: string): Promise<void> {
+    if (!(await this.find(id))) throw notFound(`There is no token with the id ${id}.`);
+    await this.store.delete(PREFIX + id);
+    this.cache.delete(id);
+  }
+
+  /** The caller behind an `Authorization` header. Refuses with 401. */
+  async authenticate(authorization: string | undefined): Promise<Caller> {
+    const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+    if (!token) throw unauthorized('Send a token in the header "Authorization: Bearer TOKEN".');
+    const hash = hashToken(token);
+    const record = await this.find(TOKEN.exec(token)?.[1] ?? '');
+    if (record && same(hash, record.sha256)) {
+      return { owner: record.id, permission: record.permission };
+    }
+    if (!record && same(hash, await this.adminHash())) return ADMIN;
+    throw unauthorized('The token is wrong, or has been revoked.');
+  }
+
+  /** What a job's or a trigger's owner may do now; undefined once its token is revoked. */
+  async permissionOf(owner: string): Promise<Permission | undefined> {
+    if (owner === ADMIN.owner) return ADMIN.permission;
+    return (await this.find(owner))?.permission;
+  }
+
+  private async find(id: string): Promise<TokenRecord | undefined> {
+    if (!ID.test(id)) return undefined;
+    const now = Date.now();
+    const cached = this.cache.get(id);
+    if (cached && cached.expires > now) return cached.record;
+    this.cache.delete(id);
+    const file = await this.store.read(PREFIX + id);
+    if (!file) return undefined;
+    const record = JSON.parse(Buffer.from(file.bytes).toString()) as TokenRecord;
+    if (record.format !== 1) throw unavailable(`The token ${id} was stored by a later release.`);
+    this.cache.set(id, { record, expires: now + CACHE_MILLISECONDS });
+    return record;
+  }
+}
+
+function same(hash: string, expected: string | undefined): boolean {
+  return (
+    hash.length === expected?.length && timingSafeEqual(Buffer.from(hash), Buffer.from(expected))
+  );
+}
+
+export function unauthorized(detail: string): Problem {
+  return new Problem({ status: 401, code: 'xqless:unauthorized', detail });
+}

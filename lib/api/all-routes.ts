@@ -1,0 +1,27 @@
+import { json } from './route.ts';
+import type { Route } from './route.ts';
+import { fileRoutes } from './routes/files.ts';
+import { parseRoutes } from './routes/parse.ts';
+import { queryRoutes } from './routes/queries.ts';
+import { tokenRoutes } from './routes/tokens.ts';
+
+export const openApiRoute: Route<unknown> = {
+  method: 'GET',
+  path: '/v1/openapi.json',
+  summary: 'Describes this API',
+  permission: 'open',
+  rawAnswer: 'application/json',
+  async handle() {
+    const { openApiDocument } = await import('./openapi.ts');
+    return json(openApiDocument(allRoutes));
+  },
+};
+
+/** The whole API. The local server serves it as one; on AWS each function serves a part. */
+export const allRoutes = [
+  ...queryRoutes,
+  ...parseRoutes,
+  ...fileRoutes,
+  ...tokenRoutes,
+  openApiRoute,
+];

@@ -1,0 +1,59 @@
+import { OpenAPIHono, z } from '@hono/zod-openapi';
+import type { RouteConfig } from '@hono/zod-openapi';
+import manifest from '../../package.json' with { type: 'json' };
+import type { RouteDescription } from './route.ts';
+import { ProblemAnswer } from './schemas.ts';
+
+type Content = Record<string, { schema: z.ZodType }>;
+
+/** Made from the schemas that validate the requests, so the two cannot drift apart. */
+export function openApiDocument(routes: RouteDescription[]): object {
+  const app = new OpenAPIHono();
+  const registry = app.openAPIRegistry;
+  registry.registerComponent('securitySchemes', 'token', { type: 'http', scheme: 'bearer' });
+  for (const route of routes) {
+    if (!route.hidden && route.method !== 'ANY') registry.registerPath(operationOf(route));
+  }
+  return app.getOpenAPI31Document({
+    openapi: '3.1.0',
+    info: { title: manifest.name, version: manifest.version, description: manifest.description },
+  });
+}
+
+function operationOf(route: RouteDescription): RouteConfig {
+  const path = route.path.replace('+}', '}');
+  const segments = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => [name, z.string()] as const);
+  const body = contentOf(route.body, route.rawBody);
+  const isOpen = route.permission === 'open';
+  return {
+    method: route.method.toLowerCase() as RouteConfig['method'],
+    path,
+    summary: route.summary,
+    description: isOpen ? undefined : `Needs the permission "${route.permission}" or more.`,
+    security: isOpen ? [] : [{ token: [] }],
+    request: {
+      params: z.object(Object.fromEntries(segments)),
+      query: route.parameters,
+      body: body && { content: body },
+    },
+    responses: {
+      [route.status ?? 200]: {
+        description: 'Success',
+        content: contentOf(route.answer, route.rawAnswer),
+      },
+      303: { description: 'The answer is large: fetch it from the URL in Location' },
+      default: {
+        description: 'An error',
+        content: { 'application/problem+json': { schema: ProblemAnswer } },
+      },
+    },
+  };
+}
+
+function contentOf(schema?: z.ZodType, rawType?: string): Content | undefined {
+  if (!schema && !rawType) return undefined;
+  return {
+    ...(schema && { 'application/json': { schema } }),
+    ...(rawType && { [rawType]: { schema: z.string() } }),
+  };
+}

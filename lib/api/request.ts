@@ -1,0 +1,81 @@
+import type { z } from 'zod';
+import type { Caller } from '../contract/permission.ts';
+import { badRequest, tooLarge } from '../contract/problem.ts';
+import { MEGABYTE, describeLimit } from '../contract/settings.ts';
+import type { Settings } from '../contract/settings.ts';
+import { decodeText } from '../contract/text.ts';
+import { parseJson, validate } from './validation.ts';
+
+export type BodyLimit = 'bodyMegabytes' | 'documentMegabytes';
+
+/** A request that has been routed and authorized. Its readers refuse bad input with a `Problem`. */
+export class ApiRequest {
+  readonly raw: Request;
+  /** The decoded values of the route's `{names}`. */
+  readonly segments: Record<string, string>;
+  readonly caller: Caller;
+  readonly settings: Settings;
+
+  constructor(raw: Request, segments: Record<string, string>, caller: Caller, settings: Settings) {
+    this.raw = raw;
+    this.segments = segments;
+    this.caller = caller;
+    this.settings = settings;
+  }
+
+  get url(): URL {
+    return new URL(this.raw.url);
+  }
+
+  get charset(): string | undefined {
+    return /;\s*charset="?([^\s";]+)/i.exec(this.header('content-type') ?? '')?.[1].toLowerCase();
+  }
+
+  header(name: string): string | undefined {
+    return this.raw.headers.get(name) ?? undefined;
+  }
+
+  /** The URL's parameters. An empty one counts as absent. */
+  parameters<T>(schema: z.ZodType<T>): T {
+    const given = [...this.url.searchParams].filter(([, value]) => value !== '');
+    return validate(schema, Object.fromEntries(given), 'URL parameter');
+  }
+
+  async json<T>(schema: z.ZodType<T>): Promise<T> {
+    return validate(schema, parseJson(await this.text(), this.settings));
+  }
+
+  async text(): Promise<string> {
+    return decodeText(await this.bytes(), 'The body', this.charset);
+  }
+
+  async bytes(limit: BodyLimit = 'bodyMegabytes'): Promise<Uint8Array> {
+    const maxBytes = this.settings[limit] * MEGABYTE;
+    const declared = this.header('content-length');
+    let bytes: Uint8Array | undefined;
+    try {
+      if (declared === undefined) bytes = await readUpTo(this.raw.body, maxBytes);
+      else if (Number(declared) <= maxBytes) bytes = new Uint8Array(await this.raw.arrayBuffer());
+    } catch {
+      throw badRequest('The body was cut short.');
+    }
+    if (bytes && bytes.length <= maxBytes) return bytes;
+    const advice = limit === 'bodyMegabytes' ? ' Store large files through /v1/uploads.' : '';
+    throw tooLarge(`The body is over ${describeLimit(this.settings, limit)}.${advice}`);
+  }
+}
+
+async function readUpTo(
+  body: ReadableStream<Uint8Array> | null,
+  maxBytes: number,
+): Promise<Uint8Array | undefined> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  // Cancelling would close the socket before the refusal is sent.
+  for await (const chunk of body?.values({ preventCancel: true }) ?? []) {
+    size += chunk.length;
+    if (size > maxBytes) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}

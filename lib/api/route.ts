@@ -1,0 +1,48 @@
+import type { z } from 'zod';
+import type { Permission } from '../contract/permission.ts';
+import type { ApiRequest } from './request.ts';
+
+export interface Answer {
+  /** 200 unless given. */
+  status?: number;
+  body?: string | Uint8Array;
+  mediaType?: string;
+  /** With lower-case names. */
+  headers?: Record<string, string>;
+  /** Sent as it is, even past the limit for an answer. */
+  anySize?: boolean;
+}
+
+/** All that is known of a route without running it. The OpenAPI document is made from this. */
+export interface RouteDescription {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE' | 'ANY';
+  /** `{name}` matches one segment, and `{name+}` the rest of the path. */
+  path: string;
+  summary: string;
+  /** The least that a caller needs. An open route asks for no token. */
+  permission: Permission | 'open';
+  /** The schema that the handler passes to `request.json`. */
+  body?: z.ZodType;
+  /** The media type of a body that is not JSON. */
+  rawBody?: string;
+  /** The schema that the handler passes to `request.parameters`. */
+  parameters?: z.ZodObject;
+  /** The status of success, 200 unless given. */
+  status?: number;
+  answer?: z.ZodType;
+  /** The media type of an answer that is not JSON. */
+  rawAnswer?: string;
+  /** Left out of the OpenAPI document. */
+  hidden?: boolean;
+}
+
+/** `Services` names what the handler needs, so that each Lambda function brings only that. */
+export interface Route<Services> extends RouteDescription {
+  handle: (request: ApiRequest, services: Services) => Promise<Answer>;
+}
+
+export function json(value: unknown, status = 200): Answer {
+  return { status, body: JSON.stringify(value), mediaType: 'application/json' };
+}
+
+export const NO_CONTENT: Answer = { status: 204 };

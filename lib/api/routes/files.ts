@@ -1,0 +1,166 @@
+import { z } from 'zod';
+import { checkPath, isModulePath, isXmlPath, permissionToWrite } from '../../contract/paths.ts';
+import { demand } from '../../contract/permission.ts';
+import { badRequest, hasStatus, notFound, tooLarge } from '../../contract/problem.ts';
+import type { Problem } from '../../contract/problem.ts';
+import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
+import type { Sandbox } from '../../sandbox/sandbox.ts';
+import type { FileStore, WriteCondition } from '../../storage/file-store.ts';
+import { TRANSFER_SECONDS } from '../../storage/transfers.ts';
+import type { Transfers } from '../../storage/transfers.ts';
+import type { ApiRequest, BodyLimit } from '../request.ts';
+import { NO_CONTENT, json } from '../route.ts';
+import type { Answer, Route } from '../route.ts';
+
+export interface FileServices {
+  files: FileStore;
+  sandbox: Sandbox;
+  transfers: Transfers;
+  /** Lambda takes small bodies only; the local server takes whole documents. */
+  putLimit: BodyLimit;
+}
+
+const ListParameters = z.strictObject({
+  prefix: z.string().max(1024).optional(),
+  cursor: z.string().optional(),
+});
+const UploadBody = z.strictObject({ path: z.string() });
+
+export const fileRoutes: Route<FileServices>[] = [
+  {
+    method: 'GET',
+    path: '/v1/files',
+    summary: 'Lists files, 1,000 to a page',
+    permission: 'read',
+    parameters: ListParameters,
+    answer: z.object({
+      files: z.array(
+        z.object({ path: z.string(), size: z.int(), etag: z.string(), modified: z.iso.datetime() }),
+      ),
+      cursor: z.string().optional(),
+    }),
+    async handle(request, { files }) {
+      const { prefix = '', cursor } = request.parameters(ListParameters);
+      return json(await files.list(prefix, cursor));
+    },
+  },
+  {
+    method: 'GET',
+    path: '/v1/files/{path+}',
+    summary: 'Gives a file as it is stored',
+    permission: 'read',
+    rawAnswer: '*/*',
+    handle: download,
+  },
+  {
+    method: 'PUT',
+    path: '/v1/files/{path+}',
+    summary: 'Stores a file. Honours If-Match and If-None-Match',
+    permission: 'write',
+    rawBody: '*/*',
+    answer: z.object({ path: z.string(), etag: z.string() }),
+    handle: (request, services) =>
+      store(writablePath(request, request.segments.path), request, services),
+  },
+  {
+    method: 'DELETE',
+    path: '/v1/files/{path+}',
+    summary: 'Deletes a file. Honours If-Match',
+    permission: 'write',
+    status: 204,
+    async handle(request, { files }) {
+      const path = writablePath(request, request.segments.path);
+      const condition = conditionOf(request);
+      if (condition.ifMatch === undefined && !(await files.stat(path))) throw noFile(path);
+      await files.delete(path, condition);
+      return NO_CONTENT;
+    },
+  },
+  {
+    method: 'POST',
+    path: '/v1/uploads',
+    summary: 'Gives a short-lived URL to PUT a large file to',
+    permission: 'write',
+    body: UploadBody,
+    answer: z.object({ url: z.url(), expires: z.iso.datetime() }),
+    async handle(request, { transfers }) {
+      const path = writablePath(request, (await request.json(UploadBody)).path);
+      const expires = new Date(Date.now() + TRANSFER_SECONDS * 1000);
+      return json({ url: await transfers.uploadUrl(path, request.url.origin), expires });
+    },
+  },
+];
+
+/** Stores the request's body. The caller's right to `path` has been checked. */
+export async function store(
+  path: string,
+  request: ApiRequest,
+  { files, sandbox, putLimit }: FileServices,
+): Promise<Answer> {
+  const condition = conditionOf(request);
+  const bytes = await request.bytes(putLimit);
+  if (isXmlPath(path)) await sandbox.checkXml(path, bytes);
+  const { etag, created } = await files.write(path, bytes, condition);
+  return { ...json({ path, etag }, created ? 201 : 200), headers: { etag: `"${etag}"` } };
+}
+
+async function download(request: ApiRequest, { files, transfers }: FileServices): Promise<Answer> {
+  const { settings } = request;
+  const path = checkPath(request.segments.path);
+  const mediaType = mediaTypeOf(path);
+  const known = request.header('if-none-match');
+  if (known) {
+    const info = await files.stat(path);
+    if (info && known.split(',').some((tag) => [info.etag, '*'].includes(unquote(tag)))) {
+      return { status: 304, headers: { etag: `"${info.etag}"` } };
+    }
+  }
+  const limit = transfers.fileUrl ? 'answerMegabytes' : 'documentMegabytes';
+  try {
+    const file = await files.read(path, settings[limit] * MEGABYTE);
+    if (!file) throw noFile(path);
+    const headers = {
+      etag: `"${file.etag}"`,
+      'last-modified': file.modified.toUTCString(),
+      'content-disposition': 'attachment',
+      'cache-control': 'private, no-cache',
+    };
+    return { body: file.bytes, mediaType, headers, anySize: true };
+  } catch (error) {
+    if (!hasStatus(error, 413)) throw error;
+    if (!transfers.fileUrl) throw tooLarge(`${path} is over ${describeLimit(settings, limit)}.`);
+    return { status: 303, headers: { location: await transfers.fileUrl(path, mediaType) } };
+  }
+}
+
+function writablePath({ caller }: ApiRequest, path: string): string {
+  demand(caller.permission, permissionToWrite(checkPath(path)), `Changing ${path}`);
+  return path;
+}
+
+function conditionOf(request: ApiRequest): WriteCondition {
+  const [ifMatch, ifNoneMatch] = ['If-Match', 'If-None-Match'].map((name) => {
+    const value = request.header(name);
+    if (value === undefined) return undefined;
+    if (!/^[\w*.-]+$/.test(unquote(value))) throw badRequest(`${name} takes one ETag, or *.`);
+    return unquote(value);
+  });
+  return { ifMatch, ifNoneMatch };
+}
+
+function unquote(tag: string): string {
+  return tag.trim().replace(/^(?:W\/)?"(.*)"$/, '$1');
+}
+
+/** Never a type that a browser would run as a page or a script. */
+function mediaTypeOf(path: string): string {
+  if (isModulePath(path)) return 'application/xquery';
+  if (/\.xml$/i.test(path)) return 'application/xml';
+  if (/\.json$/i.test(path)) return 'application/json';
+  if (/\.csv$/i.test(path)) return 'text/csv';
+  return /\.txt$/i.test(path) ? 'text/plain' : 'application/octet-stream';
+}
+
+function noFile(path: string): Problem {
+  return notFound(`There is no file ${path}.`);
+}

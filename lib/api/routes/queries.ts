@@ -1,0 +1,161 @@
+import { z } from 'zod';
+import type { InputValue } from '../../contract/items.ts';
+import { badRequest } from '../../contract/problem.ts';
+import type { Sandbox } from '../../sandbox/sandbox.ts';
+import type { EvaluateTask } from '../../sandbox/tasks.ts';
+import { toEvaluation } from '../evaluation-request.ts';
+import type { EvaluationBody } from '../evaluation-request.ts';
+import type { ApiRequest } from '../request.ts';
+import { json } from '../route.ts';
+import type { Answer, Route } from '../route.ts';
+import { Bindings, EvalOptions, Input, ItemsAnswer, Output } from '../schemas.ts';
+import { parseJson, validate } from '../validation.ts';
+
+export interface QueryServices {
+  sandbox: Sandbox;
+}
+
+const inputs = {
+  bindings: Bindings.optional(),
+  context: Input.optional(),
+  options: EvalOptions.optional(),
+  output: Output.optional(),
+};
+const EvalBody = z.strictObject({ query: z.string(), ...inputs });
+const InvokeBody = z.strictObject({ uri: z.string(), ...inputs });
+const RowsBody = z.strictObject({
+  rows: z.string(),
+  columns: z
+    .record(z.string(), z.string())
+    .refine((columns) => Object.keys(columns).length > 0, 'expected at least one column'),
+  namespaces: z.record(z.string(), z.string()).optional(),
+  ...inputs,
+});
+
+const EvalAnswer = ItemsAnswer.extend({
+  stats: z.object({ engine: z.string(), milliseconds: z.number() }),
+});
+const UpdateAnswer = EvalAnswer.extend({ updated: z.array(z.string()) });
+
+export const queryRoutes: Route<QueryServices>[] = [
+  {
+    method: 'GET',
+    path: '/v1/health',
+    summary: 'Answers once the server can evaluate queries',
+    permission: 'open',
+    answer: z.object({ status: z.literal('ok') }),
+    async handle(_request, { sandbox }) {
+      await sandbox.ready();
+      return json({ status: 'ok' });
+    },
+  },
+  {
+    method: 'POST',
+    path: '/v1/eval',
+    summary: 'Evaluates a query',
+    permission: 'none',
+    body: EvalBody,
+    rawBody: 'application/xquery',
+    answer: EvalAnswer,
+    rawAnswer: '*/*',
+    handle: async (request, { sandbox }) =>
+      evaluate(request, sandbox, await readQueryBody(request, EvalBody), { updating: false }),
+  },
+  {
+    method: 'POST',
+    path: '/v1/eval-update',
+    summary: 'Evaluates an updating query and stores its changes',
+    permission: 'write',
+    body: EvalBody,
+    rawBody: 'application/xquery',
+    answer: UpdateAnswer,
+    rawAnswer: '*/*',
+    handle: async (request, { sandbox }) =>
+      evaluate(request, sandbox, await readQueryBody(request, EvalBody), { updating: true }),
+  },
+  {
+    method: 'POST',
+    path: '/v1/invoke',
+    summary: 'Evaluates a stored module',
+    permission: 'read',
+    body: InvokeBody,
+    answer: EvalAnswer,
+    rawAnswer: '*/*',
+    handle: async (request, { sandbox }) =>
+      evaluate(request, sandbox, await request.json(InvokeBody), { updating: false }),
+  },
+  {
+    method: 'POST',
+    path: '/v1/invoke-update',
+    summary: 'Evaluates a stored updating module and stores its changes',
+    permission: 'write',
+    body: InvokeBody,
+    answer: UpdateAnswer,
+    rawAnswer: '*/*',
+    handle: async (request, { sandbox }) =>
+      evaluate(request, sandbox, await request.json(InvokeBody), { updating: true }),
+  },
+  {
+    method: 'POST',
+    path: '/v1/invoke/{path+}',
+    summary: 'Evaluates a stored module, with the body as context and URL parameters as bindings',
+    permission: 'read',
+    rawBody: 'application/xml',
+    rawAnswer: '*/*',
+    async handle(request, { sandbox }) {
+      const bytes = await request.bytes();
+      const body = { uri: request.segments.path, bindings: urlBindings(request.url), output: {} };
+      const document = bytes.length > 0 ? { bytes, charset: request.charset } : undefined;
+      return evaluate(request, sandbox, body, { updating: false, document });
+    },
+  },
+  {
+    method: 'POST',
+    path: '/v1/rows',
+    summary: 'Evaluates each column expression for each item of "rows"',
+    permission: 'none',
+    body: RowsBody,
+    answer: z.object({ rows: z.array(z.record(z.string(), z.string().nullable())) }),
+    rawAnswer: 'text/csv',
+    async handle(request, { sandbox }) {
+      const { rows, columns, namespaces = {}, ...rest } = await request.json(RowsBody);
+      const evaluation = toEvaluation(request, { query: rows, ...rest });
+      return sandbox.run({ kind: 'rows', evaluation, rows, columns, namespaces });
+    },
+  },
+];
+
+/** A JSON body, or plain query text, which is answered serialized. No query starts with "{". */
+export async function readQueryBody<T>(
+  request: ApiRequest,
+  schema: z.ZodType<T>,
+): Promise<T | { query: string; output: Record<string, string>; options?: undefined }> {
+  const text = await request.text();
+  if (
+    /^application\/([\w.-]+\+)?json/i.test(request.header('content-type') ?? '') ||
+    /^\s*\{/.test(text)
+  ) {
+    return validate(schema, parseJson(text, request.settings));
+  }
+  if (text.trim() === '') throw badRequest('The body is empty. Send a query, as text or in JSON.');
+  return { query: text, output: {} };
+}
+
+function evaluate(
+  request: ApiRequest,
+  sandbox: Sandbox,
+  body: EvaluationBody,
+  rest: Pick<EvaluateTask, 'updating' | 'document'>,
+): Promise<Answer> {
+  return sandbox.run({ kind: 'evaluate', evaluation: toEvaluation(request, body), ...rest });
+}
+
+/** Untyped, like a document's text. A repeated parameter is a sequence. */
+function urlBindings({ searchParams }: URL): Record<string, InputValue> {
+  return Object.fromEntries(
+    [...new Set(searchParams.keys())].map((name) => [
+      name,
+      searchParams.getAll(name).map((value) => ({ type: 'xs:untypedAtomic', value })),
+    ]),
+  );
+}

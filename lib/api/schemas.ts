@@ -1,0 +1,117 @@
+/** The parts that request bodies share. They validate requests and describe them in OpenAPI. */
+import { z } from 'zod';
+import type { InputValue, JsonItem } from '../contract/items.ts';
+import { PERMISSIONS } from '../contract/permission.ts';
+
+const SIMPLE_TYPE =
+  /^(xs:[A-Za-z][A-Za-z0-9]*|(element|document-node|comment|processing-instruction|text|attribute|namespace-node)\(\))$/;
+
+const SimpleItem = z.strictObject({
+  type: z.string().regex(SIMPLE_TYPE, 'expected an atomic type such as xs:date, or a node kind'),
+  value: z.string(),
+  name: z.string().optional(),
+  namespace: z.string().optional(),
+});
+
+export const Item: z.ZodType<JsonItem> = z
+  .lazy(() =>
+    z.union(
+      [
+        SimpleItem,
+        z.strictObject({
+          type: z.literal('map(*)'),
+          entries: z.array(z.strictObject({ key: SimpleItem, value: z.array(Item) })),
+        }),
+        z.strictObject({ type: z.literal('array(*)'), members: z.array(z.array(Item)) }),
+      ],
+      'expected an item such as {"type":"xs:date","value":"2026-01-31"}',
+    ),
+  )
+  .meta({ id: 'Item' });
+
+const ExactNumber = z
+  .number()
+  .refine(
+    (value) => !Number.isInteger(value) || Number.isSafeInteger(value),
+    'JSON may round a number this large: send {"type":"xs:integer","value":"…"} or an xs:double item',
+  );
+
+export const Input: z.ZodType<InputValue> = z
+  .lazy(() =>
+    z.union(
+      [
+        z.string(),
+        ExactNumber,
+        z.boolean(),
+        z.null(),
+        z.array(Input),
+        z.strictObject({ type: z.literal('file'), value: z.string() }),
+        z.strictObject({ type: z.literal('json'), value: z.unknown().nonoptional() }),
+        Item,
+      ],
+      'expected a string, number, boolean, null, array, or {"type","value"}',
+    ),
+  )
+  .meta({ id: 'Input' });
+
+export const Bindings = z.record(z.string(), Input);
+
+/** Options take numbers and booleans as strings too, as they do in XQuery. */
+export const PositiveNumber = z.union(
+  [
+    z.number().positive(),
+    z
+      .string()
+      .regex(/^(?=.*[1-9])\d*\.?\d+$/, 'expected a positive number')
+      .transform(Number),
+  ],
+  'expected a positive number',
+);
+
+export const Flag = z.union(
+  [
+    z.boolean(),
+    z.enum(['true', 'false', 'yes', 'no']).transform((text) => text === 'true' || text === 'yes'),
+  ],
+  'expected true or false',
+);
+
+export const Engine = z.enum(['native', 'fontoxpath']);
+
+export const EvalOptions = z.strictObject({
+  permission: z.enum(PERMISSIONS).optional(),
+  timeout: PositiveNumber.optional().meta({ description: 'Seconds' }),
+  memory: PositiveNumber.optional().meta({ description: 'Megabytes' }),
+  'base-uri': z.string().optional(),
+  pass: Flag.optional(),
+  autodeclare: Flag.optional(),
+  engine: Engine.optional(),
+});
+
+export const Output = z
+  .record(
+    z.string(),
+    z.union(
+      [
+        z.string(),
+        z.number().transform(String),
+        z.boolean().transform((on) => (on ? 'yes' : 'no')),
+      ],
+      'expected a string, number or boolean',
+    ),
+  )
+  .meta({ description: 'Serialization parameters, such as method and indent' });
+
+export const ItemsAnswer = z.object({ items: z.array(Item) });
+
+export const ProblemAnswer = z
+  .object({
+    title: z.string(),
+    status: z.int(),
+    detail: z.string(),
+    code: z.string(),
+    line: z.int().optional(),
+    column: z.int().optional(),
+    module: z.string().optional(),
+  })
+  .meta({ id: 'Problem' });

@@ -1,0 +1,50 @@
+import type { Permission } from './permission.ts';
+import { badRequest } from './problem.ts';
+
+/** S3's limit for a key. */
+const MAX_PATH_BYTES = 1024;
+
+/** Why `path` cannot name a stored file, or undefined if it can. */
+export function pathFault(path: string): string | undefined {
+  if (/\p{Cc}|\p{Cs}/u.test(path)) return 'it has a control character or half a surrogate pair';
+  const banned = /[%?#\\]/.exec(path);
+  if (banned) return `it has the character ${banned[0]}`;
+  if (/(^|\/)\.{0,2}(\/|$)/.test(path)) return 'it has an empty, "." or ".." segment';
+  if (path.length * 3 > MAX_PATH_BYTES && new TextEncoder().encode(path).length > MAX_PATH_BYTES) {
+    return `it is longer than ${MAX_PATH_BYTES} bytes`;
+  }
+  return undefined;
+}
+
+export function checkPath(path: string): string {
+  const fault = pathFault(path);
+  if (fault) throw badRequest(`${JSON.stringify(path.slice(0, 200))} is not a path: ${fault}.`);
+  return path;
+}
+
+/** Resolves a reference as on disk: against the folder of the file `base`, or the root. */
+export function resolvePath(reference: string, base = ''): string {
+  const segments = reference.startsWith('/') ? [] : base.split('/').slice(0, -1).filter(Boolean);
+  for (const segment of reference.replace(/^\//, '').split('/')) {
+    if (segment === '.') continue;
+    if (segment !== '..') segments.push(segment);
+    else if (segments.pop() === undefined) {
+      throw badRequest(`${JSON.stringify(reference)} leads out of the file tree.`);
+    }
+  }
+  return checkPath(segments.join('/'));
+}
+
+// Case and trailing dots or spaces are ignored, because some local file systems ignore them too.
+export function isModulePath(path: string): boolean {
+  return /\.(xq|xqm|xqy|xql|xquery)[. ]*$/i.test(path);
+}
+
+export function isXmlPath(path: string): boolean {
+  return /\.xml(\.gz)?$/i.test(path);
+}
+
+/** Modules run for other callers, so changing one takes more than changing a document. */
+export function permissionToWrite(path: string): Permission {
+  return isModulePath(path) ? 'admin' : 'write';
+}

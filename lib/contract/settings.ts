@@ -1,0 +1,80 @@
+import type { EngineName } from './evaluation.ts';
+
+export const MEGABYTE = 1024 * 1024;
+
+/** Every numeric limit with its default. `variableOf` gives the environment variable that sets it. */
+export const DEFAULT_LIMITS = {
+  queryMegabytes: 1,
+  bodyMegabytes: 4,
+  answerMegabytes: 4,
+  documentMegabytes: 500,
+  documentDepth: 10_000,
+  entityMegabytes: 10,
+  nestingDepth: 500,
+  evalDepth: 20,
+  requestSeconds: 25,
+  jobSeconds: 840,
+  memoryMegabytes: 1024,
+  cacheMegabytes: 256,
+  resultSeconds: 3600,
+  historySeconds: 7 * 86_400,
+  jobsPerOwner: 10_000,
+  workers: 8,
+  queueLength: 256,
+};
+
+export type Limits = typeof DEFAULT_LIMITS;
+
+export interface Settings extends Limits {
+  engine: EngineName;
+  /** The hosts that `http:send-request` may reach. */
+  allowedHosts: string[];
+}
+
+/** How a deployment tells its functions where its resources are. */
+export const RESOURCE_VARIABLES = {
+  filesBucket: 'XQLESS_FILES_BUCKET',
+  internalBucket: 'XQLESS_INTERNAL_BUCKET',
+  adminSecret: 'XQLESS_ADMIN_SECRET',
+  authorization: 'XQLESS_AUTHORIZATION',
+} as const;
+
+type Environment = Record<string, string | undefined>;
+
+export function variableOf(setting: keyof Settings): string {
+  return `XQLESS_${setting.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+}
+
+/** Names a limit for a refusal, as in "the limit of 4 MB (XQLESS_BODY_MEGABYTES)". */
+export function describeLimit(limits: Limits, name: keyof Limits): string {
+  const unit = name.endsWith('Megabytes') ? ' MB' : name.endsWith('Seconds') ? ' s' : '';
+  return `the limit of ${limits[name]}${unit} (${variableOf(name)})`;
+}
+
+export function readSettings(environment: Environment = process.env): Settings {
+  const limits = { ...DEFAULT_LIMITS };
+  for (const name of Object.keys(limits) as (keyof Limits)[]) {
+    const text = environment[variableOf(name)];
+    if (text) limits[name] = parseLimit(name, text);
+  }
+  const engine = environment[variableOf('engine')] || 'fontoxpath';
+  if (engine !== 'native' && engine !== 'fontoxpath') {
+    throw new Error(`${variableOf('engine')} must be native or fontoxpath, not "${engine}".`);
+  }
+  const hosts = environment[variableOf('allowedHosts')] ?? '';
+  return { ...limits, engine, allowedHosts: hosts.split(/[\s,]+/).filter(Boolean) };
+}
+
+export function parseLimit(name: keyof Limits, text: string): number {
+  const value = Number(text);
+  const isCount = !/Megabytes$|Seconds$/.test(name);
+  if (value > 0 && (isCount ? Number.isInteger(value) : Number.isFinite(value))) return value;
+  const expected = isCount ? 'a positive whole number' : 'a positive number';
+  throw new Error(`${variableOf(name)} must be ${expected}, not "${text}".`);
+}
+
+export function requiredVariable(name: string, environment: Environment = process.env): string {
+  const value = environment[name];
+  if (!value) throw new Error(`The environment variable ${name} is not set.`);
+  return value;
+}

@@ -1,0 +1,42 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { FolderStore } from '../storage/folder-store.ts';
+import { addExample } from './example.ts';
+import { startServer } from './server.ts';
+
+export const DEFAULT_PORT = 8984;
+export const DEFAULT_DATA = '.xqless';
+
+export interface ServeOptions {
+  port?: number;
+  host?: string;
+  data?: string;
+  auth?: boolean;
+}
+
+/** The `serve` command: starts the server, says how to use it, and stops it on a signal. */
+export async function serve(options: ServeOptions): Promise<void> {
+  const data = resolve(options.data ?? DEFAULT_DATA);
+  const files = join(data, 'files');
+  const isFirstStart = !existsSync(data) || readdirSync(data).length === 0;
+  if (options.data === undefined && isFirstStart) await addExample(new FolderStore(files));
+
+  const server = await startServer({
+    ...options,
+    data,
+    port: options.port ?? DEFAULT_PORT,
+    adminToken: process.env.XQLESS_ADMIN_TOKEN,
+  });
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+    process.once(signal, () => void server.close().finally(() => process.exit()));
+  }
+
+  const query = existsSync(join(files, 'shop.xml')) ? 'doc("shop.xml")//item/name' : '1+3';
+  const authorization = options.auth ? ' -H "Authorization: Bearer $TOKEN"' : '';
+  console.log(`xqless is listening on ${server.url}`);
+  console.log(`Files are in ${files}`);
+  if (server.generatedAdminToken) {
+    console.log(`The admin token, shown only now: ${server.generatedAdminToken}`);
+  }
+  console.log(`Try: curl ${server.url}/v1/eval${authorization} -d '${query}'`);
+}

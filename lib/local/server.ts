@@ -1,0 +1,112 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { getRequestListener } from '@hono/node-server';
+import { Tokens } from '../access/tokens.ts';
+import { allRoutes } from '../api/all-routes.ts';
+import { createApp, problemResponse } from '../api/app.ts';
+import type { App } from '../api/app.ts';
+import type { Log } from '../contract/log.ts';
+import { ADMIN } from '../contract/permission.ts';
+import { badRequest } from '../contract/problem.ts';
+import { readSettings } from '../contract/settings.ts';
+import type { Settings } from '../contract/settings.ts';
+import { Sandbox } from '../sandbox/sandbox.ts';
+import { FolderStore } from '../storage/folder-store.ts';
+import { firstAdminToken } from './admin-token.ts';
+import { isLoopback, onlyFromThisMachine } from './loopback.ts';
+import { LocalTransfers } from './transfers.ts';
+
+export interface ServerOptions {
+  /** The folder that holds everything. Stored files are plain files in its `files` folder. */
+  data: string;
+  /** 0, the default, lets the system choose. */
+  port?: number;
+  host?: string;
+  /** Whether callers need tokens. */
+  auth?: boolean;
+  adminToken?: string;
+  /** Over those of the environment. */
+  settings?: Partial<Settings>;
+  log?: Log;
+}
+
+export interface LocalServer {
+  url: string;
+  /** Only on the first start with `auth`, and only if no token was given. */
+  generatedAdminToken?: string;
+  close(): Promise<void>;
+}
+
+type Cleanup = () => unknown;
+
+/** The whole service in one process, with a folder in place of AWS. */
+export async function startServer(options: ServerOptions): Promise<LocalServer> {
+  const cleanups: Cleanup[] = [];
+  async function close(): Promise<void> {
+    for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+  }
+  try {
+    return { ...(await assemble(options, cleanups)), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function assemble(
+  options: ServerOptions,
+  cleanups: Cleanup[],
+): Promise<Omit<LocalServer, 'close'>> {
+  const { data, port = 0, host = '127.0.0.1', auth = false, log = console } = options;
+  if (!auth && !isLoopback(host)) {
+    throw new Error(`Listening on ${host} needs --auth: without it, every caller is admin.`);
+  }
+  const settings = { ...readSettings(), ...options.settings };
+  const files = new FolderStore(join(data, 'files'));
+  const internal = new FolderStore(join(data, 'internal'));
+  const transfers = new LocalTransfers(internal);
+  let adminHash: string | undefined;
+  const tokens = new Tokens(internal, () => Promise.resolve(adminHash));
+
+  const sandbox = new Sandbox({ settings, log, services: { files, internal } });
+  cleanups.push(() => sandbox.close());
+
+  const app = createApp({
+    routes: [...allRoutes, ...transfers.routes()],
+    services: { files, sandbox, transfers, tokens, putLimit: 'documentMegabytes' as const },
+    settings,
+    authenticate: auth
+      ? (request) => tokens.authenticate(request.headers.get('authorization') ?? undefined)
+      : () => ADMIN,
+    transfers,
+    log,
+  });
+  await Promise.all([transfers.discardOldAnswers(), sandbox.ready()]);
+  const url = await listen(auth ? app : onlyFromThisMachine(app), host, port, cleanups);
+
+  // Last, so that a start that fails does not use up the one showing of a new token.
+  const admin = auth ? await firstAdminToken(internal, options.adminToken) : undefined;
+  adminHash = admin?.hash;
+  return { url, generatedAdminToken: admin?.generated };
+}
+
+async function listen(app: App, host: string, port: number, cleanups: Cleanup[]): Promise<string> {
+  const listener = getRequestListener(app, {
+    errorHandler: () => problemResponse(badRequest('The URL or the Host is malformed.').details),
+  });
+  const server = createServer((incoming, outgoing) => void listener(incoming, outgoing));
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+    throw new Error(`Port ${port} is in use. Choose another with --port.`, { cause: error });
+  }
+  cleanups.push(() => {
+    const closed = once(server.close(), 'close');
+    server.closeAllConnections();
+    return closed;
+  });
+  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+}

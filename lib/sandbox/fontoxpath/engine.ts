@@ -1,0 +1,269 @@
+import { XMLSerializer } from '@xmldom/xmldom';
+import type { Document, Element, Node } from '@xmldom/xmldom';
+import type { Evaluation } from '../../contract/evaluation.ts';
+import type { InputValue } from '../../contract/items.ts';
+import { resolvePath } from '../../contract/paths.ts';
+import { Problem, badRequest, notFound } from '../../contract/problem.ts';
+import type { Settings } from '../../contract/settings.ts';
+import { decodeText } from '../../contract/text.ts';
+import type { CheckTask, CheckXmlTask, EvaluateTask, ParseTask, RowsTask } from '../tasks.ts';
+import { inputItems } from '../worker/bindings.ts';
+import { BoundedCache } from '../worker/bounded-cache.ts';
+import type { Cell, Engine, Evaluated, ParsedQuery } from '../worker/engine.ts';
+import { FileCache, unpack } from '../worker/file-cache.ts';
+import { Sources } from '../worker/sources.ts';
+import { DOM_WEIGHT, parseDocument } from './documents.ts';
+import { toProblem } from './errors.ts';
+import { loadFontoxpath } from './library.ts';
+import type { Fontoxpath } from './library.ts';
+import * as syntax from './syntax-tree.ts';
+import { ENCODING_TEMPLATE, InputWriter, toJsonItem } from './values.ts';
+import type { Encoded } from './values.ts';
+
+const COPIES = 8;
+const FUNCTIONS = 'http://www.w3.org/2005/xpath-functions';
+const XML_NAME = /^[\p{L}_][\p{L}\p{N}._-]*$/u;
+
+interface Query {
+  library: Fontoxpath;
+  tree: Element;
+  path?: string;
+  base: string;
+}
+
+interface RunOptions {
+  /** Wraps the query's body, which is its `$part0`. */
+  template: Element;
+  parts?: Element[];
+  context?: Node;
+  namespaces?: Record<string, string>;
+  autodeclare?: boolean;
+}
+
+/** fontoxpath over xmldom, with the gaps that it has in a browser. */
+export class FontoxpathEngine implements Engine {
+  private readonly settings: Settings;
+  private readonly sources: Sources;
+  private readonly documents: FileCache<Document>;
+  private readonly plain = this.newLibrary();
+  private readonly withImports = new BoundedCache<Fontoxpath>(COPIES);
+  private readonly encoding = syntax.parseTree(this.plain, ENCODING_TEMPLATE, false);
+  /** Of the query that is running. */
+  private current = {
+    base: '',
+    documents: new Map<string, Document>(),
+    refusal: undefined as unknown,
+  };
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+    this.sources = new Sources(settings);
+    this.documents = new FileCache(settings.cacheMegabytes, (bytes, path) => {
+      const text = this.decode(bytes, path);
+      return [parseDocument(text, path), text.length * DOM_WEIGHT + 1024];
+    });
+  }
+
+  evaluate({ evaluation, updating, document }: EvaluateTask): Evaluated {
+    if (updating) throw badRequest('The engine fontoxpath cannot store updates. Use "native".');
+    const query = this.load(evaluation);
+    const context =
+      document &&
+      parseDocument(this.decode(document.bytes, 'The body', document.charset), 'The body');
+    const template = this.encoding.cloneNode(true) as Element;
+    const items = (this.run(query, evaluation, { template, context }) as Encoded[]).map(toJsonItem);
+    if (!evaluation.output) return { items };
+    const text = items.map((item) => ('value' in item ? item.value : '')).join('\n');
+    return { body: Buffer.from(text), mediaType: 'application/xml' };
+  }
+
+  check({ evaluation }: CheckTask): void {
+    // fontoxpath analyses a query only on the way to evaluating it.
+    const template = syntax.parseTree(this.plain, 'if (fn:false()) then $part0 else ()', false);
+    this.run(this.load(evaluation), evaluation, { template });
+  }
+
+  parse({ evaluation }: ParseTask): ParsedQuery {
+    const { text, path } = this.sources.main(evaluation);
+    const tree = this.guarded(path, () => syntax.parseTree(this.plain, text, false));
+    const variables = syntax.externalVariables(tree);
+    return {
+      plan: new XMLSerializer().serializeToString(tree),
+      updating: syntax.isUpdating(tree),
+      variables: variables.map(({ name, type, required }) => ({ name, type, required })),
+    };
+  }
+
+  rows({ evaluation, columns, namespaces }: RowsTask): Cell[][] {
+    const parts = Object.entries(columns).map(([name, text]) =>
+      this.guarded(`column ${name}`, () => mainBody(syntax.parseTree(this.plain, text, true))),
+    );
+    const cells = parts.map((_, index) => `array { fn:data($part${index + 1}) ! fn:string(.) }`);
+    const template = syntax.parseTree(this.plain, `($part0) ! [${cells.join(', ')}]`, false);
+    const options = { template, parts, namespaces, autodeclare: true };
+    return this.run(this.load(evaluation), evaluation, options) as Cell[][];
+  }
+
+  checkXml({ path, bytes }: CheckXmlTask): void {
+    parseDocument(this.decode(bytes, path), path);
+  }
+
+  private load(evaluation: Evaluation): Query {
+    const { text, path } = this.sources.main(evaluation);
+    const base = evaluation.baseUri ?? path ?? '';
+    const tree = this.guarded(path, () => syntax.parseTree(this.plain, text, true));
+    const modules = new Map<string, { etag: string; value: string }>();
+    this.collectImports(tree, base, modules);
+    if (modules.size === 0) return { library: this.plain, tree, path, base };
+
+    const key = JSON.stringify([...modules].map(([name, { etag }]) => [name, etag]));
+    const cached = this.withImports.get(key);
+    const library = cached ?? this.newLibrary();
+    if (!cached) {
+      for (const [name, { value }] of modules) {
+        this.guarded(name, () => library.registerXQueryModule(value, { debug: true }));
+      }
+      this.guarded(undefined, () => library.finalizeModuleRegistration());
+      this.withImports.set(key, library, 1);
+    }
+    return { library, tree, path, base };
+  }
+
+  private collectImports(
+    tree: Element,
+    base: string,
+    modules: Map<string, { etag: string; value: string }>,
+  ): void {
+    for (const location of syntax.imports(tree).flatMap(({ locations }) => locations)) {
+      const path = resolvePath(location, base);
+      if (modules.has(path)) continue;
+      const module = this.sources.get(path);
+      if (!module) {
+        throw new Problem({
+          status: 400,
+          code: 'err:XQST0059',
+          detail: `There is no module ${path}.`,
+        });
+      }
+      modules.set(path, module);
+      const imported = this.guarded(path, () => syntax.parseTree(this.plain, module.value, false));
+      this.collectImports(imported, path, modules);
+    }
+  }
+
+  private run(query: Query, evaluation: Evaluation, options: RunOptions): unknown[] {
+    const { library, tree, path, base } = query;
+    const { template, parts = [], namespaces } = options;
+    this.current = { base, documents: new Map(), refusal: undefined };
+    try {
+      return this.guarded(path, () => {
+        const inputs = new InputWriter((reference) => this.storedDocument(resolvePath(reference)));
+        const { '': focus = null, ...bindings } = evaluation.bindings;
+        this.bind(tree, bindings, inputs, options.autodeclare ?? evaluation.autodeclare);
+
+        const [first, second] = inputItems(focus);
+        if (second) throw badRequest('The context must be one item.');
+        const context = options.context ?? (first && inputs.node(first));
+        if (first && !context)
+          this.wrap(tree, this.template(`${inputs.sequence(focus)} ! ($part0)`));
+        this.wrap(tree, template, parts);
+
+        const { evaluateXPath } = library;
+        return evaluateXPath(
+          tree as never,
+          context,
+          null,
+          inputs.variables,
+          evaluateXPath.ALL_RESULTS_TYPE,
+          {
+            language: syntax.LANGUAGE,
+            debug: true,
+            // Its cache of compiled queries has no bound.
+            disableCache: true,
+            nodesFactory: syntax.emptyDocument() as never,
+            xmlSerializer: new XMLSerializer() as never,
+            namespaceResolver: (prefix) => namespaces?.[prefix] ?? null,
+            logger: { trace: () => undefined },
+          },
+        );
+      });
+    } finally {
+      this.current = { base: '', documents: new Map(), refusal: undefined };
+    }
+  }
+
+  /** Turns each bound external variable into one that is declared with its value. */
+  private bind(
+    tree: Element,
+    bindings: Record<string, InputValue>,
+    inputs: InputWriter,
+    autodeclare = false,
+  ): void {
+    const declarations = syntax.externalVariables(tree);
+    for (const [key, value] of Object.entries(bindings)) {
+      const name = key.replace(/^\$/, '').replace(/^Q?\{\}|^Q(?=\{)/, '');
+      const declared = declarations.find((declaration) => declaration.name === name);
+      if (!declared && !(autodeclare && XML_NAME.test(name))) continue;
+      const expression = inputs.sequence(value, declared?.atomicType);
+      const ours = this.template(`declare variable $${declared ? 'a' : name} := ${expression}; ()`);
+      if (declared) syntax.giveValue(declared.element, ours);
+      else syntax.prependProlog(tree, ours);
+    }
+  }
+
+  private wrap(tree: Element, template: Element, parts: Element[] = []): void {
+    const body = mainBody(tree);
+    const holder = body.parentNode;
+    syntax.fillTemplate(template, [body, ...parts]);
+    holder?.appendChild(mainBody(template));
+  }
+
+  private template(text: string): Element {
+    return syntax.parseTree(this.plain, text, false);
+  }
+
+  private newLibrary(): Fontoxpath {
+    const library = loadFontoxpath();
+    const name = { namespaceURI: FUNCTIONS, localName: 'doc' };
+    library.registerCustomXPathFunction(
+      name,
+      ['xs:string?'],
+      'node()?',
+      (_, uri: string | null) => {
+        try {
+          return uri === null ? null : this.storedDocument(resolvePath(uri, this.current.base));
+        } catch (error) {
+          // fontoxpath keeps only the text of what a custom function throws.
+          this.current.refusal = error;
+          throw error;
+        }
+      },
+    );
+    return library;
+  }
+
+  private storedDocument(path: string): Document {
+    const document = this.current.documents.get(path) ?? this.documents.get(path)?.value;
+    if (!document) throw notFound(`There is no file ${path}.`);
+    this.current.documents.set(path, document);
+    return document;
+  }
+
+  private decode(bytes: Uint8Array, name: string, charset?: string): string {
+    return decodeText(unpack(bytes, name, this.settings), name, charset);
+  }
+
+  private guarded<T>(module: string | undefined, action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      throw toProblem(this.current.refusal ?? error, module);
+    }
+  }
+}
+
+function mainBody(tree: Element): Element {
+  const body = syntax.bodyOf(tree);
+  if (!body) throw badRequest('A library module cannot be evaluated. Import it from a query.');
+  return body;
+}

@@ -1,0 +1,158 @@
+import type { Evaluation, EvaluationResult, Evaluator } from '../contract/evaluation.ts';
+import type { JsonItem } from '../contract/items.ts';
+import type { Log } from '../contract/log.ts';
+import { Problem } from '../contract/problem.ts';
+import type { Settings } from '../contract/settings.ts';
+import { answerCall } from './host-calls.ts';
+import type { HostServices } from './host-calls.ts';
+import { memoryExceeded, timeExceeded } from './limit-problems.ts';
+import { WorkerPool } from './pool.ts';
+import type { HostCall, Outcome, Task, TaskResult } from './tasks.ts';
+import { WorkerEnded } from './worker-process.ts';
+import type { WorkerProcess } from './worker-process.ts';
+
+/** How long past its deadline a query has to stop by itself, which keeps its worker warm. */
+const GRACE_MILLISECONDS = 150;
+
+export interface SandboxOptions {
+  settings: Settings;
+  services: HostServices;
+  log: Log;
+  /** For jobs: workers yield the processor, callers wait without bound, and a crash is a 503. */
+  background?: boolean;
+}
+
+/** Runs queries in pooled worker processes, under hard limits, and answers their host calls. */
+export class Sandbox implements Evaluator {
+  private readonly options: SandboxOptions;
+  private readonly pool: WorkerPool;
+  private started?: Promise<void>;
+
+  constructor(options: SandboxOptions) {
+    this.options = options;
+    this.pool = new WorkerPool(options.settings, options.background ?? false);
+  }
+
+  /** Starts the first worker, and resolves once it has evaluated a query. */
+  ready(): Promise<void> {
+    this.started ??= this.run({ kind: 'evaluate', evaluation: this.ownEvaluation('1') }).then(
+      () => undefined,
+      (error: unknown) => {
+        this.started = undefined;
+        throw error;
+      },
+    );
+    return this.started;
+  }
+
+  async evaluate(evaluation: Evaluation, signal?: AbortSignal): Promise<EvaluationResult> {
+    const { body, mediaType } = await this.run({ kind: 'evaluate', evaluation }, signal);
+    if (evaluation.output) return { bytes: body, mediaType };
+    const answer = JSON.parse(new TextDecoder().decode(body)) as {
+      items: JsonItem[];
+      updated?: string[];
+    };
+    return answer.updated
+      ? { items: answer.items, updated: answer.updated }
+      : { items: answer.items };
+  }
+
+  async check(evaluation: Evaluation): Promise<void> {
+    await this.run({ kind: 'check', evaluation });
+  }
+
+  /** Rejects with line and column unless `bytes` are well-formed XML within the limits. */
+  async checkXml(path: string, bytes: Uint8Array): Promise<void> {
+    await this.run({ kind: 'check-xml', evaluation: this.ownEvaluation(''), path, bytes });
+  }
+
+  /** Aborting `signal` ends the query at once, and rejects with the signal's reason. */
+  async run(task: Task, signal?: AbortSignal): Promise<TaskResult> {
+    signal?.throwIfAborted();
+    const { evaluation } = task;
+    const worker = await this.pool.acquire(signal);
+    const abort = (): void => worker.end(signal?.reason);
+    const timer = setTimeout(
+      () => worker.end(timeExceeded(evaluation)),
+      evaluation.timeoutSeconds * 1000 + GRACE_MILLISECONDS,
+    );
+    signal?.addEventListener('abort', abort);
+    try {
+      signal?.throwIfAborted();
+      const outcome = await this.converse(worker, task);
+      if (outcome.spent || 'fault' in outcome) worker.end();
+      if ('result' in outcome) return outcome.result;
+      throw 'problem' in outcome ? new Problem(outcome.problem) : this.crashed(outcome.fault);
+    } catch (error) {
+      if (!(error instanceof WorkerEnded)) throw error;
+      throw error.outOfMemory ? memoryExceeded(evaluation) : this.crashed(error.message);
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', abort);
+      this.pool.release(worker);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  private async converse(worker: WorkerProcess, task: Task): Promise<Outcome> {
+    let call: AbortController | undefined;
+    worker.send(task);
+    try {
+      for (;;) {
+        const message = await worker.receive();
+        if (!('call' in message)) return message as Outcome;
+        call ??= new AbortController();
+        // Not awaited, so that a deadline or a stop is noticed while the call is under way.
+        void this.reply(worker, message, task.evaluation, call.signal);
+      }
+    } finally {
+      call?.abort(QUERY_ENDED);
+    }
+  }
+
+  private async reply(
+    worker: WorkerProcess,
+    call: HostCall,
+    evaluation: Evaluation,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { settings, services, log } = this.options;
+    try {
+      const output = await answerCall(call, { ...services, evaluation, settings, log, signal });
+      if (!signal.aborted) worker.send({ output: output ?? null });
+    } catch (error) {
+      if (signal.aborted) return;
+      // An outage ends the query, so that no "catch" mistakes it for a missing file.
+      const isCatchable = error instanceof Problem && error.details.status < 500;
+      if (isCatchable) worker.send({ problem: error.details });
+      else worker.end(error);
+    }
+  }
+
+  private crashed(fault: string): Problem {
+    this.options.log.error('A query crashed its worker', { fault });
+    const detail = 'The query crashed its worker. The cause is in the log of the server.';
+    return new Problem({
+      status: this.options.background ? 503 : 422,
+      code: 'xqless:crash',
+      detail,
+    });
+  }
+
+  private ownEvaluation(query: string): Evaluation {
+    const { requestSeconds, memoryMegabytes } = this.options.settings;
+    return {
+      source: { query },
+      bindings: {},
+      caller: { owner: '', permission: 'none' },
+      timeoutSeconds: requestSeconds,
+      memoryMegabytes,
+    };
+  }
+}
+
+/** Shared, because the default reason captures a stack trace for every query. */
+const QUERY_ENDED = new Error('The query has ended.');

@@ -1,0 +1,67 @@
+/** What the host and a worker say to each other. */
+import type { Evaluation } from '../contract/evaluation.ts';
+import type { Permission } from '../contract/permission.ts';
+import type { ProblemDetails } from '../contract/problem.ts';
+
+export interface EvaluateTask {
+  kind: 'evaluate';
+  evaluation: Evaluation;
+  /** Whether the query must be updating, or must not be. A job's may be either. */
+  updating?: boolean;
+  /** The context item, as it was sent. */
+  document?: { bytes: Uint8Array; charset?: string };
+}
+
+export interface CheckTask {
+  kind: 'check';
+  evaluation: Evaluation;
+}
+
+export interface ParseTask {
+  kind: 'parse';
+  evaluation: Evaluation;
+  compile: boolean;
+  plan: boolean;
+}
+
+export interface RowsTask {
+  kind: 'rows';
+  evaluation: Evaluation;
+  rows: string;
+  columns: Record<string, string>;
+  namespaces: Record<string, string>;
+}
+
+export interface CheckXmlTask {
+  kind: 'check-xml';
+  evaluation: Evaluation;
+  path: string;
+  bytes: Uint8Array;
+}
+
+export type Task = EvaluateTask | CheckTask | ParseTask | RowsTask | CheckXmlTask;
+
+/** The body of the answer, ready to send: the host does not parse what it only passes on. */
+export interface TaskResult {
+  body: Uint8Array;
+  mediaType: string;
+}
+
+export interface HostCall {
+  call: string;
+  input: unknown;
+  /** A nested evaluation's permission. It can only narrow the caller's. */
+  permission?: Permission;
+}
+
+export type HostReply = { output: unknown } | { problem: ProblemDetails };
+
+export type Outcome = ({ result: TaskResult } | { problem: ProblemDetails } | { fault: string }) & {
+  /** The worker holds too much memory to be kept. */
+  spent?: boolean;
+};
+
+export type WorkerMessage = { ready: true } | HostCall | Outcome;
+
+/** What a worker writes to standard error as it ends itself for using too much memory. */
+export const OUT_OF_MEMORY = 'out of memory';

@@ -1,0 +1,117 @@
+import { spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { constants, setPriority } from 'node:os';
+import { join, sep } from 'node:path';
+import type { Settings } from '../contract/settings.ts';
+import { FrameDecoder, encodeFrame } from './frames.ts';
+import { OUT_OF_MEMORY } from './tasks.ts';
+import type { HostReply, Task, WorkerMessage } from './tasks.ts';
+
+const PERMISSION_FLAG = process.allowedNodeEnvironmentFlags.has('--permission')
+  ? '--permission'
+  : '--experimental-permission';
+
+/** A worker's end, as its host sees it. */
+export class WorkerEnded extends Error {
+  readonly outOfMemory: boolean;
+
+  constructor(how: string, errorOutput: string) {
+    super(`A worker ended (${how}). ${errorOutput}`);
+    this.outOfMemory = new RegExp(`${OUT_OF_MEMORY}|invalid (array|table|size)`, 'i').test(
+      errorOutput,
+    );
+  }
+}
+
+/** A child process with no environment, which can read its own code and no other file. */
+export class WorkerProcess {
+  private readonly child: ChildProcess;
+  private readonly pipe: Socket;
+  private readonly decoder = new FrameDecoder();
+  private waiting?: { resolve(message: WorkerMessage): void; reject(error: unknown): void };
+  private endReason?: unknown;
+  readonly exited: Promise<void>;
+
+  constructor(codeFolder: string, settings: Settings) {
+    const flags = [
+      PERMISSION_FLAG,
+      `--allow-fs-read=${codeFolder}${sep}*`,
+      '--allow-worker',
+      '--expose-gc',
+      '--no-warnings',
+    ];
+    const entry = join(codeFolder, 'supervisor.mjs');
+    this.child = spawn(process.execPath, [...flags, entry, JSON.stringify(settings)], {
+      cwd: codeFolder,
+      env: { TZ: 'UTC' },
+      stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
+      windowsHide: true,
+    });
+    this.pipe = this.child.stdio[3] as Socket;
+    this.pipe.on('data', (chunk: Buffer) => this.onData(chunk));
+    // A broken pipe is followed by "close", which knows the cause.
+    this.pipe.on('error', () => undefined);
+
+    let errorOutput = '';
+    this.child.stderr?.on('data', (chunk: Buffer) => {
+      if (errorOutput.length < 4000) errorOutput += chunk.toString();
+    });
+    this.child.on('error', (error) => this.end(error));
+    this.exited = new Promise((resolve) => {
+      this.child.on('close', (code, signal) => {
+        this.end(new WorkerEnded(signal ?? `status ${code}`, errorOutput));
+        resolve();
+      });
+    });
+  }
+
+  get isAlive(): boolean {
+    return this.endReason === undefined;
+  }
+
+  /** Threads inherit the priority, so this must come before the worker is ready. */
+  lowerPriority(): void {
+    try {
+      if (this.child.pid) setPriority(this.child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    } catch {
+      // The host already runs at a lower priority.
+    }
+  }
+
+  send(message: Task | HostReply): void {
+    for (const part of encodeFrame(message)) this.pipe.write(part);
+  }
+
+  /** Rejects with the reason for the worker's end, if that comes first. */
+  receive(): Promise<WorkerMessage> {
+    return new Promise((resolve, reject) => {
+      this.waiting = { resolve, reject };
+      this.deliver();
+    });
+  }
+
+  end(reason: unknown = new Error('The worker was retired.')): void {
+    this.endReason ??= reason;
+    this.child.kill('SIGKILL');
+    this.deliver();
+  }
+
+  private onData(chunk: Buffer): void {
+    try {
+      this.decoder.push(chunk);
+      this.deliver();
+    } catch (error) {
+      this.end(error);
+    }
+  }
+
+  private deliver(): void {
+    const { waiting } = this;
+    if (!waiting) return;
+    if (!this.isAlive) waiting.reject(this.endReason);
+    else if (this.decoder.messages.length === 0) return;
+    else waiting.resolve(this.decoder.messages.shift() as WorkerMessage);
+    this.waiting = undefined;
+  }
+}

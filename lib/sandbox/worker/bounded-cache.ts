@@ -1,0 +1,35 @@
+/** Keeps the most recently used values whose weights add up to at most `capacity`. */
+export class BoundedCache<Value> {
+  private readonly capacity: number;
+  /** In order of use, oldest first. */
+  private readonly entries = new Map<string, { value: Value; weight: number }>();
+  private weight = 0;
+
+  constructor(capacity: number) {
+    this.capacity = capacity;
+  }
+
+  get(key: string): Value | undefined {
+    const entry = this.entries.get(key);
+    if (!entry) return undefined;
+    this.entries.delete(key);
+    this.entries.set(key, entry);
+    return entry.value;
+  }
+
+  set(key: string, value: Value, weight: number): void {
+    this.delete(key);
+    if (weight > this.capacity) return;
+    this.entries.set(key, { value, weight });
+    this.weight += weight;
+    for (const oldest of this.entries.keys()) {
+      if (this.weight <= this.capacity) break;
+      this.delete(oldest);
+    }
+  }
+
+  delete(key: string): void {
+    this.weight -= this.entries.get(key)?.weight ?? 0;
+    this.entries.delete(key);
+  }
+}

@@ -1,0 +1,70 @@
+import { badRequest } from '../../contract/problem.ts';
+import type { TaskResult } from '../tasks.ts';
+
+export interface CsvOptions {
+  header: boolean;
+  separator: string;
+  escapeFormulas: boolean;
+  byteOrderMark: boolean;
+}
+
+const SEPARATORS = new Map(
+  Object.entries({ comma: ',', semicolon: ';', colon: ':', tab: '\t', space: ' ' }),
+);
+const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
+const NUMBER = /^\s*[+-]?(\d+([.,]\d+)*\.?|\.\d+)([eE][+-]?\d+)?\s*$/;
+
+export function csvOptions(parameters: Record<string, string>): CsvOptions {
+  const {
+    header = 'yes',
+    separator: separatorName = ',',
+    'escape-formulas': escapeFormulas = 'yes',
+    'byte-order-mark': byteOrderMark = 'no',
+    ...rest
+  } = parameters;
+  const [unknown] = Object.keys(rest);
+  if (unknown) {
+    throw badRequest(
+      `The field "output.${unknown}" is unknown. CSV takes header, separator, escape-formulas and byte-order-mark.`,
+    );
+  }
+  const separator = SEPARATORS.get(separatorName) ?? separatorName;
+  if (!/^[^"\r\n]$/u.test(separator)) {
+    throw badRequest(
+      'The field "output.separator" takes one character, not a quote or line break.',
+    );
+  }
+  return {
+    header: flag('header', header),
+    separator,
+    escapeFormulas: flag('escape-formulas', escapeFormulas),
+    byteOrderMark: flag('byte-order-mark', byteOrderMark),
+  };
+}
+
+/** RFC 4180. An empty string is quoted, so that it differs from an absent value. */
+export function writeCsv(
+  names: string[] | undefined,
+  rows: (string | null)[][],
+  options: CsvOptions,
+): TaskResult {
+  const { separator, escapeFormulas } = options;
+  function field(value: string | null): string {
+    if (value === null) return '';
+    const isFormula = escapeFormulas && FORMULA.test(value) && !NUMBER.test(value);
+    const text = isFormula ? `'${value}` : value;
+    const needsQuotes = text === '' || /["\r\n,]/.test(text) || text.includes(separator);
+    return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+  // Readers skip blank lines, which would lose a row whose only value is absent.
+  const line = (row: (string | null)[]): string => `${row.map(field).join(separator) || '""'}\r\n`;
+  const header = options.header && names ? line(names) : '';
+  const text = (options.byteOrderMark ? '\uFEFF' : '') + header + rows.map(line).join('');
+  return { body: Buffer.from(text), mediaType: 'text/csv; charset=utf-8' };
+}
+
+function flag(name: string, value: string): boolean {
+  if (['yes', 'true', '1'].includes(value)) return true;
+  if (['no', 'false', '0'].includes(value)) return false;
+  throw badRequest(`The field "output.${name}" takes yes or no, not "${value}".`);
+}

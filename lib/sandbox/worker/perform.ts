@@ -1,0 +1,36 @@
+import type { EngineName } from '../../contract/evaluation.ts';
+import type { Task, TaskResult } from '../tasks.ts';
+import type { Engine } from './engine.ts';
+import { formatRows } from './rows.ts';
+
+const NOTHING: TaskResult = { body: new Uint8Array(), mediaType: 'text/plain' };
+
+/** Runs a task on an engine, and writes the answer's body. */
+export function perform(task: Task, name: EngineName, engine: Engine): TaskResult {
+  switch (task.kind) {
+    case 'evaluate': {
+      const started = performance.now();
+      const result = engine.evaluate(task);
+      if ('body' in result) return result;
+      const milliseconds = Math.round((performance.now() - started) * 1000) / 1000;
+      return jsonResult({ ...result, stats: { engine: name, milliseconds } });
+    }
+    case 'parse': {
+      const { plan, ...facts } = engine.parse(task);
+      if (task.evaluation.output) return { body: Buffer.from(plan), mediaType: 'application/xml' };
+      return jsonResult({ items: [{ type: 'element()', value: plan }], ...facts });
+    }
+    case 'rows':
+      return formatRows(task, () => engine.rows(task));
+    case 'check':
+      engine.check(task);
+      return NOTHING;
+    case 'check-xml':
+      engine.checkXml(task);
+      return NOTHING;
+  }
+}
+
+function jsonResult(value: object): TaskResult {
+  return { body: Buffer.from(JSON.stringify(value)), mediaType: 'application/json' };
+}

@@ -1,0 +1,35 @@
+import type { Evaluation } from '../../contract/evaluation.ts';
+import { resolvePath } from '../../contract/paths.ts';
+import { notFound, tooLarge } from '../../contract/problem.ts';
+import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
+import type { Limits } from '../../contract/settings.ts';
+import { decodeText } from '../../contract/text.ts';
+import { FileCache } from './file-cache.ts';
+
+const CACHE_MEGABYTES = 16;
+
+export interface Source {
+  text: string;
+  /** Of a stored module. */
+  path?: string;
+}
+
+/** The text of stored modules. */
+export class Sources extends FileCache<string> {
+  constructor(limits: Limits) {
+    super(CACHE_MEGABYTES, (bytes, path) => {
+      if (bytes.length > limits.queryMegabytes * MEGABYTE) {
+        throw tooLarge(`The module ${path} is over ${describeLimit(limits, 'queryMegabytes')}.`);
+      }
+      return [decodeText(bytes, `The module ${path}`), 2 * bytes.length + 256];
+    });
+  }
+
+  main({ source }: Evaluation): Source {
+    if ('query' in source) return { text: source.query };
+    const path = resolvePath(source.uri);
+    const module = this.get(path);
+    if (!module) throw notFound(`There is no module ${path}.`);
+    return { text: module.value, path };
+  }
+}

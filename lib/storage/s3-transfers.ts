@@ -1,0 +1,45 @@
+import { randomUUID } from 'node:crypto';
+import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
+import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
+import { checkPath } from '../contract/paths.ts';
+import type { S3Store } from './s3-store.ts';
+import { ANSWERS_PREFIX, TRANSFER_SECONDS } from './transfers.ts';
+import type { Transfers } from './transfers.ts';
+
+const LIFETIME = { expiresIn: TRANSFER_SECONDS };
+
+/** Presigned S3 URLs. A lifecycle rule removes the answers. */
+export class S3Transfers implements Transfers {
+  private readonly files: S3Store;
+  private readonly internal: S3Store;
+
+  constructor(files: S3Store, internal: S3Store) {
+    this.files = files;
+    this.internal = internal;
+  }
+
+  uploadUrl(path: string): Promise<string> {
+    const upload = new PutObjectCommand({ Bucket: this.files.bucket, Key: checkPath(path) });
+    return getSignedUrl(this.files.client, upload, LIFETIME);
+  }
+
+  async answerUrl(body: Uint8Array, mediaType: string): Promise<string> {
+    const path = ANSWERS_PREFIX + randomUUID();
+    await this.internal.write(path, body, { ifNoneMatch: '*' });
+    return downloadUrl(this.internal, path, mediaType);
+  }
+
+  fileUrl(path: string, mediaType: string): Promise<string> {
+    return downloadUrl(this.files, path, mediaType);
+  }
+}
+
+function downloadUrl(store: S3Store, path: string, mediaType: string): Promise<string> {
+  const download = new GetObjectCommand({
+    Bucket: store.bucket,
+    Key: path,
+    ResponseContentType: mediaType,
+    ResponseContentDisposition: 'attachment',
+  });
+  return getSignedUrl(store.client, download, LIFETIME);
+}

@@ -1,0 +1,14 @@
+export const TRANSFER_SECONDS = 900;
+
+/** Where large answers wait in the internal store. */
+export const ANSWERS_PREFIX = 'answers/';
+
+/** Short-lived URLs that need no token, for what is too large to pass through the API. */
+export interface Transfers {
+  /** A URL to PUT the file `path` to. `origin` is the one that the caller used. */
+  uploadUrl(path: string, origin: string): Promise<string>;
+  /** Keeps an answer for a while, and gives the URL to GET it from. */
+  answerUrl(body: Uint8Array, mediaType: string, origin: string): Promise<string>;
+  /** A URL to GET a stored file from. Absent where the server itself can send any size. */
+  fileUrl?(path: string, mediaType: string): Promise<string>;
+}

@@ -1,0 +1,92 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import type { BuildOptions, OutputFile } from 'esbuild';
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const CACHE = join(ROOT, '.cache', 'sandbox');
+const DAY_MILLISECONDS = 86_400_000;
+
+/** What every Node bundle of ours is built with. */
+export const NODE_BUNDLE = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  splitting: true,
+  platform: 'node',
+  format: 'esm',
+  target: 'node20.19',
+  mainFields: ['module', 'main'],
+  outExtension: { '.js': '.mjs' },
+  minifyWhitespace: true,
+  // Bundled CommonJS packages still require Node's own modules.
+  banner: {
+    js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
+  },
+} satisfies BuildOptions;
+
+/** Writes the worker's code to `folder`, which a bundled host expects to be its `sandbox/`. */
+export async function bundleSandbox(folder: string): Promise<void> {
+  writeAll(folder, await buildSandbox());
+}
+
+/** For a host that runs from source: a folder named after the code that it holds. */
+export async function cachedSandbox(): Promise<string> {
+  const files = await buildSandbox();
+  const hash = createHash('sha256');
+  for (const file of files) hash.update(file.contents);
+  const folder = join(CACHE, hash.digest('hex').slice(0, 16));
+  if (!fs.existsSync(folder)) {
+    const draft = `${folder}-${process.pid}`;
+    writeAll(draft, files);
+    try {
+      fs.renameSync(draft, folder);
+    } catch (error) {
+      // Another process may have built the same code meanwhile.
+      fs.rmSync(draft, { recursive: true });
+      if (!fs.existsSync(folder)) throw error;
+    }
+    removeOldBuilds();
+  }
+  return fs.realpathSync(folder);
+}
+
+async function buildSandbox(): Promise<OutputFile[]> {
+  const builds = await Promise.all([
+    build({
+      ...NODE_BUNDLE,
+      entryPoints: {
+        supervisor: 'lib/sandbox/worker/supervisor.ts',
+        worker: 'lib/sandbox/worker/main.ts',
+      },
+      outdir: CACHE,
+      write: false,
+    }),
+    // A file of its own, because the adapter loads it once for each set of imported modules.
+    build({
+      absWorkingDir: ROOT,
+      entryPoints: ['fontoxpath'],
+      bundle: true,
+      platform: 'node',
+      outfile: join(CACHE, 'fontoxpath.cjs'),
+      minifyWhitespace: true,
+      write: false,
+    }),
+  ]);
+  return builds.flatMap(({ outputFiles }) => outputFiles);
+}
+
+function writeAll(folder: string, files: OutputFile[]): void {
+  fs.mkdirSync(folder, { recursive: true });
+  for (const file of files) fs.writeFileSync(join(folder, basename(file.path)), file.contents);
+}
+
+function removeOldBuilds(): void {
+  for (const name of fs.readdirSync(CACHE)) {
+    const built = fs.statSync(join(CACHE, name), { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
+    if (Date.now() - built > 30 * DAY_MILLISECONDS) {
+      fs.rmSync(join(CACHE, name), { recursive: true, force: true });
+    }
+  }
+}
