@@ -104,6 +104,11 @@ export class XMap extends FunctionItem {
     return keys.map((key, slot) => [key, values[slot]]);
   }
 
+  /** The same keys with other values, in the order of `keys`. Both maps share one index. */
+  withValues(values: readonly Value[]): XMap {
+    return new XMap(this.keys, values, this.#isSmall() ? undefined : this.#indexed());
+  }
+
   call(argument: Value): Value {
     const key = atomizeOptional(argument);
     if (key === null) throw xqError('XPTY0004', 'Expected a map key, found an empty sequence.');

@@ -1,0 +1,71 @@
+import type { CallContext } from '../context/run.ts';
+import { XQueryError, xqError } from '../errors.ts';
+import { serialize } from '../serialize/serialize.ts';
+import type { XNode } from '../tree/node.ts';
+import { ELEMENT } from '../tree/tree.ts';
+import { describeValue, quote } from '../types/describe.ts';
+import type { QName } from '../values/qname.ts';
+import { count, slice, type Value } from '../values/sequence.ts';
+import { isValidUri, resolveUri } from '../values/uri.ts';
+import { type Builtin, define, defineWithContext } from './builtin.ts';
+
+const MOST_TRACED_ITEMS = 1000;
+
+function raise(code?: QName | null, description?: string, value?: Value): never {
+  const message = description ?? 'The query called fn:error.';
+  throw new XQueryError(code ?? xqError('FOER0000', '').code, message, value);
+}
+
+function trace({ run }: CallContext, value: Value, label = ''): Value {
+  const shown = slice(value, 0, MOST_TRACED_ITEMS);
+  const text = serialize(shown, { method: 'adaptive', 'item-separator': ', ' });
+  const rest = count(value) > MOST_TRACED_ITEMS ? `, … (${count(value)} items)` : '';
+  const separator = /\S$/.test(label) ? ' ' : '';
+  run.host.trace(label + separator + (count(value) === 1 ? text : `(${text}${rest})`));
+  return value;
+}
+
+function put({ run, scope }: CallContext, node: XNode, uri: string | null): null {
+  if (node.kind > ELEMENT) {
+    throw xqError(
+      'FOUP0001',
+      `Only a document or an element can be put, not ${describeValue(node)}.`,
+    );
+  }
+  if (uri === null || !isValidUri(uri)) {
+    throw xqError('FOUP0002', `${quote(uri ?? '')} is not a valid URI to put a document at.`);
+  }
+  run.updates.put(node, resolveUri(uri, scope.baseUri));
+  return null;
+}
+
+function loadModule(namespace: string): never {
+  if (namespace === '') throw xqError('FOQM0001', 'The namespace of a module cannot be empty.');
+  throw xqError(
+    'FOQM0006',
+    'fn:load-xquery-module is not supported. Use xquery:eval with an import.',
+  );
+}
+
+export const effectFunctions: Builtin[] = [
+  define(
+    'fn:error($code? as xs:QName?, $description? as xs:string, $value? as item()*) as item()*',
+    raise,
+    { volatile: true },
+  ),
+  defineWithContext('fn:trace($input as item()*, $label? as xs:string) as item()*', trace, {
+    volatile: true,
+  }),
+  defineWithContext('fn:put($node as node(), $uri as xs:string?) as empty-sequence()', put, {
+    volatile: true,
+    updating: true,
+    permission: 'write',
+  }),
+  define('fn:transform($options as map(*)) as map(*)', () => {
+    throw xqError('FOXT0001', 'fn:transform is not supported: there is no XSLT processor.');
+  }),
+  define(
+    'fn:load-xquery-module($namespace as xs:string, $options? as map(*)) as map(*)',
+    loadModule,
+  ),
+];

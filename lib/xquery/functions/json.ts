@@ -1,0 +1,83 @@
+import type { CallContext } from '../context/run.ts';
+import { xqError } from '../errors.ts';
+import { xmlToJson } from '../json/from-xml.ts';
+import type { JsonOptions } from '../json/scanner.ts';
+import { parseJson } from '../json/to-values.ts';
+import { jsonToXml } from '../json/to-xml.ts';
+import { parseSequenceType } from '../syntax/parser.ts';
+import type { XNode } from '../tree/node.ts';
+import { coerce } from '../types/coerce.ts';
+import { quote } from '../types/describe.ts';
+import type { SequenceType } from '../types/sequence-type.ts';
+import { joinAtomized } from '../values/atomize.ts';
+import { FunctionItem } from '../values/function-item.ts';
+import type { XMap } from '../values/map.ts';
+import type { Value } from '../values/sequence.ts';
+import { type Builtin, define, defineWithContext } from './builtin.ts';
+import { unparsedText } from './resources.ts';
+
+const optionTypes = new Map<string, SequenceType>();
+
+function option(options: XMap | undefined, name: string, type: string): Value {
+  const value = options?.get(name);
+  if (value === undefined) return null;
+  const parsed = optionTypes.get(type) ?? parseSequenceType(type);
+  optionTypes.set(type, parsed);
+  return coerce(value, parsed, `the option "${name}"`);
+}
+
+function isSet(options: XMap | undefined, name: string): boolean {
+  return option(options, name, 'xs:boolean') === true;
+}
+
+/** The first of `policies` is the default for `duplicates`. */
+function jsonOptions(options: XMap | undefined, policies: readonly string[]): JsonOptions {
+  const duplicates = joinAtomized(option(options, 'duplicates', 'xs:string') ?? policies[0]);
+  if (!policies.includes(duplicates)) {
+    const message = `The option "duplicates" is one of ${policies.join(', ')}, not ${quote(duplicates)}.`;
+    throw xqError('FOJS0005', message);
+  }
+  const liberal = isSet(options, 'liberal');
+  const escape = isSet(options, 'escape');
+  const fallback = option(options, 'fallback', 'function(xs:string) as xs:string');
+  if (!(fallback instanceof FunctionItem)) return { liberal, escape, duplicates };
+  if (escape) throw xqError('FOJS0005', 'The options "escape" and "fallback" exclude each other.');
+  return { liberal, escape, duplicates, fallback: (text) => joinAtomized(fallback.call(text)) };
+}
+
+function parse(text: string | null, options?: XMap): Value {
+  const settings = options && jsonOptions(options, ['use-first', 'use-last', 'reject']);
+  return text === null ? null : parseJson(text, settings);
+}
+
+function toXml({ scope }: CallContext, text: string | null, options?: XMap): Value {
+  const settings = jsonOptions(options, ['retain', 'use-first', 'reject']);
+  if (isSet(options, 'validate')) {
+    throw xqError(
+      'FOJS0004',
+      'The option "validate" needs schema awareness, which is not supported.',
+    );
+  }
+  return text === null ? null : jsonToXml(text, settings, scope.baseUri);
+}
+
+export const jsonFunctions: Builtin[] = [
+  define('fn:parse-json($json as xs:string?, $options? as map(*)) as item()?', parse),
+  defineWithContext(
+    'fn:json-doc($href as xs:string?, $options? as map(*)) as item()?',
+    (context: CallContext, href: string | null, options?: XMap) =>
+      parse(href === null ? null : unparsedText(context, href), options),
+    { permission: 'read' },
+  ),
+  defineWithContext(
+    'fn:json-to-xml($json as xs:string?, $options? as map(*)) as document-node()?',
+    toXml,
+  ),
+  define(
+    'fn:xml-to-json($node as node()?, $options? as map(*)) as xs:string?',
+    (node: XNode | null, options?: XMap) => {
+      const indents = isSet(options, 'indent');
+      return node && xmlToJson(node, indents);
+    },
+  ),
+];
