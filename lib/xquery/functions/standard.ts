@@ -3,6 +3,8 @@ import { booleanFunctions } from './boolean.ts';
 import type { Builtin } from './builtin.ts';
 import { dateTimeFunctions } from './date-time.ts';
 import { formatFunctions } from './format.ts';
+import { identifierFunctions } from './identifiers.ts';
+import { nodeFunctions } from './nodes.ts';
 import { mathFunctions } from './math.ts';
 import { numericFunctions } from './numeric.ts';
 import { qnameFunctions } from './qname.ts';
@@ -14,6 +16,8 @@ export const standardFunctions: readonly Builtin[] = [
   ...aggregateFunctions,
   ...dateTimeFunctions,
   ...formatFunctions,
+  ...identifierFunctions,
+  ...nodeFunctions,
   ...mathFunctions,
   ...numericFunctions,
   ...qnameFunctions,
