@@ -5,6 +5,7 @@ import type { NodeTest, SequenceType } from '../types/sequence-type.ts';
 import type { AtomicType } from '../values/atomic-type.ts';
 import type { Atomic } from '../values/atomic.ts';
 import type { QName } from '../values/qname.ts';
+import type { Value } from '../values/sequence.ts';
 
 /** One binding of a local variable. References point at this object, so names never clash. */
 export interface Variable {
@@ -201,6 +202,23 @@ export interface Forms {
   copyModify: { copies: Binding[]; modify: Expr; result: Expr };
   /** `transform with { }` and `update { }`: each node is copied, and is the focus of `modify`. */
   transformWith: { input: Expr; modify: Expr };
+
+  /** Only the optimizer makes the last three. A value that is not a single atomic one. */
+  constant: { value: Value };
+  /** Evaluated when first needed, and again only once something that it depends on has changed. */
+  cached: { value: Expr };
+  /**
+   * The items of `input` for which `key operator probe` holds, found in an index that is cached.
+   * `key` sees each item as `variable`, or else as its focus.
+   */
+  join: {
+    input: Expr;
+    variable?: Variable;
+    key: Expr;
+    operator: Comparator;
+    general: boolean;
+    probe: Expr;
+  };
 }
 
 export type ExprKind = keyof Forms;
