@@ -190,7 +190,13 @@ export interface Forms {
    * the direct ones around it (`''` as a URI undeclares). `content` has one entry for each direct
    * attribute, run of literal text (a string literal), nested constructor and enclosed expression.
    */
-  element: { name: QName | Expr; namespaces: [prefix: string, uri: string][]; content: Expr[] };
+  element: {
+    name: QName | Expr;
+    namespaces: [prefix: string, uri: string][];
+    content: Expr[];
+    /** Written directly in another direct constructor, not in braces: so it is not a copy. */
+    nested?: boolean;
+  };
   document: { content: Expr };
   /** The other kinds. A fixed target or prefix is the local part of `name`. */
   leafNode: { nodeKind: NodeKind; name?: QName | Expr; content: Expr };
