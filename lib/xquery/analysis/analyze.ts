@@ -1,0 +1,87 @@
+import type { ModuleResolver } from '../context/host.ts';
+import type { DecimalFormat } from '../context/static-context.ts';
+import { XQueryError, xqError } from '../errors.ts';
+import type { Catalogue } from '../functions/catalogue.ts';
+import type { Program } from '../syntax/ast.ts';
+import { emptySequence } from '../syntax/literals.ts';
+import type { Module } from '../syntax/module.ts';
+import { parseModule } from '../syntax/parser.ts';
+import type { QName } from '../values/qname.ts';
+import { Declarations } from './declarations.ts';
+import { loadImports } from './imports.ts';
+import { outputDeclarations } from './output.ts';
+import { resolveModule } from './resolve.ts';
+import { checkUpdates } from './updating.ts';
+
+export interface AnalysisOptions {
+  catalogue: Catalogue;
+  resolver?: ModuleResolver;
+  /** Where the text is stored. It is also the base URI, unless that is given. */
+  moduleUri?: string;
+  baseUri?: string;
+  /** Further prefixes for the main module. The key `''` sets the default element namespace. */
+  namespaces?: Readonly<Record<string, string>>;
+  /** External variables that the main module may use without declaring them. */
+  declaredVariables?: readonly QName[];
+  /** By `Q{uri}local`; the key `''` is the default format. */
+  decimalFormats?: ReadonlyMap<string, DecimalFormat>;
+  defaultCollation?: string;
+}
+
+function parseRoot(text: string, options: AnalysisOptions): Module {
+  const namespaces = new Map(options.catalogue.namespaces);
+  for (const [prefix, uri] of Object.entries(options.namespaces ?? {})) {
+    if (uri === '') namespaces.delete(prefix);
+    else namespaces.set(prefix, uri);
+  }
+  return parseModule(text, { ...options, namespaces });
+}
+
+function declareImplicitly(root: Module, modules: Module[], names: readonly QName[]): void {
+  const declared = new Set(
+    modules.flatMap(({ variables }) => variables.map((each) => each.name.expanded)),
+  );
+  for (const name of names) {
+    if (declared.has(name.expanded)) continue;
+    declared.add(name.expanded);
+    const at = { scope: root.scope, offset: 0 };
+    root.variables.push({ name, at, annotations: [], external: true });
+  }
+}
+
+function link(root: Module, options: AnalysisOptions): Program {
+  const { catalogue, resolver, declaredVariables = [] } = options;
+  const imports = loadImports(root, catalogue, resolver);
+  const modules = [...imports.keys()];
+  declareImplicitly(root, [root, ...(imports.get(root) ?? [])], declaredVariables);
+  for (const [module, imported] of imports) {
+    resolveModule(module, new Declarations(module, imported, catalogue));
+  }
+  return {
+    scope: root.scope,
+    libraryNamespace: root.namespace,
+    body: root.body ?? emptySequence({ scope: root.scope, offset: 0 }),
+    updating: modules.map(checkUpdates).includes(true),
+    functions: modules.flatMap((module) => module.functions),
+    variables: modules.flatMap((module) => module.variables),
+    contextItem: {
+      types: modules.flatMap((module) => module.contextItem?.type ?? []),
+      external: root.contextItem?.external ?? true,
+      value: root.contextItem?.value,
+    },
+    output: Object.assign({}, ...modules.map(outputDeclarations)) as Program['output'],
+  };
+}
+
+/** Parses a module and all that it imports, resolves every name and raises every static error. */
+export function analyze(text: string, options: AnalysisOptions): Program {
+  try {
+    return link(parseRoot(text, options), options);
+  } catch (caught) {
+    // The nesting limits leave room on an empty stack, but a query may be compiled deep in another.
+    const isOverflow = caught instanceof RangeError;
+    const error = isOverflow ? xqError('XPDY0130', 'The query is nested too deeply.') : caught;
+    if (error instanceof XQueryError) error.isStatic = true;
+    throw error;
+  }
+}

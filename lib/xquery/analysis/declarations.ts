@@ -1,0 +1,95 @@
+import type { Site } from '../context/static-context.ts';
+import type { XQueryError } from '../errors.ts';
+import type { Catalogue } from '../functions/catalogue.ts';
+import { isPrivate } from '../syntax/annotations.ts';
+import type { Callee, GlobalVariable } from '../syntax/ast.ts';
+import type { Module, NamedFunction } from '../syntax/module.ts';
+import { staticError } from '../syntax/scanner.ts';
+import { closest, didYouMean } from '../syntax/suggest.ts';
+import { castTargetNamed } from '../syntax/types.ts';
+import type { QName } from '../values/qname.ts';
+import { explainUnknownFunction } from './unknown-function.ts';
+
+function functionKey(name: QName, arity: number): string {
+  return `${name.expanded}#${arity}`;
+}
+
+/** The functions and global variables that one module can see. */
+export class Declarations {
+  readonly #imported: readonly Module[];
+  readonly #catalogue: Catalogue;
+  readonly #functions = new Map<string, NamedFunction>();
+  readonly #variables = new Map<string, GlobalVariable>();
+
+  constructor(module: Module, imported: readonly Module[], catalogue: Catalogue) {
+    this.#imported = imported;
+    this.#catalogue = catalogue;
+    for (const library of imported) {
+      for (const each of library.functions) if (!isPrivate(each)) this.#addFunction(each);
+      for (const each of library.variables) if (!isPrivate(each)) this.#addVariable(each);
+    }
+    for (const each of module.functions) this.#addFunction(each);
+    for (const each of module.variables) this.#addVariable(each);
+    for (const each of module.externalFunctions) this.#checkExternal(each);
+  }
+
+  #rejectDuplicate({ name, parameters, at }: Omit<NamedFunction, 'body'>): void {
+    if (!this.#functions.has(functionKey(name, parameters.length))) return;
+    const description = `The function ${name.toString()}#${parameters.length} is declared twice.`;
+    throw staticError('XQST0034', description, at);
+  }
+
+  #addFunction(declared: NamedFunction): void {
+    this.#rejectDuplicate(declared);
+    this.#functions.set(functionKey(declared.name, declared.parameters.length), declared);
+  }
+
+  #checkExternal(declared: Omit<NamedFunction, 'body'>): void {
+    const { name, parameters, at } = declared;
+    this.#rejectDuplicate(declared);
+    if (this.#catalogue.find(name, parameters.length)) return;
+    const description = `There is no external function ${name.toString()}#${parameters.length}.`;
+    throw staticError('XPST0017', description, at);
+  }
+
+  #addVariable(variable: GlobalVariable): void {
+    const { name, at } = variable;
+    if (this.#variables.has(name.expanded)) {
+      throw staticError('XQST0049', `The variable $${name.toString()} is declared twice.`, at);
+    }
+    this.#variables.set(name.expanded, variable);
+  }
+
+  variable(name: QName): GlobalVariable | undefined {
+    return this.#variables.get(name.expanded);
+  }
+
+  /** A declared function wins over a built-in one of the same name and arity. */
+  callee(name: QName, arity: number, at: Site): Callee {
+    const declared = this.#functions.get(functionKey(name, arity));
+    if (declared) return { kind: 'user', function: declared };
+    const entry = this.#catalogue.find(name, arity);
+    if (entry) return { kind: 'builtin', entry };
+    const target = arity === 1 && castTargetNamed(name);
+    if (target) return { kind: 'constructor', name, target };
+    const isHidden = this.#imported.some(({ functions }) =>
+      functions.some((each) => each.name.equals(name) && each.parameters.length === arity),
+    );
+    const description = isHidden
+      ? `The function ${name.toString()} is private to its module.`
+      : explainUnknownFunction(name, arity, at, [...this.#functions.values()], this.#catalogue);
+    throw staticError('XPST0017', description, at);
+  }
+
+  unknownVariable(name: QName, at: Site, locals: readonly QName[]): XQueryError {
+    const written = name.toString();
+    if (this.#imported.some(({ variables }) => variables.some((each) => each.name.equals(name)))) {
+      return staticError('XPST0008', `The variable $${written} is private to its module.`, at);
+    }
+    const known = [...locals, ...Array.from(this.#variables.values(), (each) => each.name)];
+    const suggestion = didYouMean(closest(written, known.map(String)), '$');
+    const advice = `To pass it in, start the query with: declare variable $${written} external;`;
+    const description = `The variable $${written} is not declared.${suggestion} ${advice}`;
+    return staticError('XPST0008', description, at);
+  }
+}

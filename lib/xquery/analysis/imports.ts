@@ -1,0 +1,76 @@
+import type { ModuleResolver, ModuleSource } from '../context/host.ts';
+import { positionOf } from '../context/static-context.ts';
+import { XQueryError } from '../errors.ts';
+import type { Catalogue } from '../functions/catalogue.ts';
+import { basexModuleOf, missingModuleMessage } from '../syntax/basex-modules.ts';
+import type { Module, ModuleImport } from '../syntax/module.ts';
+import { isReservedNamespace } from '../syntax/names.ts';
+import { parseModule } from '../syntax/parser.ts';
+import { staticError } from '../syntax/scanner.ts';
+import { resolveAgainst } from '../syntax/uris.ts';
+
+function notFound({ at, namespace, locations }: ModuleImport): XQueryError {
+  const prefix = basexModuleOf(namespace);
+  const where = locations.length > 0 ? ` at ${locations.join(', ')}` : '';
+  const description = prefix
+    ? missingModuleMessage(prefix)
+    : `No module with the namespace ${namespace} was found${where}.`;
+  return staticError('XQST0059', description, at);
+}
+
+/** Importing a built-in module only binds its prefix, unless a library can take its place. */
+function findSources(
+  declaration: ModuleImport,
+  catalogue: Catalogue,
+  resolver: ModuleResolver | undefined,
+): readonly ModuleSource[] {
+  const { at, namespace, locations } = declaration;
+  const isBuiltIn = [...catalogue.namespaces.values()].includes(namespace);
+  const isFixed = isReservedNamespace(namespace) || basexModuleOf(namespace) !== undefined;
+  if (isBuiltIn && isFixed && locations.length === 0) return [];
+  try {
+    const resolved = locations.map((location) => resolveAgainst(location, at.scope.baseUri));
+    const sources = resolver?.modules(namespace, resolved) ?? [];
+    if (sources.length > 0 || (isBuiltIn && locations.length === 0)) return sources;
+  } catch (error) {
+    if (error instanceof XQueryError) error.position ??= positionOf(at);
+    throw error;
+  }
+  throw notFound(declaration);
+}
+
+/** Every module that `root` reaches, itself first, with those that each imports. Cycles are fine. */
+export function loadImports(
+  root: Module,
+  catalogue: Catalogue,
+  resolver: ModuleResolver | undefined,
+): Map<Module, Module[]> {
+  const byUri = new Map([[root.scope.moduleUri, root]]);
+  const imports = new Map<Module, Module[]>([[root, []]]);
+  const load = ({ uri, text }: ModuleSource): Module => {
+    let module = byUri.get(uri);
+    if (!module) {
+      module = parseModule(text, { moduleUri: uri, namespaces: catalogue.namespaces });
+      byUri.set(uri, module);
+      imports.set(module, []);
+    }
+    return module;
+  };
+  // The iteration also visits the modules that it adds.
+  for (const [module, imported] of imports) {
+    for (const declaration of module.imports) {
+      for (const source of findSources(declaration, catalogue, resolver)) {
+        const library = load(source);
+        if (library.namespace !== declaration.namespace) {
+          const found = library.namespace
+            ? `has the namespace ${library.namespace}`
+            : 'is a main module';
+          const description = `Expected a library of ${declaration.namespace}, but ${source.uri} ${found}.`;
+          throw staticError('XQST0059', description, declaration.at);
+        }
+        if (library !== module && !imported.includes(library)) imported.push(library);
+      }
+    }
+  }
+  return imports;
+}

@@ -1,0 +1,66 @@
+import type { Site } from '../context/static-context.ts';
+import type { Catalogue } from '../functions/catalogue.ts';
+import { basexModuleOf, missingModuleMessage } from '../syntax/basex-modules.ts';
+import type { NamedFunction } from '../syntax/module.ts';
+import { closest, didYouMean } from '../syntax/suggest.ts';
+import { castTargetNamed } from '../syntax/types.ts';
+import { XS } from '../values/atomic-type.ts';
+import { NS } from '../values/namespaces.ts';
+import { QName } from '../values/qname.ts';
+
+function aritiesOf(name: QName, declared: NamedFunction[], catalogue: Catalogue): string[] {
+  if (castTargetNamed(name)) return ['1'];
+  const ranges = catalogue.named(name).map(({ minArity: min, maxArity: max }) => {
+    if (max === Infinity) return `${min} or more`;
+    return min === max ? `${min}` : `${min} ${max === min + 1 ? 'or' : 'to'} ${max}`;
+  });
+  const own = declared.filter((each) => each.name.equals(name));
+  return [...ranges, ...own.map(({ parameters }) => `${parameters.length}`)].sort();
+}
+
+/** A name as the query at `at` would have to write it. */
+function spell(name: QName, at: Site): string {
+  if (name.uri === NS.fn) return name.local;
+  const [prefix] = [...at.scope.namespaces].find(([key, uri]) => key && uri === name.uri) ?? [];
+  return prefix ? `${prefix}:${name.local}` : name.expanded;
+}
+
+/** A misspelt name in the right namespace, or else the right name in another. */
+function suggest(name: QName, at: Site, known: QName[]): string | undefined {
+  const siblings = known.filter(({ uri }) => uri === name.uri).map(({ local }) => local);
+  const namesake = known.find(({ local }) => local === name.local);
+  const local =
+    closest(name.local, siblings) ?? siblings.find((each) => each.startsWith(`${name.local}-`));
+  const isNamesakeLikelier = namesake && (local === undefined || name.prefix === '');
+  if (isNamesakeLikelier) return spell(namesake, at);
+  return local && spell(new QName(name.uri, local), at);
+}
+
+/** Why a call matches no function, and what was probably meant. */
+export function explainUnknownFunction(
+  name: QName,
+  arity: number,
+  at: Site,
+  declared: NamedFunction[],
+  catalogue: Catalogue,
+): string {
+  const written = name.prefix === '' && name.uri !== NS.fn ? name.expanded : name.toString();
+  const arities = aritiesOf(name, declared, catalogue).join(' or ');
+  if (arities !== '') {
+    const noun = arities === '1' ? 'argument' : 'arguments';
+    return `The function ${written} takes ${arities} ${noun}, not ${arity}.`;
+  }
+  const constructors = Object.keys(XS).map((local) => new QName(NS.xs, local));
+  const known = [
+    ...declared.map((each) => each.name),
+    ...catalogue.names(),
+    ...constructors.filter(castTargetNamed),
+  ];
+  const unknown = `There is no function ${written}.`;
+  const module = basexModuleOf(name.uri);
+  if (module && !known.some(({ uri }) => uri === name.uri)) {
+    return `${unknown} ${missingModuleMessage(module)}`;
+  }
+  const partial = module ? ` Only part of BaseX's "${module}" module is available in xqless.` : '';
+  return unknown + (didYouMean(suggest(name, at, known)) || partial);
+}

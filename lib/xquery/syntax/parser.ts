@@ -1,0 +1,87 @@
+import type { StaticContext } from '../context/static-context.ts';
+import type { SequenceType } from '../types/sequence-type.ts';
+import { CODEPOINT } from '../values/collation.ts';
+import { NS, type Namespaces } from '../values/namespaces.ts';
+import { parseDeclarations } from './declarations.ts';
+import { parseExpression } from './expressions.ts';
+import { parseString } from './literals.ts';
+import type { Module } from './module.ts';
+import { Reader } from './reader.ts';
+import { SettingsParser } from './settings.ts';
+import { parseType } from './types.ts';
+
+/** The static context before the prolog has its say. */
+export type InitialContext = Pick<StaticContext, 'namespaces'> &
+  Partial<Pick<StaticContext, 'moduleUri' | 'baseUri' | 'defaultCollation' | 'decimalFormats'>>;
+
+const VERSIONS = ['1.0', '3.0', '3.1'];
+const ENCODING_NAME = /^[A-Za-z][\w.-]*$/;
+const NOT_XML = /[^\t\n\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;
+
+function readerOf(text: string, initial: InitialContext): Reader {
+  return new Reader({
+    moduleUri: initial.moduleUri,
+    text,
+    baseUri: initial.baseUri ?? initial.moduleUri,
+    namespaces: initial.namespaces,
+    defaultCollation: initial.defaultCollation ?? CODEPOINT.uri,
+    decimalFormats: initial.decimalFormats ?? new Map(),
+    preserveTypes: false,
+    preserveNamespaces: true,
+    inheritNamespaces: true,
+  });
+}
+
+function rejectNonCharacters(reader: Reader): void {
+  const offset = reader.text.search(NOT_XML);
+  if (offset < 0) return;
+  const hex = reader.text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, '0');
+  reader.fail(`The character U+${hex} is not allowed in a query.`, offset);
+}
+
+/** Queries of the earlier versions are read as XQuery 3.1. */
+function parseVersion(reader: Reader): void {
+  if (reader.peekWord() !== 'xquery') return;
+  if (!['version', 'encoding'].includes(reader.peekAfterWord())) return;
+  const at = reader.site();
+  reader.skipWord();
+  if (reader.acceptWord('version') && !VERSIONS.includes(parseString(reader))) {
+    reader.report('XQST0031', `The version must be one of ${VERSIONS.join(', ')}.`, at);
+  }
+  if (reader.acceptWord('encoding') && !ENCODING_NAME.test(parseString(reader))) {
+    reader.report('XQST0087', 'This is not the name of an encoding.', at);
+  }
+  reader.expect(';');
+}
+
+/** Reads a main or library module, and raises the static errors that need no other module. */
+export function parseModule(text: string, initial: InitialContext): Module {
+  const reader = readerOf(text.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n'), initial);
+  const module: Module = {
+    scope: reader.scope,
+    imports: [],
+    functions: [],
+    externalFunctions: [],
+    variables: [],
+    options: [],
+  };
+  rejectNonCharacters(reader);
+  parseVersion(reader);
+  new SettingsParser(reader, module).parse();
+  parseDeclarations(reader, module);
+  if (module.namespace === undefined) module.body = parseExpression(reader);
+  else if (reader.peek() !== '') reader.failExpecting('a declaration, as this is a library module');
+  reader.finish();
+  return module;
+}
+
+const STANDARD_NAMESPACES: Namespaces = new Map(Object.entries(NS));
+
+/** Reads a type such as `map(xs:string, item()*)?`, with the standard prefixes and any others. */
+export function parseSequenceType(text: string, others?: Namespaces): SequenceType {
+  const namespaces = others ? new Map([...STANDARD_NAMESPACES, ...others]) : STANDARD_NAMESPACES;
+  const reader = readerOf(text, { namespaces });
+  const type = parseType(reader);
+  reader.finish();
+  return type;
+}

@@ -1,0 +1,51 @@
+import type { Site } from '../context/static-context.ts';
+import type { XQueryError } from '../errors.ts';
+import { NS } from '../values/namespaces.ts';
+import { Scanner, staticError } from './scanner.ts';
+
+export const MAX_NESTING = 500;
+
+export type NamespaceBinding = [prefix: string, uri: string];
+
+/** A scanner with the state that the grammar's rules share while they read one module. */
+export class Reader extends Scanner {
+  defaultFunctionNamespace: string = NS.fn;
+  preserveBoundarySpace = false;
+  emptyGreatest = false;
+  /** What the direct constructors around the current position declare. */
+  constructorNamespaces: NamespaceBinding[] = [];
+  /** What each start tag declares, by its offset, once it has been looked through. */
+  readonly tagDeclarations = new Map<number, NamespaceBinding[]>();
+  readonly lastXmlnsOffset = this.text.lastIndexOf('xmlns');
+  /** Set while text is read only to find its end, when prefixes may be unknown yet. */
+  isSkimming = false;
+  #firstError: XQueryError | undefined;
+  #depth = 0;
+
+  /** Whether a further `report` would be heard. */
+  get isReporting(): boolean {
+    return !this.isSkimming && !this.#firstError;
+  }
+
+  /** Notes a static error and reads on, because a syntax error further down takes precedence. */
+  report(code: string, description: string, at: Site): void {
+    if (this.isReporting) this.#firstError = staticError(code, description, at);
+  }
+
+  finish(): void {
+    if (this.peek() !== '') this.failExpecting('an operator or the end of the query');
+    if (this.#firstError) throw this.#firstError;
+  }
+
+  /** Every rule that can contain itself calls this first, and `leave` last. */
+  enter(): void {
+    if (this.#depth++ > MAX_NESTING) {
+      const description = `The query is nested more than ${MAX_NESTING} levels deep.`;
+      throw staticError('XPDY0130', description, { scope: this.scope, offset: this.offset });
+    }
+  }
+
+  leave(): void {
+    this.#depth--;
+  }
+}

@@ -1,0 +1,206 @@
+import {
+  ATTRIBUTE,
+  DOCUMENT,
+  ELEMENT,
+  INSTRUCTION,
+  KIND_NAMES,
+  type NodeKind,
+} from '../tree/tree.ts';
+import {
+  ANY_ITEM,
+  atomicItem,
+  EMPTY_SEQUENCE,
+  type ItemType,
+  many,
+  type NodeTest,
+  one,
+  optional,
+  type SequenceType,
+} from '../types/sequence-type.ts';
+import { type AtomicType, atomicTypeNamed, LIST_TYPES, XS } from '../values/atomic-type.ts';
+import { NS } from '../values/namespaces.ts';
+import type { QName } from '../values/qname.ts';
+import { collapseWhitespace, isNCName } from '../xml/characters.ts';
+import { countAnnotations, parseAnnotations, VISIBILITY } from './annotations.ts';
+import type { CastTarget } from './ast.ts';
+import { parseString, seesString } from './literals.ts';
+import { elementNamespace, parseName } from './names.ts';
+import type { Reader } from './reader.ts';
+import { closest, didYouMean } from './suggest.ts';
+
+const KIND_TESTS = new Set<string>([...KIND_NAMES, 'node', 'schema-element', 'schema-attribute']);
+const NON_SIMPLE_TYPES = ['anyType', 'untyped', 'anySimpleType'];
+
+function unknownType(name: QName): string {
+  const isMisplaced = name.uri !== NS.xs && atomicTypeNamed(name.local);
+  const suggestion = isMisplaced ? name.local : closest(name.local, Object.keys(XS));
+  return `There is no atomic type ${name.toString()}.${didYouMean(suggestion, 'xs:')}`;
+}
+
+function parseAtomicType(reader: Reader): AtomicType {
+  const at = reader.site();
+  if (!reader.startsName(at.offset)) reader.failExpecting('a type');
+  const name = parseName(reader, elementNamespace(reader));
+  const type = name.uri === NS.xs ? atomicTypeNamed(name.local) : undefined;
+  if (!type && reader.isReporting) reader.report('XPST0051', unknownType(name), at);
+  return type ?? XS.error;
+}
+
+/** The type that a name stands for in a cast or as a constructor function. */
+export function castTargetNamed({ uri, local }: QName): CastTarget | undefined {
+  if (uri !== NS.xs || local === 'NOTATION' || local === 'anyAtomicType') return undefined;
+  const member = LIST_TYPES.get(local);
+  const type = member ?? atomicTypeNamed(local);
+  return type && { type, list: member !== undefined };
+}
+
+export function parseCastTarget(reader: Reader): CastTarget {
+  const at = reader.site();
+  const name = parseName(reader, elementNamespace(reader));
+  const target = castTargetNamed(name);
+  if (target) return target;
+  if (name.uri === NS.xs && (atomicTypeNamed(name.local) || name.local === 'anySimpleType')) {
+    reader.report('XPST0080', `Nothing can be cast to the abstract type xs:${name.local}.`, at);
+  } else if (reader.isReporting) reader.report('XQST0052', unknownType(name), at);
+  return { type: XS.error, list: false };
+}
+
+/** What stands in the parentheses of `element(…)` and `attribute(…)`. */
+function parseNameAndAnnotation(reader: Reader, test: NodeTest): void {
+  const isElement = test.nodeKind === ELEMENT;
+  if (!reader.accept('*')) {
+    const name = parseName(reader, isElement ? elementNamespace(reader) : '');
+    test.uri = name.uri;
+    test.local = name.local;
+  }
+  if (!reader.accept(',')) return;
+  const at = reader.site();
+  const type = parseName(reader, elementNamespace(reader));
+  const { local } = type;
+  const isKnown =
+    atomicTypeNamed(local) || LIST_TYPES.has(local) || NON_SIMPLE_TYPES.includes(local);
+  if (type.uri !== NS.xs || !isKnown) {
+    reader.report('XPST0008', `There is no schema type ${type.toString()}.`, at);
+  }
+  test.annotation = local;
+  if (isElement && reader.accept('?')) test.nillable = true;
+}
+
+function parseInstructionTarget(reader: Reader): string {
+  if (!seesString(reader)) return reader.readNCName();
+  const at = reader.site();
+  const target = collapseWhitespace(parseString(reader));
+  if (!isNCName(target)) {
+    reader.report('XPTY0004', 'The target of a processing instruction must be an NCName.', at);
+  }
+  return target;
+}
+
+export function seesKindTest(reader: Reader): boolean {
+  return KIND_TESTS.has(reader.peekWord()) && reader.peekAfterWord() === '(';
+}
+
+export function parseKindTest(reader: Reader): NodeTest {
+  const at = reader.site();
+  const word = reader.readNCName();
+  reader.expect('(');
+  const test: NodeTest = { kind: 'node' };
+  const kind = (KIND_NAMES as readonly string[]).indexOf(word);
+  if (kind >= 0) test.nodeKind = kind as NodeKind;
+  if (word.startsWith('schema-')) {
+    const name = parseName(reader, '').toString();
+    reader.report('XPST0008', `${word}(${name}) needs a schema, and none can be imported.`, at);
+  } else if (!reader.sees(')')) {
+    if (kind === ELEMENT || kind === ATTRIBUTE) parseNameAndAnnotation(reader, test);
+    else if (kind === INSTRUCTION) test.local = parseInstructionTarget(reader);
+    else if (kind === DOCUMENT) {
+      const inner = reader.peekWord();
+      if (inner !== 'element' && inner !== 'schema-element') reader.failExpecting('"element"');
+      test.element = parseKindTest(reader);
+    }
+  }
+  reader.expect(')');
+  return test;
+}
+
+function acceptAnyMembers(reader: Reader): boolean {
+  reader.expect('(');
+  if (!reader.accept('*')) return false;
+  reader.expect(')');
+  return true;
+}
+
+function parseFunctionTest(reader: Reader): ItemType {
+  const at = reader.site();
+  if (countAnnotations(parseAnnotations(reader), VISIBILITY) > 0) {
+    reader.report('XQST0045', 'A function type cannot be %public or %private.', at);
+  }
+  reader.expectWord('function');
+  if (acceptAnyMembers(reader)) return { kind: 'function' };
+  const parameters = reader.listUntil(')', () => parseType(reader));
+  reader.expectWord('as');
+  return { kind: 'function', signature: { parameters, result: parseType(reader) } };
+}
+
+function parseMapTest(reader: Reader): ItemType {
+  if (acceptAnyMembers(reader)) return { kind: 'map' };
+  const key = parseAtomicType(reader);
+  reader.expect(',');
+  const value = parseType(reader);
+  reader.expect(')');
+  return { kind: 'map', entry: { key, value } };
+}
+
+function parseArrayTest(reader: Reader): ItemType {
+  if (acceptAnyMembers(reader)) return { kind: 'array' };
+  const member = parseType(reader);
+  reader.expect(')');
+  return { kind: 'array', member };
+}
+
+/** Consumes `word` if a parenthesis follows it. */
+function acceptTypeKeyword(reader: Reader, word: string): boolean {
+  return reader.peekWord() === word && reader.peekAfterWord() === '(' && reader.acceptWord(word);
+}
+
+function parseItemTypeForm(reader: Reader): ItemType {
+  if (reader.accept('(')) {
+    const inner = parseItemType(reader);
+    reader.expect(')');
+    return inner;
+  }
+  if (seesKindTest(reader)) return parseKindTest(reader);
+  if (acceptTypeKeyword(reader, 'map')) return parseMapTest(reader);
+  if (acceptTypeKeyword(reader, 'array')) return parseArrayTest(reader);
+  if (acceptTypeKeyword(reader, 'item')) {
+    reader.expect('(');
+    reader.expect(')');
+    return ANY_ITEM;
+  }
+  const isFunction =
+    reader.sees('%') || (reader.peekWord() === 'function' && reader.peekAfterWord() === '(');
+  return isFunction ? parseFunctionTest(reader) : atomicItem(parseAtomicType(reader));
+}
+
+export function parseItemType(reader: Reader): ItemType {
+  reader.enter();
+  const type = parseItemTypeForm(reader);
+  reader.leave();
+  return type;
+}
+
+export function parseType(reader: Reader): SequenceType {
+  if (acceptTypeKeyword(reader, 'empty-sequence')) {
+    reader.expect('(');
+    reader.expect(')');
+    return EMPTY_SEQUENCE;
+  }
+  const item = parseItemType(reader);
+  if (reader.accept('?')) return optional(item);
+  if (reader.accept('*')) return many(item);
+  return reader.accept('+') ? { item, min: 1, max: Infinity } : one(item);
+}
+
+export function parseTypeDeclaration(reader: Reader): SequenceType | undefined {
+  return reader.acceptWord('as') ? parseType(reader) : undefined;
+}

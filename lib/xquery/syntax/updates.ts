@@ -1,0 +1,63 @@
+import type { Site } from '../context/static-context.ts';
+import type { Expr, InsertPosition } from './ast.ts';
+import { parseAfterWord, parseSingle } from './expressions.ts';
+import { parseVariableName } from './names.ts';
+import { parsePrimary } from './primaries.ts';
+import type { Reader } from './reader.ts';
+
+function parseInsertPosition(reader: Reader): InsertPosition {
+  const word = reader.expectOneOf('into', 'before', 'after', 'as');
+  if (word !== 'as') return word;
+  const position = reader.expectOneOf('first', 'last');
+  reader.expectWord('into');
+  return position;
+}
+
+export function parseInsert(reader: Reader, at: Site): Expr {
+  reader.skipWord();
+  reader.expectOneOf('node', 'nodes');
+  const source = parseSingle(reader);
+  const position = parseInsertPosition(reader);
+  return { kind: 'insert', at, source, position, target: parseSingle(reader) };
+}
+
+export function parseDelete(reader: Reader, at: Site): Expr {
+  reader.skipWord();
+  reader.expectOneOf('node', 'nodes');
+  return { kind: 'delete', at, target: parseSingle(reader) };
+}
+
+export function parseReplace(reader: Reader, at: Site): Expr {
+  reader.skipWord();
+  const valueOnly = reader.acceptWord('value');
+  if (valueOnly) reader.expectWord('of');
+  const target = parseAfterWord(reader, 'node');
+  return { kind: 'replace', at, target, replacement: parseAfterWord(reader, 'with'), valueOnly };
+}
+
+export function parseRename(reader: Reader, at: Site): Expr {
+  reader.skipWord();
+  const target = parseAfterWord(reader, 'node');
+  return { kind: 'rename', at, target, name: parseAfterWord(reader, 'as') };
+}
+
+export function parseCopyModify(reader: Reader, at: Site): Expr {
+  reader.skipWord();
+  const copies = reader.list(() => {
+    const variable = { name: parseVariableName(reader) };
+    reader.expect(':=');
+    return { variable, value: parseSingle(reader) };
+  });
+  const modify = parseAfterWord(reader, 'modify');
+  return { kind: 'copyModify', at, copies, modify, result: parseAfterWord(reader, 'return') };
+}
+
+/** `invoke updating $f(…)`. As in BaseX, `invoke` may be left out. */
+export function parseUpdatingCall(reader: Reader, at: Site): Expr {
+  reader.acceptWord('invoke');
+  reader.expectWord('updating');
+  const target = parsePrimary(reader) ?? reader.failExpecting('a function');
+  reader.expect('(');
+  const args = reader.listUntil(')', () => parseSingle(reader));
+  return { kind: 'dynamicCall', at, target, args, updating: true };
+}
