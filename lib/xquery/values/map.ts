@@ -26,8 +26,7 @@ function idOf(key: Atomic): KeyId {
 
 function search(keys: readonly Atomic[], id: KeyId): number {
   for (let slot = 0; slot < keys.length; slot++) {
-    const other = idOf(keys[slot]);
-    if (other === id || (Number.isNaN(other) && Number.isNaN(id))) return slot;
+    if (idOf(keys[slot]) === id) return slot;
   }
   return -1;
 }

@@ -1,0 +1,53 @@
+import type { CallContext } from '../context/run.ts';
+import { xqError } from '../errors.ts';
+import { quote } from '../types/describe.ts';
+import { anyUri, type TypedString } from '../values/atomic.ts';
+import { isAbsoluteUri, isValidUri, parseUri, resolveUri } from '../values/uri.ts';
+import { type Builtin, define, defineWithContext } from './builtin.ts';
+
+function percentEncode(text: string): string {
+  let encoded = '';
+  for (const byte of new TextEncoder().encode(text)) {
+    encoded += `%${byte.toString(16).toUpperCase().padStart(2, '0')}`;
+  }
+  return encoded;
+}
+
+function escaping(escaped: RegExp): (text: string | null) => string {
+  return (text) => (text ?? '').replace(escaped, percentEncode);
+}
+
+function isUsableBase(base: string): boolean {
+  const { authority, path, fragment } = parseUri(base);
+  const isHierarchical = authority !== undefined || path.startsWith('/');
+  return isAbsoluteUri(base) && isValidUri(base) && isHierarchical && fragment === undefined;
+}
+
+function resolve(
+  { scope }: CallContext,
+  reference: string | null,
+  base = scope.baseUri,
+): TypedString | null {
+  if (reference === null) return null;
+  if (!isValidUri(reference)) throw xqError('FORG0002', `${quote(reference)} is not a valid URI.`);
+  if (isAbsoluteUri(reference)) return anyUri(reference);
+  if (base === undefined)
+    throw xqError('FONS0005', `There is no base URI to resolve ${quote(reference)} against.`);
+  if (!isUsableBase(base)) {
+    throw xqError(
+      'FORG0002',
+      `The base ${quote(base)} is not an absolute, hierarchical URI without a fragment.`,
+    );
+  }
+  return anyUri(resolveUri(reference, base));
+}
+
+export const uriFunctions: Builtin[] = [
+  defineWithContext(
+    'fn:resolve-uri($href as xs:string?, $base? as xs:string) as xs:anyURI?',
+    resolve,
+  ),
+  define('fn:encode-for-uri($value as xs:string?) as xs:string', escaping(/[^\w.~-]+/g)),
+  define('fn:iri-to-uri($value as xs:string?) as xs:string', escaping(/[^!-~]+|[<>"{}|\\^`]/g)),
+  define('fn:escape-html-uri($value as xs:string?) as xs:string', escaping(/[^ -~]+/g)),
+];
