@@ -1,14 +1,22 @@
 import { aggregateFunctions } from './aggregate.ts';
+import { arrayFunctions } from './arrays.ts';
 import { booleanFunctions } from './boolean.ts';
 import type { Builtin } from './builtin.ts';
 import { dateTimeFunctions } from './date-time.ts';
 import { formatFunctions } from './format.ts';
+import { higherOrderFunctions } from './higher-order.ts';
 import { identifierFunctions } from './identifiers.ts';
-import { nodeFunctions } from './nodes.ts';
+import { mapFunctions } from './maps.ts';
 import { mathFunctions } from './math.ts';
+import { nodeFunctions } from './nodes.ts';
 import { numericFunctions } from './numeric.ts';
 import { qnameFunctions } from './qname.ts';
 import { randomFunctions } from './random.ts';
+import { regexFunctions } from './regex.ts';
+import { sequenceFunctions } from './sequences.ts';
+import { stringComparisonFunctions } from './string-comparison.ts';
+import { stringFunctions } from './strings.ts';
+import { uriFunctions } from './uris.ts';
 
 /** XPath and XQuery Functions and Operators 3.1, one family a line. */
 export const standardFunctions: readonly Builtin[] = [
@@ -22,4 +30,12 @@ export const standardFunctions: readonly Builtin[] = [
   ...numericFunctions,
   ...qnameFunctions,
   ...randomFunctions,
+  ...arrayFunctions,
+  ...higherOrderFunctions,
+  ...mapFunctions,
+  ...regexFunctions,
+  ...sequenceFunctions,
+  ...stringComparisonFunctions,
+  ...stringFunctions,
+  ...uriFunctions,
 ];
