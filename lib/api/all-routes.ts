@@ -5,7 +5,7 @@ import { parseRoutes } from './routes/parse.ts';
 import { queryRoutes } from './routes/queries.ts';
 import { tokenRoutes } from './routes/tokens.ts';
 
-export const openApiRoute: Route<unknown> = {
+const openApiRoute: Route<unknown> = {
   method: 'GET',
   path: '/v1/openapi.json',
   summary: 'Describes this API',
@@ -17,11 +17,14 @@ export const openApiRoute: Route<unknown> = {
   },
 };
 
+/** Open routes whose answers are the same for everyone. */
+export const siteRoutes: Route<unknown>[] = [openApiRoute];
+
 /** The whole API. The local server serves it as one; on AWS each function serves a part. */
 export const allRoutes = [
   ...queryRoutes,
   ...parseRoutes,
   ...fileRoutes,
   ...tokenRoutes,
-  openApiRoute,
+  ...siteRoutes,
 ];

@@ -11,6 +11,7 @@ import { inputItems } from '../worker/bindings.ts';
 import { BoundedCache } from '../worker/bounded-cache.ts';
 import type { Cell, Engine, Evaluated, ParsedQuery } from '../worker/engine.ts';
 import { FileCache, unpack } from '../worker/file-cache.ts';
+import type { Versioned } from '../worker/file-cache.ts';
 import { Sources } from '../worker/sources.ts';
 import { DOM_WEIGHT, parseDocument } from './documents.ts';
 import { toProblem } from './errors.ts';
@@ -84,8 +85,7 @@ export class FontoxpathEngine implements Engine {
   }
 
   parse({ evaluation }: ParseTask): ParsedQuery {
-    const { text, path } = this.sources.main(evaluation);
-    const tree = this.guarded(path, () => syntax.parseTree(this.plain, text, false));
+    const { tree } = this.load(evaluation, false);
     const variables = syntax.externalVariables(tree);
     return {
       plan: new XMLSerializer().serializeToString(tree),
@@ -108,13 +108,18 @@ export class FontoxpathEngine implements Engine {
     parseDocument(this.decode(bytes, path), path);
   }
 
-  private load(evaluation: Evaluation): Query {
+  private load(evaluation: Evaluation, withPositions = true): Query {
     const { text, path } = this.sources.main(evaluation);
     const base = evaluation.baseUri ?? path ?? '';
-    const tree = this.guarded(path, () => syntax.parseTree(this.plain, text, true));
-    const modules = new Map<string, { etag: string; value: string }>();
-    this.collectImports(tree, base, modules);
-    if (modules.size === 0) return { library: this.plain, tree, path, base };
+    const library = this.libraryFor(text, base);
+    const tree = this.guarded(path, () => syntax.parseTree(library, text, withPositions));
+    return { library, tree, path, base };
+  }
+
+  private libraryFor(text: string, base: string): Fontoxpath {
+    const modules = new Map<string, Versioned<string>>();
+    this.collectImports(text, base, modules);
+    if (modules.size === 0) return this.plain;
 
     const key = JSON.stringify([...modules].map(([name, { etag }]) => [name, etag]));
     const cached = this.withImports.get(key);
@@ -126,15 +131,15 @@ export class FontoxpathEngine implements Engine {
       this.guarded(undefined, () => library.finalizeModuleRegistration());
       this.withImports.set(key, library, 1);
     }
-    return { library, tree, path, base };
+    return library;
   }
 
   private collectImports(
-    tree: Element,
+    text: string,
     base: string,
-    modules: Map<string, { etag: string; value: string }>,
+    modules: Map<string, Versioned<string>>,
   ): void {
-    for (const location of syntax.imports(tree).flatMap(({ locations }) => locations)) {
+    for (const location of syntax.importLocations(text)) {
       const path = resolvePath(location, base);
       if (modules.has(path)) continue;
       const module = this.sources.get(path);
@@ -146,8 +151,7 @@ export class FontoxpathEngine implements Engine {
         });
       }
       modules.set(path, module);
-      const imported = this.guarded(path, () => syntax.parseTree(this.plain, module.value, false));
-      this.collectImports(imported, path, modules);
+      this.collectImports(module.value, path, modules);
     }
   }
 

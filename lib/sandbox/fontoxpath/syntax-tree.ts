@@ -60,11 +60,17 @@ export function externalVariables(tree: Element): Declaration[] {
   });
 }
 
-export function imports(tree: Element): { namespace: string; locations: string[] }[] {
-  return findAll(tree, 'moduleImport').map((element) => ({
-    namespace: child(element, 'targetNamespace')?.textContent ?? '',
-    locations: findAll(element, 'targetLocation').map(({ textContent }) => textContent ?? ''),
-  }));
+const LITERAL = String.raw`"[^"]*"|'[^']*'`;
+const COMMENT_STRING_OR_IMPORT = new RegExp(
+  String.raw`\(:[^]*?:\)|${LITERAL}|import\s+module\s+(?:namespace\s+[^\s=]+\s*=\s*)?(?:${LITERAL})\s*at((?:\s*(?:${LITERAL})\s*,?)+)`,
+  'g',
+);
+
+/** Read from the text, because fontoxpath parses a query only once its imports are registered. */
+export function importLocations(text: string): string[] {
+  return [...text.matchAll(COMMENT_STRING_OR_IMPORT)]
+    .flatMap(([, locations = '']) => locations.match(new RegExp(LITERAL, 'g')) ?? [])
+    .map((literal) => literal.slice(1, -1));
 }
 
 export function isUpdating(tree: Element): boolean {

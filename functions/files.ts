@@ -1,0 +1,14 @@
+import { fileRoutes } from '../lib/api/routes/files.ts';
+import { openDeployment } from '../lib/lambda/deployment.ts';
+import { httpHandler } from '../lib/lambda/http.ts';
+import { warmSandbox } from '../lib/lambda/sandbox.ts';
+
+const deployment = openDeployment();
+const { files, transfers } = deployment;
+
+export const handler = httpHandler(deployment, fileRoutes, {
+  files,
+  transfers,
+  sandbox: warmSandbox(deployment, { files }),
+  putLimit: 'bodyMegabytes',
+});

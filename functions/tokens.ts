@@ -1,0 +1,7 @@
+import { tokenRoutes } from '../lib/api/routes/tokens.ts';
+import { openDeployment } from '../lib/lambda/deployment.ts';
+import { httpHandler } from '../lib/lambda/http.ts';
+
+const deployment = openDeployment();
+
+export const handler = httpHandler(deployment, tokenRoutes, { tokens: deployment.tokens });

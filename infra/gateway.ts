@@ -1,0 +1,115 @@
+import { Duration, RemovalPolicy } from 'aws-cdk-lib';
+import { AccessLogFormat } from 'aws-cdk-lib/aws-apigateway';
+import {
+  CorsHttpMethod,
+  HttpApi,
+  HttpMethod,
+  LogGroupLogDestination,
+} from 'aws-cdk-lib/aws-apigatewayv2';
+import type { CorsPreflightOptions } from 'aws-cdk-lib/aws-apigatewayv2';
+import { HttpIamAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2-authorizers';
+import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
+import type { IFunction, Function as Lambda } from 'aws-cdk-lib/aws-lambda';
+import { LogGroup } from 'aws-cdk-lib/aws-logs';
+import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
+import { Construct } from 'constructs';
+import { RESOURCE_VARIABLES } from '../lib/contract/settings.ts';
+import { acknowledge } from './acknowledge.ts';
+import type { XqlessProps } from './props.ts';
+import type { Storage } from './storage.ts';
+
+export interface GatewayProps extends Pick<XqlessProps, 'corsOrigins' | 'throttle'> {
+  logRetention: RetentionDays;
+  storage: Storage;
+  /** Absent when API Gateway checks IAM signatures instead. */
+  adminToken?: ISecret;
+}
+
+/** The HTTP API, and what a function needs in order to answer behind it. */
+export class Gateway extends Construct {
+  readonly api: HttpApi;
+  private readonly props: GatewayProps;
+  private readonly integrations = new Map<IFunction, HttpLambdaIntegration>();
+
+  constructor(scope: Construct, id: string, props: GatewayProps) {
+    super(scope, id);
+    this.props = props;
+    this.api = new HttpApi(this, 'Api', {
+      apiName: scope.node.path.replaceAll('/', '-'),
+      createDefaultStage: false,
+      corsPreflight: corsFor(props.corsOrigins),
+    });
+    const accessLog = new LogGroup(this, 'AccessLog', {
+      retention: props.logRetention,
+      removalPolicy: RemovalPolicy.DESTROY,
+    });
+    this.api.addStage('Stage', {
+      autoDeploy: true,
+      throttle: props.throttle ?? { rateLimit: 200, burstLimit: 400 },
+      accessLogSettings: {
+        destination: new LogGroupLogDestination(accessLog),
+        format: AccessLogFormat.custom(JSON.stringify(ACCESS_LOG_FIELDS)),
+      },
+    });
+  }
+
+  /** Routes such as `POST /v1/eval` to a function that checks its callers. */
+  serve(lambda: Lambda, routes: string[]): void {
+    const { storage, adminToken } = this.props;
+    storage.grantInternal(lambda, 'answers/', 'write');
+    if (adminToken) {
+      storage.grantInternal(lambda, 'tokens/', 'read');
+      adminToken.grantRead(lambda);
+      lambda.addEnvironment(RESOURCE_VARIABLES.adminSecret, adminToken.secretArn);
+      this.addRoutes(lambda, routes, 'The function checks a bearer token before it does anything.');
+    } else {
+      this.addRoutes(lambda, routes);
+    }
+  }
+
+  /** Routes that anyone may call, because they give away no data. */
+  serveOpenly(lambda: IFunction, routes: string[]): void {
+    this.addRoutes(lambda, routes, 'The route gives away no data.');
+  }
+
+  private addRoutes(lambda: IFunction, routes: string[], whyNoAuthorizer?: string): void {
+    const integration =
+      this.integrations.get(lambda) ??
+      // One permission for the whole API: one for each route would outgrow the function's policy.
+      new HttpLambdaIntegration('Integration', lambda, { scopePermissionToRoute: false });
+    this.integrations.set(lambda, integration);
+    for (const route of routes) {
+      const [method, path] = route.split(' ') as [keyof typeof HttpMethod, string];
+      const [added] = this.api.addRoutes({
+        path,
+        methods: [HttpMethod[method]],
+        integration,
+        authorizer: whyNoAuthorizer ? undefined : new HttpIamAuthorizer(),
+      });
+      if (whyNoAuthorizer) acknowledge(added, 'APIG4', whyNoAuthorizer);
+    }
+  }
+}
+
+/** The route, not the path: paths are users' text. */
+const ACCESS_LOG_FIELDS = {
+  requestId: '$context.requestId',
+  time: '$context.requestTime',
+  sourceIp: '$context.identity.sourceIp',
+  route: '$context.routeKey',
+  status: '$context.status',
+  milliseconds: '$context.responseLatency',
+  integrationError: '$context.integrationErrorMessage',
+};
+
+function corsFor(origins: string[] = []): CorsPreflightOptions | undefined {
+  if (origins.length === 0) return undefined;
+  return {
+    allowOrigins: origins,
+    allowMethods: [CorsHttpMethod.ANY],
+    allowHeaders: ['authorization', 'content-type', 'idempotency-key', 'if-match', 'if-none-match'],
+    exposeHeaders: ['etag', 'location', 'retry-after'],
+    maxAge: Duration.hours(1),
+  };
+}

@@ -1,0 +1,43 @@
+import type { Parts } from './parts.ts';
+
+/** The functions behind the routes for queries, files and tokens, each with all that it may do. */
+export function addHttpFunctions({ storage, functions, gateway }: Parts): void {
+  const evaluate = functions.add('eval', { description: 'Evaluates queries', runsQueries: true });
+  gateway.serveOpenly(evaluate, ['GET /v1/health']);
+  gateway.serve(evaluate, [
+    'POST /v1/eval',
+    'POST /v1/eval-update',
+    'POST /v1/invoke',
+    'POST /v1/invoke-update',
+    'POST /v1/invoke/{path+}',
+    'POST /v1/rows',
+  ]);
+  storage.grantFiles(evaluate, 'read', 'write', 'delete');
+  storage.grantInternal(evaluate, 'snapshots/', 'read', 'write');
+
+  const parse = functions.add('parse', { description: 'Parses queries', runsQueries: true });
+  gateway.serve(parse, ['POST /v1/parse']);
+  storage.grantFiles(parse, 'read');
+
+  const files = functions.add('files', { description: 'Stores files', runsQueries: true });
+  gateway.serve(files, [
+    'GET /v1/files',
+    'GET /v1/files/{path+}',
+    'PUT /v1/files/{path+}',
+    'DELETE /v1/files/{path+}',
+    'POST /v1/uploads',
+  ]);
+  storage.grantFiles(files, 'read', 'write', 'delete');
+
+  const tokens = functions.add('tokens', { description: 'Issues and revokes tokens' });
+  gateway.serve(tokens, [
+    'POST /v1/tokens',
+    'GET /v1/tokens',
+    'DELETE /v1/tokens/{id}',
+    'GET /v1/caller',
+  ]);
+  storage.grantInternal(tokens, 'tokens/', 'read', 'write', 'delete');
+
+  const site = functions.add('site', { description: 'Serves what is the same for every caller' });
+  gateway.serveOpenly(site, ['GET /v1/openapi.json']);
+}

@@ -1,0 +1,2 @@
+export type { XqlessProps } from './props.ts';
+export { Xqless } from './xqless.ts';

@@ -1,0 +1,55 @@
+import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import type { EngineName } from '../lib/contract/evaluation.ts';
+import type { Limits } from '../lib/contract/settings.ts';
+
+export interface XqlessProps {
+  /**
+   * Your own bucket of documents and modules. Triggers need its EventBridge notifications on.
+   * @default a new private, encrypted, versioned bucket that outlives the stack
+   */
+  readonly bucket?: IBucket;
+  /**
+   * `tokens` checks bearer tokens. With `iam`, API Gateway checks signatures, and every caller
+   * that it lets through is admin.
+   * @default 'tokens'
+   */
+  readonly authorization?: 'tokens' | 'iam';
+  /**
+   * Megabytes for each function that runs queries.
+   * @default the memory limit of a query plus 1,024, so 2,048
+   */
+  readonly memorySize?: number;
+  /** Changes to the default limits. */
+  readonly limits?: Partial<Limits>;
+  /** @default 'native' */
+  readonly engine?: EngineName;
+  /**
+   * The hosts that `http:send-request` may reach.
+   * @default none
+   */
+  readonly allowedHosts?: string[];
+  /**
+   * The origins whose pages may call the API.
+   * @default none
+   */
+  readonly corsOrigins?: string[];
+  /**
+   * Requests a second for each route.
+   * @default a rate of 200 and a burst of 400
+   */
+  readonly throttle?: { readonly rateLimit: number; readonly burstLimit: number };
+  /** @default one month */
+  readonly logRetention?: RetentionDays;
+  /**
+   * Is told when an alarm goes off.
+   * @default alarms have no action
+   */
+  readonly alarmTopic?: ITopic;
+  /**
+   * The folder with a bundle for each function.
+   * @default the bundles that come with the package
+   */
+  readonly bundles?: string;
+}
