@@ -4,19 +4,44 @@ import type { Item } from '../values/sequence.ts';
 import type { Host } from './host.ts';
 import type { StaticContext } from './static-context.ts';
 
-/** What stays the same throughout one evaluation, with the queries that it evaluates in turn. */
-export class Run {
-  readonly host: Host;
-  /** `fn:current-dateTime`, in milliseconds since 1970. The implicit timezone is always UTC. */
-  readonly startedAt = Date.now();
-  /** Where updating expressions put their changes. `copy … modify` swaps it for a while. */
-  updates = new PendingUpdates();
-  /** By URI, so that asking twice gives the same nodes. */
-  readonly documents = new Map<string, XNode>();
-  readonly collections = new Map<string | undefined, readonly Item[]>();
+/** What a query has in common with the queries that it evaluates in turn. */
+export interface SharedState {
+  startedAt: number;
+  updates: PendingUpdates;
+}
 
-  constructor(host: Host) {
+/** What has been read, by URI, so that asking twice gives the same nodes. */
+export interface Readings {
+  documents: Map<string, XNode>;
+  collections: Map<string | undefined, readonly Item[]>;
+}
+
+/** What stays the same throughout one evaluation. */
+export class Run implements Readings {
+  readonly host: Host;
+  readonly shared: SharedState;
+  readonly documents: Readings['documents'];
+  readonly collections: Readings['collections'];
+
+  constructor(host: Host, shared?: SharedState, readings?: Readings) {
     this.host = host;
+    this.shared = shared ?? { startedAt: Date.now(), updates: new PendingUpdates() };
+    this.documents = readings?.documents ?? new Map();
+    this.collections = readings?.collections ?? new Map();
+  }
+
+  /** `fn:current-dateTime`, in milliseconds since 1970. The implicit timezone is always UTC. */
+  get startedAt(): number {
+    return this.shared.startedAt;
+  }
+
+  /** Where updating expressions put their changes. `copy … modify` swaps it for a while. */
+  get updates(): PendingUpdates {
+    return this.shared.updates;
+  }
+
+  set updates(updates: PendingUpdates) {
+    this.shared.updates = updates;
   }
 }
 

@@ -1,0 +1,89 @@
+import { XQueryError, xqError } from '../xquery/errors.ts';
+import type { Program } from '../xquery/syntax/ast.ts';
+import { describeValue, quote } from '../xquery/types/describe.ts';
+import { matchesItem } from '../xquery/types/match.ts';
+import type { SequenceType } from '../xquery/types/sequence-type.ts';
+import { XS } from '../xquery/values/atomic-type.ts';
+import { type Atomic, isAtomic, stringOf, typeOf } from '../xquery/values/atomic.ts';
+import { cast } from '../xquery/values/cast.ts';
+import type { XMap } from '../xquery/values/map.ts';
+import type { Namespaces } from '../xquery/values/namespaces.ts';
+import { QName } from '../xquery/values/qname.ts';
+import { fromItems, toItems, type Value } from '../xquery/values/sequence.ts';
+import { isNCName } from '../xquery/xml/characters.ts';
+
+/** Values by `Q{uri}local`. The key `''` is the context item. */
+export type Bindings = ReadonlyMap<string, Value>;
+
+export const NO_BINDINGS: Bindings = new Map();
+
+/** The key in `Bindings` for a name, with or without `$`, a prefix or `{uri}`. */
+export function bindingKey(text: string, namespaces?: Namespaces): string {
+  if (text === '') return '';
+  if (isNCName(text)) return `Q{}${text}`;
+  const [, uri = '', prefix, local] = /^\$?(?:Q?\{([^{}]*)\}|([^:]*):)?(.*)$/s.exec(text) ?? [];
+  // `sql:variable` knows a binding by the name that it has in T-SQL.
+  if (!isNCName(local.replace(/^@/, ''))) {
+    throw xqError('FOCA0002', `The binding ${quote(text)} is not the name of a variable.`);
+  }
+  const namespace = prefix === undefined ? uri : namespaces?.get(prefix);
+  if (namespace !== undefined) return `Q{${namespace}}${local}`;
+  throw xqError(
+    'XPST0081',
+    `The prefix of the binding ${quote(text)} is unknown. Write {uri}name.`,
+  );
+}
+
+function keyOf(key: Atomic, namespaces: Namespaces): string {
+  if (key instanceof QName) return key.expanded;
+  const { primitive } = typeOf(key);
+  if (primitive === XS.string || primitive === XS.untypedAtomic) {
+    return bindingKey(stringOf(key), namespaces);
+  }
+  throw xqError(
+    'XPTY0004',
+    `The key of a binding is a string or a QName, not ${describeValue(key)}.`,
+  );
+}
+
+export function readBindings(map: XMap | null | undefined, namespaces: Namespaces): Bindings {
+  if (!map?.size) return NO_BINDINGS;
+  const { keys, values } = map;
+  const bindings = new Map<string, Value>();
+  keys.forEach((key, index) => bindings.set(keyOf(key, namespaces), values[index]));
+  return bindings;
+}
+
+/** The names of the bound variables, for a query that does not declare them. */
+export function boundNames(bindings: Bindings): QName[] {
+  return [...bindings.keys()]
+    .filter((key) => key !== '')
+    .map(
+      (key) => new QName(key.slice(2, key.lastIndexOf('}')), key.slice(key.lastIndexOf('}') + 1)),
+    );
+}
+
+function castTo({ item: type }: SequenceType, value: Value, name: QName): Value {
+  if (type.kind !== 'atomic' || type.type === XS.anyAtomicType) return value;
+  try {
+    return fromItems(
+      toItems(value).map((item) =>
+        isAtomic(item) && !matchesItem(item, type) ? cast(item, type.type) : item,
+      ),
+    );
+  } catch (error) {
+    if (!(error instanceof XQueryError)) throw error;
+    throw new XQueryError(error.code, `The binding $${name.toString()}: ${error.message}`);
+  }
+}
+
+/** The bindings with their atomic values cast to the types that the query declares. */
+export function castBindings({ variables }: Program, bindings: Bindings): Bindings {
+  let result: Map<string, Value> | undefined;
+  for (const { name, type, external } of variables) {
+    const value = type && external ? bindings.get(name.expanded) : undefined;
+    if (!type || value === undefined) continue;
+    (result ??= new Map(bindings)).set(name.expanded, castTo(type, value, name));
+  }
+  return result ?? bindings;
+}

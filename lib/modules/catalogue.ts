@@ -1,0 +1,13 @@
+import type { Builtin } from '../xquery/functions/builtin.ts';
+import { Catalogue } from '../xquery/functions/catalogue.ts';
+import { standardFunctions } from '../xquery/functions/standard.ts';
+import { MODULE_NS } from './namespaces.ts';
+import { profFunctions } from './prof.ts';
+
+/** The functions beyond the standard's, one module a line. Each has a `summary`. */
+export const moduleFunctions: readonly Builtin[] = [
+  // In alphabetical order.
+  ...profFunctions,
+];
+
+export const catalogue = new Catalogue([...standardFunctions, ...moduleFunctions], MODULE_NS);

@@ -1,0 +1,23 @@
+import type { Permission } from '../contract/permission.ts';
+import type { Limits } from '../contract/settings.ts';
+import type { Host, ModuleResolver, ModuleSource } from '../xquery/context/host.ts';
+
+/** The calls whose input and output are plain data: JSON values and byte arrays. */
+export interface DataCalls {}
+
+/**
+ * What the modules need of the world. Calls block, and a refusal is an `XQueryError`. Methods
+ * take and give only plain data and XQuery values, so that they can be called from other threads.
+ */
+export interface ModuleHost extends Host, ModuleResolver {
+  readonly permission: Permission;
+  readonly limits: Limits;
+  /** The same host, with the same view of the files, for a caller who may do less. */
+  narrowed(permission: Permission): ModuleHost;
+  /** A stored module, by its absolute URI. */
+  source(uri: string): ModuleSource | undefined;
+  call<Name extends keyof DataCalls>(
+    name: Name,
+    input: Parameters<DataCalls[Name]>[0],
+  ): ReturnType<DataCalls[Name]>;
+}

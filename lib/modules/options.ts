@@ -1,0 +1,106 @@
+import { XNode } from '../xquery/tree/node.ts';
+import { ELEMENT } from '../xquery/tree/tree.ts';
+import { xqError } from '../xquery/errors.ts';
+import { describeValue, quote } from '../xquery/types/describe.ts';
+import { isAtomic, stringOf } from '../xquery/values/atomic.ts';
+import { atomize } from '../xquery/values/atomize.ts';
+import { tryParseDouble } from '../xquery/values/double.ts';
+import { XMap } from '../xquery/values/map.ts';
+import type { Item, Value } from '../xquery/values/sequence.ts';
+import { moduleError } from './namespaces.ts';
+
+/** Reads one option from its text; `undefined` refuses it. */
+export interface OptionType<Result> {
+  expected: string;
+  read(text: string): Result | undefined;
+}
+
+const FLAGS = new Map(
+  Object.entries({
+    true: true,
+    yes: true,
+    on: true,
+    1: true,
+    false: false,
+    no: false,
+    off: false,
+    0: false,
+  }),
+);
+
+export const TEXT: OptionType<string> = { expected: 'a string', read: (text) => text };
+
+export const FLAG: OptionType<boolean> = {
+  expected: 'true or false',
+  read: (text) => FLAGS.get(text.trim().toLowerCase()),
+};
+
+export const AMOUNT: OptionType<number> = {
+  expected: 'a number that is not negative',
+  read(text) {
+    const number = tryParseDouble(text.trim()) ?? NaN;
+    return number >= 0 && Number.isFinite(number) ? number : undefined;
+  },
+};
+
+export const COUNT: OptionType<number> = {
+  expected: 'a whole number that is not negative',
+  read: (text) => (/^\s*\d{1,15}\s*$/.test(text) ? Number(text) : undefined),
+};
+
+export function oneOf<Word extends string>(words: readonly Word[]): OptionType<Word> {
+  return {
+    expected: `one of ${words.join(', ')}`,
+    read: (text) => words.find((word) => word === text.trim().toLowerCase()),
+  };
+}
+
+export type Options<Types> = {
+  [Name in keyof Types]?: Types[Name] extends OptionType<infer Result> ? Result : never;
+};
+
+function entriesOf(options: Item): [name: string, value: Value][] {
+  if (options instanceof XMap)
+    return options.entries().map(([key, value]) => [stringOf(key), value]);
+  if (!(options instanceof XNode) || options.kind !== ELEMENT || options.name.local !== 'options') {
+    throw xqError(
+      'XPTY0004',
+      `Expected a map or an options element, found ${describeValue(options)}.`,
+    );
+  }
+  return options
+    .children()
+    .filter((child) => child.kind === ELEMENT)
+    .map((child) => [
+      child.name.local,
+      child.attributes().find(({ name }) => name.local === 'value') ?? child,
+    ]);
+}
+
+/** Reads a map, or `<m:options><m:name value="…"/></m:options>`. A bad option is refused by name. */
+export function readOptions<Types extends Record<string, OptionType<unknown>>>(
+  options: Item | null | undefined,
+  types: Types,
+): Options<Types> {
+  const result: Record<string, unknown> = {};
+  if (options === null || options === undefined) return result as Options<Types>;
+  for (const [name, given] of entriesOf(options)) {
+    if (!Object.hasOwn(types, name)) {
+      const known = Object.keys(types).join(', ');
+      throw moduleError(
+        'basex',
+        'options',
+        `Unknown option ${quote(name)}. The options are ${known}.`,
+      );
+    }
+    const value = given instanceof XNode ? atomize(given) : given;
+    if (value === null) continue;
+    const type = types[name];
+    result[name] = isAtomic(value) ? type.read(stringOf(value)) : undefined;
+    if (result[name] === undefined) {
+      const message = `The option "${name}" takes ${type.expected}, not ${describeValue(value)}.`;
+      throw moduleError('basex', 'options', message);
+    }
+  }
+  return result as Options<Types>;
+}

@@ -1,0 +1,36 @@
+import type { CallContext } from '../xquery/context/run.ts';
+import { type Builtin, define, defineWithContext } from '../xquery/functions/builtin.ts';
+import { describeType } from '../xquery/types/describe.ts';
+import { typeOfValue } from './value-type.ts';
+import type { Integer } from '../xquery/values/atomic.ts';
+import { fromBigInt } from '../xquery/values/integer.ts';
+import { count, type Value } from '../xquery/values/sequence.ts';
+import { sleep } from './sleep.ts';
+
+export function traceType({ run }: CallContext, value: Value): Value {
+  run.host.trace(`${describeType(typeOfValue(value))}, size: ${count(value)}`);
+  return value;
+}
+
+export const profFunctions: Builtin[] = [
+  define(
+    'prof:sleep($milliseconds as xs:integer) as empty-sequence()',
+    (milliseconds: Integer) => {
+      sleep(Number(milliseconds));
+      return null;
+    },
+    { volatile: true, summary: 'Waits. The time counts towards the time limit.' },
+  ),
+  define('prof:current-ms() as xs:integer', () => Date.now(), {
+    volatile: true,
+    summary: 'The milliseconds since 1970, anew at each call.',
+  }),
+  define('prof:current-ns() as xs:integer', () => fromBigInt(process.hrtime.bigint()), {
+    volatile: true,
+    summary: 'The nanoseconds since some fixed moment, for measuring differences.',
+  }),
+  defineWithContext('prof:type($input as item()*) as item()*', traceType, {
+    volatile: true,
+    summary: 'Returns its argument, and traces its type and size.',
+  }),
+];

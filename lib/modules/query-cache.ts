@@ -1,0 +1,119 @@
+import type { ModuleResolver, ModuleSource } from '../xquery/context/host.ts';
+import type { Catalogue } from '../xquery/functions/catalogue.ts';
+import { compile, type Query } from '../xquery/index.ts';
+import { QName } from '../xquery/values/qname.ts';
+
+/** All that decides how a query is compiled, but for the modules that it imports. Plain data. */
+export interface Recipe {
+  text: string;
+  moduleUri?: string;
+  baseUri?: string;
+  namespaces?: Record<string, string>;
+  /** External variables that need no declaration. */
+  declared?: readonly { uri: string; local: string }[];
+}
+
+interface Import {
+  namespace: string;
+  locations: readonly string[];
+  sources: readonly ModuleSource[];
+}
+
+interface Entry {
+  query: Query;
+  imports: Import[];
+  weight: number;
+  /** Who has confirmed that the imports are current and may be read. */
+  confirmedBy?: WeakSet<ModuleResolver>;
+}
+
+/** In characters of source. A compiled query takes roughly a hundred bytes for each. */
+const CAPACITY = 400_000;
+const WEIGHT_OF_ANY_QUERY = 200;
+
+function keyOf({ text, moduleUri = '', baseUri = '', namespaces, declared }: Recipe): string {
+  const rest = namespaces || declared ? JSON.stringify([namespaces, declared]) : '';
+  return `${moduleUri}\0${baseUri}\0${rest}\0${text}`;
+}
+
+function isCurrent({ namespace, locations, sources }: Import, resolver: ModuleResolver): boolean {
+  const found = resolver.modules(namespace, locations);
+  return (
+    found.length === sources.length &&
+    found.every(
+      ({ uri, text }, index) => uri === sources[index].uri && text === sources[index].text,
+    )
+  );
+}
+
+/** Compiles queries, and keeps the most recently used. */
+export class QueryCache {
+  readonly catalogue: Catalogue;
+  /** In order of use, oldest first. */
+  readonly #entries = new Map<string, Entry>();
+  readonly #recipes = new WeakMap<object, Recipe>();
+  #weight = 0;
+
+  constructor(catalogue: Catalogue) {
+    this.catalogue = catalogue;
+  }
+
+  /** Imports are checked once for each resolver, so a resolver must not outlive its request. */
+  get(recipe: Recipe, resolver: ModuleResolver): Query {
+    const key = keyOf(recipe);
+    const known = this.#entries.get(key);
+    const entry = known && this.#confirm(known, resolver) ? known : this.#compile(recipe, resolver);
+    this.#entries.delete(key);
+    this.#entries.set(key, entry);
+    this.#weight += entry.weight - (known?.weight ?? 0);
+    if (this.#weight > CAPACITY) this.#evict();
+    return entry.query;
+  }
+
+  /** How to compile the same query again, if it came from here. */
+  recipeOf(query: object): Recipe | undefined {
+    return this.#recipes.get(query);
+  }
+
+  #confirm(entry: Entry, resolver: ModuleResolver): boolean {
+    if (entry.imports.length === 0 || entry.confirmedBy?.has(resolver)) return true;
+    try {
+      if (!entry.imports.every((each) => isCurrent(each, resolver))) return false;
+    } catch {
+      // Compiling meets the same refusal, and reports it at the import.
+      return false;
+    }
+    (entry.confirmedBy ??= new WeakSet()).add(resolver);
+    return true;
+  }
+
+  #compile(recipe: Recipe, resolver: ModuleResolver): Entry {
+    const { text, moduleUri, baseUri, namespaces, declared } = recipe;
+    const imports: Import[] = [];
+    let weight = WEIGHT_OF_ANY_QUERY + text.length;
+    const modules: ModuleResolver['modules'] = (namespace, locations) => {
+      const sources = resolver.modules(namespace, locations);
+      imports.push({ namespace, locations, sources });
+      for (const source of sources) weight += source.text.length;
+      return sources;
+    };
+    const query = compile(text, {
+      catalogue: this.catalogue,
+      resolver: { modules },
+      moduleUri,
+      baseUri,
+      namespaces,
+      declaredVariables: declared?.map(({ uri, local }) => new QName(uri, local)),
+    });
+    this.#recipes.set(query, recipe);
+    return { query, imports, weight };
+  }
+
+  #evict(): void {
+    for (const [key, { weight }] of this.#entries) {
+      if (this.#weight <= CAPACITY || this.#entries.size === 1) return;
+      this.#entries.delete(key);
+      this.#weight -= weight;
+    }
+  }
+}
