@@ -1,0 +1,70 @@
+import { type ChildProcessByStdio, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable, Writable } from 'node:stream';
+import type { Engine, Settings } from '../settings.ts';
+
+/** The engine has been stopped, so its document must be opened again. */
+export class Unfinished extends Error {}
+
+function commandFor(engine: Engine, settings: Settings): string[] {
+  const here = import.meta.dirname;
+  if (engine === 'basex') {
+    // The collector with the best throughput, a heap that is ready for use, and a deep stack.
+    const tuning = ['-XX:+UseParallelGC', '-Xms2g', '-XX:+AlwaysPreTouch', '-Xmx4g', '-Xss64m'];
+    return ['java', ...tuning, '-cp', settings.basexJar, join(here, 'BasexDriver.java')];
+  }
+  const isProfiled = engine === 'xqless' && settings.profile !== undefined;
+  const profiling = isProfiled ? ['--cpu-prof', `--cpu-prof-dir=${settings.profile}`] : [];
+  return [process.execPath, '--expose-gc', ...profiling, join(here, `${engine}.ts`)];
+}
+
+/**
+ * One engine in a process of its own, which does the timing. A command is a line of fields parted
+ * by tabs, and so is its answer: numbers, or `error` and a message.
+ *
+ * - `open PATH`: loads and indexes a file or a folder; answers milliseconds and bytes kept.
+ * - `load PATH`: the same without indexes.
+ * - `run QUERY ANSWER SECONDS`: compiles, evaluates and serializes the query in the first file
+ *   until the time is up; writes the last result to the second; answers each run's milliseconds.
+ */
+export class Driver {
+  readonly #command: string[];
+  #running:
+    | { child: ChildProcessByStdio<Writable, Readable, null>; lines: AsyncIterator<string> }
+    | undefined;
+
+  constructor(engine: Engine, settings: Settings) {
+    this.#command = commandFor(engine, settings);
+  }
+
+  async ask(fields: readonly (string | number)[], limitSeconds = 600): Promise<number[]> {
+    if (!this.#running) {
+      const [program, ...parameters] = this.#command;
+      const child = spawn(program, parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
+      await once(child, 'spawn');
+      this.#running = { child, lines: createInterface(child.stdout)[Symbol.asyncIterator]() };
+    }
+    const { child, lines } = this.#running;
+    const timer = setTimeout(() => child.kill('SIGKILL'), limitSeconds * 1000);
+    child.stdin.write(`${fields.join('\t')}\n`);
+    const line = await lines.next();
+    clearTimeout(timer);
+    if (line.done) {
+      this.#running = undefined;
+      throw new Unfinished(child.killed ? `over ${limitSeconds} s` : 'the process ended');
+    }
+    const answer = line.value.split('\t');
+    if (answer[0] === 'error') throw new Error(answer[1]);
+    return answer.map(Number);
+  }
+
+  async close(): Promise<void> {
+    const child = this.#running?.child;
+    this.#running = undefined;
+    if (!child) return;
+    child.stdin.end();
+    await once(child, 'close');
+  }
+}

@@ -1,0 +1,28 @@
+import type { Host } from '../../lib/xquery/context/host.ts';
+import { Run } from '../../lib/xquery/context/run.ts';
+import { compile, standardCatalogue } from '../../lib/xquery/index.ts';
+import { serializeToBytes } from '../../lib/xquery/serialize/serialize.ts';
+import type { XNode } from '../../lib/xquery/tree/node.ts';
+import { parseXml } from '../../lib/xquery/xml/parse.ts';
+import { serve } from './serve.ts';
+
+const OUTPUT = { method: 'xml', indent: 'no', 'omit-xml-declaration': 'yes' };
+
+function hostOf(documents: readonly XNode[]): Host {
+  return {
+    document: () => undefined,
+    resource: () => undefined,
+    collection: () => documents,
+    uriCollection: () => undefined,
+    trace: (message) => console.error(message),
+  };
+}
+
+await serve<XNode>({
+  parse: (bytes) => parseXml(bytes),
+  evaluate(text, documents) {
+    const query = compile(text, { catalogue: standardCatalogue });
+    const value = query.evaluate({ run: new Run(hostOf(documents)), contextItem: documents[0] });
+    return serializeToBytes(value, OUTPUT).bytes;
+  },
+});
