@@ -52,6 +52,10 @@ export interface TreeInfo {
   xmlDeclaration?: string;
   doctype?: string;
   encoding?: string;
+  byteOrderMark?: boolean;
+  crlf?: boolean;
+  /** The file's text before, between and after the document's children, and which is the element. */
+  layout?: { gaps: readonly string[]; rootIndex: number };
   /** Whether its elements are `xs:anyType`, as under `declare construction preserve`. */
   anyType?: boolean;
 }

@@ -1,0 +1,93 @@
+import type { TreeInfo } from '../tree/tree.ts';
+import { isWhitespace } from './characters.ts';
+import { ContentReader } from './content-reader.ts';
+import { type AttributeList, DoctypeReader } from './doctype.ts';
+import { Entities } from './entities.ts';
+import { END, LESS, type Scanner } from './scanner.ts';
+import type { TableWriter } from './table-writer.ts';
+
+/** The value of `name="value"` in a declaration, if that name comes next. */
+function pseudoAttribute(scanner: Scanner, name: string, allowed: RegExp): string | undefined {
+  const start = scanner.at;
+  if (!scanner.skipSpace() || !scanner.accept(name)) {
+    scanner.at = start;
+    return undefined;
+  }
+  scanner.skipSpace();
+  scanner.expect('=');
+  scanner.skipSpace();
+  const valueStart = scanner.at;
+  const value = scanner.literal();
+  if (!allowed.test(value)) scanner.fail(`This is not a valid value for "${name}".`, valueStart);
+  return value;
+}
+
+/** Reads the XML declaration, or a fragment's text declaration. Tells if it says "standalone". */
+function readDeclaration(scanner: Scanner, isFragment: boolean): boolean {
+  if (!scanner.startsWith('<?xml') || !isWhitespace(scanner.peek('<?xml'.length))) return false;
+  scanner.expect('<?xml');
+  const version = pseudoAttribute(scanner, 'version', /^1\.\d+$/);
+  if (!version && !isFragment) scanner.fail('The XML declaration must begin with version="1.0".');
+  const encoding = pseudoAttribute(scanner, 'encoding', /^[A-Za-z][\w.-]*$/);
+  if (!encoding && isFragment) scanner.fail('The declaration of a fragment must name an encoding.');
+  const standalone = isFragment ? 'no' : pseudoAttribute(scanner, 'standalone', /^(yes|no)$/);
+  scanner.skipSpace();
+  scanner.expect('?>');
+  return standalone === 'yes';
+}
+
+function attributesOfType(lists: ReadonlyMap<string, AttributeList>, types: RegExp): Set<string> {
+  const found = new Set<string>();
+  for (const [element, { byName }] of lists) {
+    for (const [name, { type }] of byName) if (types.test(type)) found.add(`${element} ${name}`);
+  }
+  return found;
+}
+
+/** Reads a whole document into `table`, and returns what it learns beyond the nodes. */
+export function readDocument(scanner: Scanner, table: TableWriter): TreeInfo {
+  const entities = new Entities(scanner);
+  const content = new ContentReader(scanner, entities, table);
+  const since = (start: number): string => scanner.bytes.toString('utf8', start, scanner.at);
+  const info: TreeInfo = {};
+  const isStandalone = readDeclaration(scanner, false);
+  if (scanner.at > 0) info.xmlDeclaration = since(0);
+
+  const readDoctype = (): void => {
+    const start = scanner.at;
+    scanner.expect('<!DOCTYPE');
+    const doctype = new DoctypeReader(scanner, entities, table.scratch, isStandalone);
+    doctype.read();
+    info.doctype = since(start);
+    if (doctype.attributeLists.size === 0) return;
+    content.attributeLists = doctype.attributeLists;
+    info.idAttributes = attributesOfType(doctype.attributeLists, /^ID$/);
+    info.idrefAttributes = attributesOfType(doctype.attributeLists, /^IDREFS?$/);
+  };
+
+  const gaps: string[] = [];
+  let rootIndex = -1;
+  for (let gapStart = 0; ; gapStart = scanner.at) {
+    scanner.skipSpace();
+    if (rootIndex < 0 && info.doctype === undefined && scanner.startsWith('<!DOCTYPE')) {
+      readDoctype();
+      scanner.skipSpace();
+    }
+    gaps.push(since(gapStart));
+    if (content.readMisc()) continue;
+    if (rootIndex >= 0) break;
+    if (scanner.peek() !== LESS) scanner.failExpecting('the root element');
+    rootIndex = gaps.length - 1;
+    content.readElement();
+  }
+  if (scanner.peek() !== END) scanner.failExpecting('nothing more after the one root element');
+  info.layout = { gaps, rootIndex };
+  return info;
+}
+
+/** Reads what may stand inside an element: any number of elements, with text between them. */
+export function readFragment(scanner: Scanner, table: TableWriter): TreeInfo {
+  readDeclaration(scanner, true);
+  new ContentReader(scanner, new Entities(scanner), table).readToEnd();
+  return {};
+}

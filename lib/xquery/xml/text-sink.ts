@@ -1,0 +1,102 @@
+const CAPACITY = 1 << 18;
+/** Room for one character to run past the capacity. */
+const SLACK = 8;
+
+/** Marks the bytes at which `TextSink.copy` looks twice: `special`, controls and all beyond ASCII. */
+export function stopsAt(special: string): Uint8Array {
+  const stops = new Uint8Array(256).fill(1).fill(0, 0x20, 0x80).fill(0, 0x9, 0xb);
+  for (const character of special) stops[character.charCodeAt(0)] = 1;
+  return stops;
+}
+
+/** Collects UTF-8 in a small buffer, and knows the length that it will have as a string. */
+export class TextSink {
+  readonly #buffer = Buffer.allocUnsafeSlow(CAPACITY + SLACK);
+  #used = 0;
+  /** How many more bytes than UTF-16 units the buffer holds. */
+  #surplus = 0;
+  #chunks: string[] = [];
+  #flushedLength = 0;
+
+  get length(): number {
+    return this.#flushedLength + this.#used - this.#surplus;
+  }
+
+  /**
+   * Copies valid UTF-8 up to the first ASCII byte in `stops`, or the first character that XML
+   * forbids, and returns its offset. Most of a document passes through this loop.
+   */
+  copy(source: Buffer, start: number, end: number, stops: Uint8Array): number {
+    const buffer = this.#buffer;
+    let used = this.#used;
+    let at = start;
+    while (at < end) {
+      if (used >= CAPACITY) {
+        this.#used = used;
+        this.#flush();
+        used = 0;
+      }
+      const limit = Math.min(end, at + CAPACITY - used);
+      let byte = 0;
+      while (at < limit && stops[(byte = source[at])] === 0) {
+        buffer[used++] = byte;
+        at++;
+      }
+      if (at === limit) continue;
+      if (byte < 0x80) break;
+      if (byte === 0xef && source[at + 1] === 0xbf && source[at + 2] >= 0xbe) break;
+      buffer[used++] = source[at++];
+      buffer[used++] = source[at++];
+      if (byte >= 0xe0) buffer[used++] = source[at++];
+      if (byte >= 0xf0) buffer[used++] = source[at++];
+      this.#surplus += byte >= 0xe0 ? 2 : 1;
+    }
+    this.#used = used;
+    return at;
+  }
+
+  writeAscii(byte: number): void {
+    if (this.#used >= CAPACITY) this.#flush();
+    this.#buffer[this.#used++] = byte;
+  }
+
+  writeCodepoint(codepoint: number): void {
+    if (codepoint < 0x80) return this.writeAscii(codepoint);
+    if (this.#used >= CAPACITY) this.#flush();
+    const following = codepoint < 0x800 ? 1 : codepoint < 0x10000 ? 2 : 3;
+    this.#buffer[this.#used++] = (0xff80 >> following) | (codepoint >> (6 * following));
+    for (let shift = 6 * (following - 1); shift >= 0; shift -= 6) {
+      this.#buffer[this.#used++] = 0x80 | ((codepoint >> shift) & 0x3f);
+    }
+    this.#surplus += Math.min(following, 2);
+  }
+
+  write(text: string): void {
+    for (let index = 0; index < text.length; index++) {
+      const codepoint = text.codePointAt(index) ?? 0;
+      this.writeCodepoint(codepoint);
+      if (codepoint > 0xffff) index++;
+    }
+  }
+
+  /** Returns all that was written, and starts afresh. */
+  take(): string {
+    this.#flush();
+    const text = this.#chunks.length === 1 ? this.#chunks[0] : this.#chunks.join('');
+    this.clear();
+    return text;
+  }
+
+  clear(): void {
+    this.#chunks = [];
+    this.#flushedLength = this.#used = this.#surplus = 0;
+  }
+
+  #flush(): void {
+    this.#chunks.push(
+      this.#buffer.toString(this.#surplus === 0 ? 'latin1' : 'utf8', 0, this.#used),
+    );
+    this.#flushedLength = this.length;
+    this.#used = this.#surplus = 0;
+  }
+}
