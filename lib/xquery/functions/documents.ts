@@ -1,0 +1,164 @@
+import type { CallContext } from '../context/run.ts';
+import { XQueryError, xqError } from '../errors.ts';
+import {
+  isParameterElement,
+  parametersFromElement,
+  parametersFromMap,
+} from '../serialize/parameter-sources.ts';
+import type { Parameters } from '../serialize/parameters.ts';
+import { serialize } from '../serialize/serialize.ts';
+import { XNode } from '../tree/node.ts';
+import { describeValue, quote } from '../types/describe.ts';
+import { anyUri } from '../values/atomic.ts';
+import { XMap } from '../values/map.ts';
+import { NS } from '../values/namespaces.ts';
+import type { Item, Value } from '../values/sequence.ts';
+import { isAbsoluteUri, isValidUri, resolveUri } from '../values/uri.ts';
+import { describeCodepoint, indexOfNonXmlChar } from '../xml/characters.ts';
+import { decodeText, encodingDeclaredInXml } from '../xml/decode.ts';
+import { InputError, placeInText } from '../xml/input-error.ts';
+import { parseXml } from '../xml/parse.ts';
+import { type Builtin, define, defineWithContext } from './builtin.ts';
+
+const READS = { permission: 'read' } as const;
+
+/** `code` is the error for text that is no URI. */
+function resolved({ scope }: CallContext, reference: string, code: string): string {
+  if (!isValidUri(reference)) throw xqError(code, `${quote(reference)} is not a valid URI.`);
+  const { baseUri } = scope;
+  if (baseUri === undefined && !isAbsoluteUri(reference)) return reference;
+  return resolveUri(reference, baseUri ?? reference);
+}
+
+/** `fn:doc`. */
+export function readDocument(context: CallContext, reference: string): XNode {
+  const { run } = context;
+  const uri = resolved(context, reference, 'FODC0005');
+  const document = run.documents.get(uri) ?? run.host.document(uri);
+  if (!document) throw xqError('FODC0002', `There is no document at ${uri}.`);
+  run.documents.set(uri, document);
+  return document;
+}
+
+function missingCollection(uri: string | undefined): XQueryError {
+  return xqError('FODC0002', uri ? `There is no collection at ${uri}.` : 'There is no default collection.');
+}
+
+function collectionUri(context: CallContext, reference?: string | null): string | undefined {
+  return typeof reference === 'string' ? resolved(context, reference, 'FODC0004') : undefined;
+}
+
+/** `fn:collection`. */
+export function readCollection(context: CallContext, reference?: string | null): readonly Item[] {
+  const { run } = context;
+  const uri = collectionUri(context, reference);
+  const items = run.collections.get(uri) ?? run.host.collection(uri);
+  if (!items) throw missingCollection(uri);
+  run.collections.set(uri, items);
+  return items;
+}
+
+function uriCollection(context: CallContext, reference?: string | null): Item[] {
+  const uri = collectionUri(context, reference);
+  const uris = context.run.host.uriCollection(uri);
+  if (!uris) throw missingCollection(uri);
+  return uris.map(anyUri);
+}
+
+/** `fn:unparsed-text`, except that it lets characters pass that XML does not allow. */
+export function readText(context: CallContext, reference: string, encoding?: string): string {
+  if (reference.includes('#')) throw xqError('FOUT1170', `${quote(reference)} has a fragment identifier.`);
+  const uri = resolved(context, reference, 'FOUT1170');
+  const resource = context.run.host.resource(uri);
+  if (!resource) throw xqError('FOUT1170', `There is no file at ${uri}.`);
+  const { bytes, mediaType } = resource;
+  const isXml = /[/+]xml\b/.test(mediaType ?? '') || encoding === undefined;
+  const chosen = resource.encoding ?? (isXml ? encodingDeclaredInXml(bytes) : undefined) ?? encoding;
+  return decodeText(bytes, chosen, { code: chosen === undefined ? 'FOUT1200' : 'FOUT1190', label: uri });
+}
+
+function unparsedText(context: CallContext, reference: string, encoding?: string): string {
+  const text = readText(context, reference, encoding);
+  const index = indexOfNonXmlChar(text);
+  if (index < 0) return text;
+  const reason = `XML does not allow the character ${describeCodepoint(text.charCodeAt(index))}.`;
+  throw new InputError({ code: 'FOUT1190', label: reference }, reason, placeInText(text, index));
+}
+
+function linesOf(text: string): string[] {
+  const lines = text.split(/\r\n?|\n/);
+  if (lines.at(-1) === '') lines.pop();
+  return lines;
+}
+
+/** A missing or unreadable file gives false; a refusal or an exceeded limit stays an error. */
+function succeeds(read: () => unknown): boolean {
+  try {
+    read();
+    return true;
+  } catch (error) {
+    if (error instanceof XQueryError && error.code.uri === NS.err) return false;
+    throw error;
+  }
+}
+
+function parseString({ run, scope }: CallContext, text: string | null, fragment: boolean): Value {
+  if (text === null) return null;
+  return parseXml(text, { baseUri: scope.baseUri, limits: run.host.documentLimits, fragment });
+}
+
+function parametersOf(given: Item | null | undefined): Parameters | undefined {
+  if (given === null || given === undefined) return undefined;
+  if (given instanceof XMap) return parametersFromMap(given);
+  if (given instanceof XNode && isParameterElement(given)) return parametersFromElement(given);
+  const expected = 'a map or an output:serialization-parameters element';
+  throw xqError('XPTY0004', `Expected ${expected}, found ${describeValue(given)}.`);
+}
+
+export const documentFunctions: Builtin[] = [
+  defineWithContext(
+    'fn:doc($uri as xs:string?) as document-node()?',
+    (context, uri: string | null) => (uri === null ? null : readDocument(context, uri)),
+    READS,
+  ),
+  defineWithContext(
+    'fn:doc-available($uri as xs:string?) as xs:boolean',
+    (context, uri: string | null) => uri !== null && succeeds(() => readDocument(context, uri)),
+    READS,
+  ),
+  defineWithContext('fn:collection($uri? as xs:string?) as item()*', readCollection, READS),
+  defineWithContext('fn:uri-collection($uri? as xs:string?) as xs:anyURI*', uriCollection, READS),
+  defineWithContext(
+    'fn:unparsed-text($href as xs:string?, $encoding? as xs:string) as xs:string?',
+    (context, href: string | null, encoding?: string) =>
+      href === null ? null : unparsedText(context, href, encoding),
+    READS,
+  ),
+  defineWithContext(
+    'fn:unparsed-text-lines($href as xs:string?, $encoding? as xs:string) as xs:string*',
+    (context, href: string | null, encoding?: string) =>
+      href === null ? null : linesOf(unparsedText(context, href, encoding)),
+    READS,
+  ),
+  defineWithContext(
+    'fn:unparsed-text-available($href as xs:string?, $encoding? as xs:string) as xs:boolean',
+    (context, href: string | null, encoding?: string) =>
+      href !== null && succeeds(() => unparsedText(context, href, encoding)),
+    READS,
+  ),
+  defineWithContext(
+    'fn:parse-xml($text as xs:string?) as document-node(element(*))?',
+    (context, text: string | null) => parseString(context, text, false),
+  ),
+  defineWithContext(
+    'fn:parse-xml-fragment($text as xs:string?) as document-node()?',
+    (context, text: string | null) => parseString(context, text, true),
+  ),
+  define(
+    'fn:serialize($input as item()*, $parameters? as item()?) as xs:string',
+    (input: Value, parameters?: Item | null) => serialize(input, parametersOf(parameters)),
+  ),
+  // A query sees nothing of the environment of the process that runs it.
+  define('fn:environment-variable($name as xs:string) as xs:string?', () => null),
+  define('fn:available-environment-variables() as xs:string*', () => null),
+];

@@ -1,0 +1,164 @@
+import { budget } from '../context/budget.ts';
+import { limitError, xqError } from '../errors.ts';
+import { describeCodepoint } from '../xml/characters.ts';
+import { encode, isUnicode, repertoireOf, simpleName } from '../xml/encodings.ts';
+import { type Escapes, TABLE_SIZE } from './escapes.ts';
+import type { Settings } from './parameters.ts';
+
+const FIRST_CAPACITY = 1 << 16;
+/** Just below the longest string that V8 can make. */
+const MOST_BYTES = 511 * 1024 * 1024;
+/** Text is written in blocks, so that room is checked once for each. */
+const BLOCK = 4096;
+const DEEPEST_INDENT = 100;
+
+/** The first buffer of a finished output, for the next: most results are small. */
+let spare: Buffer | undefined;
+
+/** Serialized text, collected as UTF-8, with the character-level steps of serialization. */
+export class Output {
+  /** Whether the encoding has a character. Undefined if it has all. */
+  readonly fits: ((character: string) => boolean) | undefined;
+  readonly #settings: Settings;
+  readonly #mapsCharacters: boolean;
+  readonly #first = spare ?? Buffer.allocUnsafeSlow(FIRST_CAPACITY);
+  #buffer = this.#first;
+  #used = 0;
+
+  constructor(settings: Settings) {
+    const { encoding } = settings;
+    spare = undefined;
+    this.#settings = settings;
+    this.#mapsCharacters = settings.characterMap.size > 0 || settings.normalization !== undefined;
+    this.fits = encoding === 'UTF-8' || isUnicode(encoding) ? undefined : repertoireOf(encoding);
+  }
+
+  byte(byte: number): void {
+    if (this.#used === this.#buffer.length) this.#grow(1);
+    this.#buffer[this.#used++] = byte;
+  }
+
+  /** Writes markup, unchanged. */
+  raw(text: string): void {
+    const { length } = text;
+    if (this.#used + length * 3 > this.#buffer.length) this.#grow(Buffer.byteLength(text));
+    const buffer = this.#buffer;
+    let used = this.#used;
+    for (let index = 0; index < length; index++) {
+      const code = text.charCodeAt(index);
+      if (code >= 0x80) {
+        this.#used += buffer.write(text, this.#used);
+        return;
+      }
+      buffer[used++] = code;
+    }
+    this.#used = used;
+  }
+
+  /** Writes a few bytes of UTF-8, such as a name. */
+  utf8(bytes: Uint8Array): void {
+    const { length } = bytes;
+    if (this.#used + length > this.#buffer.length) this.#grow(length);
+    const buffer = this.#buffer;
+    const used = this.#used;
+    for (let index = 0; index < length; index++) buffer[used + index] = bytes[index];
+    this.#used = used + length;
+  }
+
+  newLine(depth: number): void {
+    this.byte(0xa);
+    for (let spaces = Math.min(depth, DEEPEST_INDENT) * 2; spaces > 0; spaces--) this.byte(0x20);
+  }
+
+  normalized(text: string): string {
+    const form = this.#settings.normalization;
+    return form ? text.normalize(form) : text;
+  }
+
+  /** Writes text or an attribute's value: through the character map, normalized and escaped. */
+  content(text: string, escapes: Escapes, start = 0, end = text.length): void {
+    if (!this.#mapsCharacters) return this.escaped(text, escapes, start, end);
+    let unmapped = '';
+    for (const character of text.slice(start, end)) {
+      const mapped = this.#settings.characterMap.get(character);
+      if (mapped === undefined) unmapped += character;
+      else {
+        this.escaped(this.normalized(unmapped), escapes);
+        this.raw(mapped);
+        unmapped = '';
+      }
+    }
+    this.escaped(this.normalized(unmapped), escapes);
+  }
+
+  /** Most of the output passes through this loop. */
+  escaped(text: string, escapes: Escapes, start = 0, end = text.length): void {
+    const { special } = escapes;
+    let index = start;
+    while (index < end) {
+      const limit = Math.min(end, index + BLOCK);
+      if (this.#used + limit - index > this.#buffer.length) this.#grow(BLOCK);
+      const buffer = this.#buffer;
+      let used = this.#used;
+      for (; index < limit; index++) {
+        const code = text.charCodeAt(index);
+        if (code >= TABLE_SIZE || special[code] === 1) break;
+        buffer[used++] = code;
+      }
+      this.#used = used;
+      if (index < limit) index += this.#unusual(text.codePointAt(index) ?? 0, escapes);
+    }
+  }
+
+  /** Returns the character's length in UTF-16 units. */
+  #unusual(codepoint: number, escapes: Escapes): number {
+    const needsEscape =
+      codepoint < TABLE_SIZE ||
+      codepoint === 0x2028 ||
+      (codepoint >= 0xd800 && codepoint < 0xe000) ||
+      (codepoint | 1) === 0xffff ||
+      this.fits?.(String.fromCodePoint(codepoint)) === false;
+    if (needsEscape) this.raw(escapes.replace(codepoint));
+    else {
+      const following = codepoint < 0x800 ? 1 : codepoint < 0x10000 ? 2 : 3;
+      this.byte((0xff80 >> following) | (codepoint >> (6 * following)));
+      for (let shift = 6 * (following - 1); shift >= 0; shift -= 6) {
+        this.byte(0x80 | ((codepoint >> shift) & 0x3f));
+      }
+    }
+    return codepoint > 0xffff ? 2 : 1;
+  }
+
+  #grow(room: number): void {
+    const needed = this.#used + room;
+    if (needed <= this.#buffer.length) return;
+    if (needed > MOST_BYTES) throw limitError('memory', 'A serialized result cannot exceed 511 MB.');
+    const grown = Buffer.allocUnsafeSlow(Math.min(Math.max(needed, this.#used * 2), MOST_BYTES));
+    this.#buffer.copy(grown, 0, 0, this.#used);
+    this.#buffer = grown;
+    budget.check();
+  }
+
+  finishAsString(): string {
+    const text = this.#buffer.toString('utf8', 0, this.#used);
+    spare = this.#first;
+    if (!this.fits) return text;
+    for (const [character] of text.matchAll(/[^\0-\x7f]/gu)) {
+      if (this.fits(character)) continue;
+      const what = `the character ${describeCodepoint(character.codePointAt(0) ?? 0)}`;
+      throw xqError('SERE0008', `${this.#settings.encoding} lacks ${what}, which cannot be escaped where it stands.`);
+    }
+    return text;
+  }
+
+  /** The bytes own their buffer, so they can be transferred to another thread. */
+  finishAsBytes(): Uint8Array {
+    const { encoding, byteOrderMark } = this.#settings;
+    if (!byteOrderMark && simpleName(encoding) === 'utf8') {
+      spare = this.#first;
+      return new Uint8Array(this.#buffer.subarray(0, this.#used));
+    }
+    const mark = byteOrderMark && !this.fits ? '\ufeff' : '';
+    return new Uint8Array(encode(mark + this.finishAsString(), encoding));
+  }
+}

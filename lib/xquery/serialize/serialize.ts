@@ -1,0 +1,56 @@
+import type { XNode } from '../tree/node.ts';
+import { ELEMENT } from '../tree/tree.ts';
+import type { Value } from '../values/sequence.ts';
+import { AdaptiveWriter } from './adaptive-writer.ts';
+import { JsonWriter } from './json-writer.ts';
+import { writeMarkup, writeText } from './markup.ts';
+import { Output } from './output.ts';
+import { type Parameters, type Settings, settingsOf } from './parameters.ts';
+import { XmlWriter } from './xml-writer.ts';
+
+export { serializeStored } from './stored.ts';
+
+let defaults: Settings | undefined;
+
+function settingsFor(parameters: Parameters | undefined): Settings {
+  if (parameters && Object.keys(parameters).length > 0) return settingsOf(parameters);
+  return (defaults ??= settingsOf({}));
+}
+
+function written(value: Value, settings: Settings): Output {
+  const { method } = settings;
+  const output = new Output(settings);
+  if (method === 'text') writeText(value, output, settings);
+  else if (method === 'adaptive') new AdaptiveWriter(output, settings).write(value);
+  else if (method === 'json') {
+    const forNodes = { ...settingsFor(undefined), method: settings.jsonNodeMethod };
+    const nodeAsText = (node: XNode): string => written(node, forNodes).finishAsString();
+    new JsonWriter(output, settings, nodeAsText).write(value);
+  } else writeMarkup(value, output, settings, method);
+  return output;
+}
+
+/** By default as XML, without indentation or a declaration. */
+export function serialize(value: Value, parameters?: Parameters): string {
+  return written(value, settingsFor(parameters)).finishAsString();
+}
+
+/** The media type comes with its `charset`. */
+export function serializeToBytes(
+  value: Value,
+  parameters?: Parameters,
+): { bytes: Uint8Array; mediaType: string } {
+  const settings = settingsFor(parameters);
+  const { mediaType, encoding } = settings;
+  const charset = /charset=/i.test(mediaType) ? '' : `; charset=${encoding.toLowerCase()}`;
+  return { bytes: written(value, settings).finishAsBytes(), mediaType: mediaType + charset };
+}
+
+/** Any node but an attribute or a namespace node, as XML. */
+export function serializeNode(node: XNode): string {
+  if (node.kind !== ELEMENT) return serialize(node);
+  const settings = settingsFor(undefined);
+  const output = new Output(settings);
+  new XmlWriter(output, settings).node(node.tree, node.row);
+  return output.finishAsString();
+}
