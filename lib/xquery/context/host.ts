@@ -1,5 +1,6 @@
 import type { XNode } from '../tree/node.ts';
 import type { Item } from '../values/sequence.ts';
+import type { DocumentLimits } from '../xml/limits.ts';
 
 export interface ModuleSource {
   /** Its absolute URI, which is also its base URI. */
@@ -31,4 +32,6 @@ export interface Host {
   collection(uri: string | undefined): readonly Item[] | undefined;
   uriCollection(uri: string | undefined): readonly string[] | undefined;
   trace(message: string): void;
+  /** For XML that a query parses from a string. */
+  readonly documentLimits?: Partial<DocumentLimits>;
 }

@@ -13,7 +13,7 @@ import { anyUri } from '../values/atomic.ts';
 import { XMap } from '../values/map.ts';
 import { NS } from '../values/namespaces.ts';
 import type { Item, Value } from '../values/sequence.ts';
-import { isAbsoluteUri, isValidUri, resolveUri } from '../values/uri.ts';
+import { isValidUri, resolveUri } from '../values/uri.ts';
 import { describeCodepoint, indexOfNonXmlChar } from '../xml/characters.ts';
 import { decodeText, encodingDeclaredInXml } from '../xml/decode.ts';
 import { InputError, placeInText } from '../xml/input-error.ts';
@@ -25,9 +25,7 @@ const READS = { permission: 'read' } as const;
 /** `code` is the error for text that is no URI. */
 function resolved({ scope }: CallContext, reference: string, code: string): string {
   if (!isValidUri(reference)) throw xqError(code, `${quote(reference)} is not a valid URI.`);
-  const { baseUri } = scope;
-  if (baseUri === undefined && !isAbsoluteUri(reference)) return reference;
-  return resolveUri(reference, baseUri ?? reference);
+  return resolveUri(reference, scope.baseUri);
 }
 
 /** `fn:doc`. */
@@ -41,7 +39,10 @@ export function readDocument(context: CallContext, reference: string): XNode {
 }
 
 function missingCollection(uri: string | undefined): XQueryError {
-  return xqError('FODC0002', uri ? `There is no collection at ${uri}.` : 'There is no default collection.');
+  return xqError(
+    'FODC0002',
+    uri ? `There is no collection at ${uri}.` : 'There is no default collection.',
+  );
 }
 
 function collectionUri(context: CallContext, reference?: string | null): string | undefined {
@@ -67,14 +68,19 @@ function uriCollection(context: CallContext, reference?: string | null): Item[] 
 
 /** `fn:unparsed-text`, except that it lets characters pass that XML does not allow. */
 export function readText(context: CallContext, reference: string, encoding?: string): string {
-  if (reference.includes('#')) throw xqError('FOUT1170', `${quote(reference)} has a fragment identifier.`);
+  if (reference.includes('#'))
+    throw xqError('FOUT1170', `${quote(reference)} has a fragment identifier.`);
   const uri = resolved(context, reference, 'FOUT1170');
   const resource = context.run.host.resource(uri);
   if (!resource) throw xqError('FOUT1170', `There is no file at ${uri}.`);
   const { bytes, mediaType } = resource;
   const isXml = /[/+]xml\b/.test(mediaType ?? '') || encoding === undefined;
-  const chosen = resource.encoding ?? (isXml ? encodingDeclaredInXml(bytes) : undefined) ?? encoding;
-  return decodeText(bytes, chosen, { code: chosen === undefined ? 'FOUT1200' : 'FOUT1190', label: uri });
+  const chosen =
+    resource.encoding ?? (isXml ? encodingDeclaredInXml(bytes) : undefined) ?? encoding;
+  return decodeText(bytes, chosen, {
+    code: chosen === undefined ? 'FOUT1200' : 'FOUT1190',
+    label: uri,
+  });
 }
 
 function unparsedText(context: CallContext, reference: string, encoding?: string): string {

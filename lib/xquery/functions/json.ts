@@ -14,7 +14,7 @@ import { FunctionItem } from '../values/function-item.ts';
 import type { XMap } from '../values/map.ts';
 import type { Value } from '../values/sequence.ts';
 import { type Builtin, define, defineWithContext } from './builtin.ts';
-import { unparsedText } from './resources.ts';
+import { readText } from './documents.ts';
 
 const optionTypes = new Map<string, SequenceType>();
 
@@ -66,7 +66,7 @@ export const jsonFunctions: Builtin[] = [
   defineWithContext(
     'fn:json-doc($href as xs:string?, $options? as map(*)) as item()?',
     (context: CallContext, href: string | null, options?: XMap) =>
-      parse(href === null ? null : unparsedText(context, href), options),
+      parse(href === null ? null : readText(context, href), options),
     { permission: 'read' },
   ),
   defineWithContext(

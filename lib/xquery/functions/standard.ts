@@ -3,9 +3,12 @@ import { arrayFunctions } from './arrays.ts';
 import { booleanFunctions } from './boolean.ts';
 import type { Builtin } from './builtin.ts';
 import { dateTimeFunctions } from './date-time.ts';
+import { documentFunctions } from './documents.ts';
+import { effectFunctions } from './effects.ts';
 import { formatFunctions } from './format.ts';
 import { higherOrderFunctions } from './higher-order.ts';
 import { identifierFunctions } from './identifiers.ts';
+import { jsonFunctions } from './json.ts';
 import { mapFunctions } from './maps.ts';
 import { mathFunctions } from './math.ts';
 import { nodeFunctions } from './nodes.ts';
@@ -23,6 +26,9 @@ export const standardFunctions: readonly Builtin[] = [
   ...booleanFunctions,
   ...aggregateFunctions,
   ...dateTimeFunctions,
+  ...documentFunctions,
+  ...effectFunctions,
+  ...jsonFunctions,
   ...formatFunctions,
   ...identifierFunctions,
   ...nodeFunctions,

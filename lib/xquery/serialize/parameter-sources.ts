@@ -36,7 +36,8 @@ function attributesOf(element: XNode, expected: readonly string[]): string[] {
     (local) => own.find(({ name }) => name.toString() === local)?.stringValue() ?? [],
   );
   if (own.length === expected.length && values.length === expected.length) return values;
-  const wanted = expected.length > 0 ? `only the attributes ${expected.join(' and ')}` : 'no attributes';
+  const wanted =
+    expected.length > 0 ? `only the attributes ${expected.join(' and ')}` : 'no attributes';
   throw malformed(`${element.name.toString()} must have ${wanted}.`);
 }
 
@@ -158,8 +159,11 @@ export function withParameterDocument(
   if (!Object.hasOwn(declared, 'parameter-document')) return declared;
   const { 'parameter-document': location, ...rest } = declared;
   const reference = trimWhitespace(location);
-  const document = host.document(baseUri === undefined ? reference : resolveUri(reference, baseUri));
+  const document = host.document(resolveUri(reference, baseUri));
   const root = document?.kind === DOCUMENT ? childElements(document)[0] : document;
   if (root && isParameterElement(root)) return { ...parametersFromElement(root), ...rest };
-  throw xqError('XQST0119', `There is no output:serialization-parameters document at ${reference}.`);
+  throw xqError(
+    'XQST0119',
+    `There is no output:serialization-parameters document at ${reference}.`,
+  );
 }
