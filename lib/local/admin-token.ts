@@ -8,11 +8,11 @@ interface AdminRecord {
   sha256: string;
 }
 
-/** The first admin token: the one given, or the one of an earlier start, or else a new one. */
+/** The first admin token: the one given, or the one of an earlier start, or else a new one to `keep`. */
 export async function firstAdminToken(
   internal: FileStore,
   given: string | undefined,
-): Promise<{ hash: string; generated?: string }> {
+): Promise<{ hash: string; generated?: string; keep?: () => Promise<unknown> }> {
   if (given) return { hash: hashToken(given) };
   const stored = await internal.read(RECORD);
   if (stored) {
@@ -20,6 +20,6 @@ export async function firstAdminToken(
   }
   const generated = `xq_admin_${randomSecret()}`;
   const record: AdminRecord = { format: 1, sha256: hashToken(generated) };
-  await internal.write(RECORD, Buffer.from(JSON.stringify(record)));
-  return { hash: record.sha256, generated };
+  const bytes = Buffer.from(JSON.stringify(record));
+  return { hash: record.sha256, generated, keep: () => internal.write(RECORD, bytes) };
 }

@@ -67,8 +67,8 @@ async function assemble(
   const files = new FolderStore(join(data, 'files'));
   const internal = new FolderStore(join(data, 'internal'));
   const transfers = new LocalTransfers(internal);
-  let adminHash: string | undefined;
-  const tokens = new Tokens(internal, () => Promise.resolve(adminHash));
+  const admin = auth ? await firstAdminToken(internal, options.adminToken) : undefined;
+  const tokens = new Tokens(internal, () => Promise.resolve(admin?.hash));
 
   const sandbox = new Sandbox({ settings, log, services: { files, internal } });
   cleanups.push(() => sandbox.close());
@@ -87,8 +87,7 @@ async function assemble(
   const url = await listen(auth ? app : onlyFromThisMachine(app), host, port, cleanups);
 
   // Last, so that a start that fails does not use up the one showing of a new token.
-  const admin = auth ? await firstAdminToken(internal, options.adminToken) : undefined;
-  adminHash = admin?.hash;
+  await admin?.keep?.();
   return { url, generatedAdminToken: admin?.generated };
 }
 
