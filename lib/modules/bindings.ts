@@ -4,12 +4,13 @@ import { describeValue, quote } from '../xquery/types/describe.ts';
 import { matchesItem } from '../xquery/types/match.ts';
 import type { SequenceType } from '../xquery/types/sequence-type.ts';
 import { XS } from '../xquery/values/atomic-type.ts';
-import { type Atomic, isAtomic, stringOf, typeOf } from '../xquery/values/atomic.ts';
+import { type Atomic, stringOf, typeOf } from '../xquery/values/atomic.ts';
+import { atomizeAll } from '../xquery/values/atomize.ts';
 import { cast } from '../xquery/values/cast.ts';
 import type { XMap } from '../xquery/values/map.ts';
 import type { Namespaces } from '../xquery/values/namespaces.ts';
 import { QName } from '../xquery/values/qname.ts';
-import { fromItems, toItems, type Value } from '../xquery/values/sequence.ts';
+import { fromItems, type Value } from '../xquery/values/sequence.ts';
 import { isNCName } from '../xquery/xml/characters.ts';
 
 /** Values by `Q{uri}local`. The key `''` is the context item. */
@@ -24,7 +25,7 @@ export function bindingKey(text: string, namespaces?: Namespaces): string {
   const [, uri = '', prefix, local] = /^\$?(?:Q?\{([^{}]*)\}|([^:]*):)?(.*)$/s.exec(text) ?? [];
   // `sql:variable` knows a binding by the name that it has in T-SQL.
   if (!isNCName(local.replace(/^@/, ''))) {
-    throw xqError('FOCA0002', `The binding ${quote(text)} is not the name of a variable.`);
+    throw xqError('XPST0003', `The binding ${quote(text)} is not the name of a variable.`);
   }
   const namespace = prefix === undefined ? uri : namespaces?.get(prefix);
   if (namespace !== undefined) return `Q{${namespace}}${local}`;
@@ -64,12 +65,10 @@ export function boundNames(bindings: Bindings): QName[] {
 }
 
 function castTo({ item: type }: SequenceType, value: Value, name: QName): Value {
-  if (type.kind !== 'atomic' || type.type === XS.anyAtomicType) return value;
+  if (type.kind !== 'atomic') return value;
   try {
     return fromItems(
-      toItems(value).map((item) =>
-        isAtomic(item) && !matchesItem(item, type) ? cast(item, type.type) : item,
-      ),
+      atomizeAll(value).map((item) => (matchesItem(item, type) ? item : cast(item, type.type))),
     );
   } catch (error) {
     if (!(error instanceof XQueryError)) throw error;

@@ -19,7 +19,6 @@ export const MODULE_NS = {
   sql: `${BASEX}/sql`,
   update: `${BASEX}/update`,
   xquery: `${BASEX}/xquery`,
-  basex: 'http://basex.org',
 } as const;
 
 /** An error in a module's namespace, such as `db:open`. */

@@ -7,7 +7,6 @@ import { atomize } from '../xquery/values/atomize.ts';
 import { tryParseDouble } from '../xquery/values/double.ts';
 import { XMap } from '../xquery/values/map.ts';
 import type { Item, Value } from '../xquery/values/sequence.ts';
-import { moduleError } from './namespaces.ts';
 
 /** Reads one option from its text; `undefined` refuses it. */
 export interface OptionType<Result> {
@@ -87,11 +86,7 @@ export function readOptions<Types extends Record<string, OptionType<unknown>>>(
   for (const [name, given] of entriesOf(options)) {
     if (!Object.hasOwn(types, name)) {
       const known = Object.keys(types).join(', ');
-      throw moduleError(
-        'basex',
-        'options',
-        `Unknown option ${quote(name)}. The options are ${known}.`,
-      );
+      throw xqError('XPTY0004', `Unknown option ${quote(name)}. The options are ${known}.`);
     }
     const value = given instanceof XNode ? atomize(given) : given;
     if (value === null) continue;
@@ -99,7 +94,7 @@ export function readOptions<Types extends Record<string, OptionType<unknown>>>(
     result[name] = isAtomic(value) ? type.read(stringOf(value)) : undefined;
     if (result[name] === undefined) {
       const message = `The option "${name}" takes ${type.expected}, not ${describeValue(value)}.`;
-      throw moduleError('basex', 'options', message);
+      throw xqError('FORG0001', message);
     }
   }
   return result as Options<Types>;
