@@ -35,6 +35,7 @@ export function mapClause(clause: Clause, replace: Replace): void {
 export function mapChildren(expr: Expr, replace: Replace): void {
   switch (expr.kind) {
     case 'literal':
+    case 'constant':
     case 'contextItem':
     case 'unresolvedVariable':
     case 'variable':
@@ -154,6 +155,14 @@ export function mapChildren(expr: Expr, replace: Replace): void {
       for (const copy of expr.copies) copy.value = replace(copy.value);
       expr.modify = replace(expr.modify);
       expr.result = replace(expr.result);
+      return;
+    case 'cached':
+      expr.value = replace(expr.value);
+      return;
+    case 'join':
+      expr.input = replace(expr.input);
+      expr.key = replace(expr.key);
+      expr.probe = replace(expr.probe);
       return;
     case 'transformWith':
       expr.input = replace(expr.input);

@@ -1,0 +1,171 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import type { AnalysisOptions } from '../../lib/xquery/analysis/analyze.ts';
+import type { Host, ModuleResolver, TextResource } from '../../lib/xquery/context/host.ts';
+import { Run } from '../../lib/xquery/context/run.ts';
+import type { DecimalFormat } from '../../lib/xquery/context/static-context.ts';
+import { compile, standardCatalogue } from '../../lib/xquery/index.ts';
+import type { XNode } from '../../lib/xquery/tree/node.ts';
+import { QName } from '../../lib/xquery/values/qname.ts';
+import { type Item, itemAt, toItems, type Value } from '../../lib/xquery/values/sequence.ts';
+import { decodeQuery } from '../../lib/xquery/xml/decode.ts';
+import { parseXml } from '../../lib/xquery/xml/parse.ts';
+import type { Entry } from '../harness/catalog.ts';
+
+/** Trees are immutable, so cases can share them. */
+const documents = new Map<string, XNode>();
+
+function loadDocument(file: URL, uri: string): XNode {
+  const key = `${file.href} ${uri}`;
+  const document = documents.get(key) ?? parseXml(readFileSync(file), { uri, baseUri: uri });
+  documents.set(key, document);
+  return document;
+}
+
+export function fileOf(entry: Entry): URL {
+  return new URL(entry.required('file'), entry.base);
+}
+
+/** Cases may also read the suite's files by their own URIs. */
+function existingFile(uri: string): URL | undefined {
+  const file = uri.startsWith('file:') && URL.canParse(uri) ? new URL(uri) : undefined;
+  return file && existsSync(file) && statSync(file).isFile() ? file : undefined;
+}
+
+function decimalFormatOf(entry: Entry): [string, DecimalFormat] {
+  const { node } = entry;
+  const properties = node.attributes().map((each) => [each.name.local, each.stringValue()]);
+  const { name, ...format } = Object.fromEntries(properties) as Record<string, string>;
+  if (name === undefined) return ['', format];
+  const [local, prefix] = name.split(':').reverse();
+  const uri = node.tree.namespacesInScope(node.row).get(prefix) ?? '';
+  return [new QName(uri, local).expanded, format];
+}
+
+/** Finds a module among those that a case lists: by location if it gives one, else by namespace. */
+function resolverOf(modules: Entry[]): ModuleResolver {
+  return {
+    modules: (namespace, locations) =>
+      modules
+        .filter((module) => {
+          const location = module.attribute('location');
+          const isLocated = location !== undefined && locations.length > 0;
+          return isLocated ? locations.includes(location) : module.required('uri') === namespace;
+        })
+        .map(fileOf)
+        .filter((file) => existsSync(file))
+        .map((file) => ({ uri: file.href, text: decodeQuery(readFileSync(file)) })),
+  };
+}
+
+/** The static and dynamic context that a case asks for. */
+export class Environment implements Host {
+  readonly #parts: Entry[];
+  readonly #options: AnalysisOptions;
+
+  constructor(parts: Entry[], modules: Entry[], queryUri: URL) {
+    this.#parts = parts;
+    const baseUri = this.#named('static-base-uri')[0]?.required('uri') ?? queryUri.href;
+    const defaultCollation = this.#named('collation').find((each) => each.attribute('default'));
+    this.#options = {
+      catalogue: standardCatalogue,
+      resolver: resolverOf(modules),
+      baseUri: baseUri === '#UNDEFINED' ? undefined : baseUri,
+      namespaces: Object.fromEntries(
+        this.#named('namespace').map((each) => [each.required('prefix'), each.required('uri')]),
+      ),
+      decimalFormats: new Map(this.#named('decimal-format').map(decimalFormatOf)),
+      defaultCollation: defaultCollation?.required('uri'),
+    };
+  }
+
+  #named(name: string): Entry[] {
+    return this.#parts.filter((part) => part.name === name);
+  }
+
+  #uriOf(entry: Entry): string {
+    const uri = entry.attribute('uri');
+    if (uri === undefined) return fileOf(entry).href;
+    return uri === '' || URL.canParse(uri)
+      ? uri
+      : new URL(uri, this.#options.baseUri ?? entry.base).href;
+  }
+
+  #load(source: Entry): XNode {
+    return loadDocument(fileOf(source), this.#uriOf(source));
+  }
+
+  #collectionAt(uri = ''): Entry | undefined {
+    return this.#named('collection').find((each) => this.#uriOf(each) === uri);
+  }
+
+  document(uri: string): XNode | undefined {
+    const sources = [
+      this.#named('source'),
+      ...this.#named('collection').map((each) => each.children('source')),
+    ];
+    const source = sources.flat().find((each) => this.#uriOf(each) === uri);
+    const file = source ? fileOf(source) : existingFile(uri);
+    return file && loadDocument(file, uri);
+  }
+
+  resource(uri: string): TextResource | undefined {
+    const entry = this.#named('resource').find((each) => this.#uriOf(each) === uri);
+    const file = existingFile(entry ? fileOf(entry).href : uri);
+    const encoding = entry?.attribute('encoding');
+    return (
+      file && { bytes: readFileSync(file), encoding, mediaType: entry?.attribute('media-type') }
+    );
+  }
+
+  collection(uri: string | undefined): readonly Item[] | undefined {
+    return this.#collectionAt(uri)
+      ?.children()
+      .flatMap((each) =>
+        each.name === 'query' ? toItems(this.evaluate(each.text)) : this.#load(each),
+      );
+  }
+
+  uriCollection(uri: string | undefined): readonly string[] | undefined {
+    return this.#collectionAt(uri)
+      ?.children('source')
+      .map((source) => this.#uriOf(source));
+  }
+
+  trace(): void {}
+
+  /** Evaluates an expression of the catalog itself, with some variables. */
+  evaluate(text: string, bindings: Record<string, Value> = {}): Value {
+    return this.#run(text, bindings, undefined).value;
+  }
+
+  /** Runs the query under test, and gives its serialization parameters too. */
+  test(text: string): { value: Value; output: Record<string, string> } {
+    const bindings: Record<string, Value> = {};
+    let contextItem: Item | undefined;
+    for (const part of this.#parts) {
+      const role = part.name === 'source' ? part.attribute('role') : undefined;
+      if (role === '.') contextItem = this.#load(part);
+      else if (role) bindings[role.slice(1)] = this.#load(part);
+      else if (part.name === 'param') {
+        bindings[part.required('name')] = this.evaluate(part.required('select'));
+      } else if (part.name === 'context-item') {
+        contextItem = itemAt(this.evaluate(part.required('select')), 0) ?? undefined;
+      }
+    }
+    return this.#run(text, bindings, contextItem);
+  }
+
+  #run(
+    text: string,
+    bindings: Record<string, Value>,
+    contextItem: Item | undefined,
+  ): { value: Value; output: Record<string, string> } {
+    const declaredVariables = Object.keys(bindings).map((local) => new QName('', local));
+    const variables = new Map(
+      declaredVariables.map((name) => [name.expanded, bindings[name.local]]),
+    );
+    const query = compile(text, { ...this.#options, declaredVariables });
+    const value = query.evaluate({ run: new Run(this), contextItem, variables });
+    return { value, output: query.program.output };
+  }
+}

@@ -1,0 +1,4 @@
+import { main } from './harness/main.ts';
+import { xquts } from './xquts/suite.ts';
+
+await main(xquts);
