@@ -1,0 +1,14 @@
+import { type Builtin, define } from '../../xquery/functions/builtin.ts';
+import { parseCsv } from './parse.ts';
+import { serializeCsv } from './serialize.ts';
+
+export const csvFunctions: Builtin[] = [
+  define('csv:parse($text as xs:string?, $options? as item()?) as item()?', parseCsv, {
+    summary:
+      'Converts CSV to a document, or to a map of arrays. Options: `separator`, `header`, `format` (direct, attributes, xquery), `lax`, `quotes`, `backslashes`.',
+  }),
+  define('csv:serialize($input as item()?, $options? as item()?) as xs:string', serializeCsv, {
+    summary:
+      'Writes what `csv:parse` gives as CSV. It takes the same options, `allow` (a pattern for every field) and `escape-formulas` (for text that goes to a spreadsheet).',
+  }),
+];

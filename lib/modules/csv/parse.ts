@@ -1,0 +1,51 @@
+import { TreeBuilder } from '../../xquery/tree/builder.ts';
+import { nameId } from '../../xquery/tree/names.ts';
+import type { XNode } from '../../xquery/tree/node.ts';
+import { XArray } from '../../xquery/values/array.ts';
+import { XMap } from '../../xquery/values/map.ts';
+import { fromItems, type Item } from '../../xquery/values/sequence.ts';
+import { readConversionOptions } from '../conversion-options.ts';
+import { encodeName } from '../element-names.ts';
+import { DEFAULT_DIALECT, type Dialect, DIALECT_OPTIONS } from './dialect.ts';
+import { readRecords } from './records.ts';
+
+function toMap(names: string[], records: Iterable<string[]>, { header }: Dialect): XMap {
+  const map = XMap.EMPTY.put(
+    'records',
+    fromItems(Array.from(records, (fields) => new XArray(fields))),
+  );
+  return header ? map.put('names', new XArray(names)) : map;
+}
+
+function toDocument(names: string[], records: Iterable<string[]>, { format, lax }: Dialect): XNode {
+  const [CSV, RECORD, ENTRY, NAME] = ['csv', 'record', 'entry', 'name'].map((local) =>
+    nameId('', local),
+  );
+  const elementNames =
+    format === 'direct' ? names.map((name) => nameId('', encodeName(name, lax))) : [];
+  const builder = new TreeBuilder();
+  builder.startDocument();
+  builder.startElement(CSV);
+  for (const fields of records) {
+    builder.startElement(RECORD);
+    for (let column = 0; column < fields.length; column++) {
+      builder.startElement(column < elementNames.length ? elementNames[column] : ENTRY);
+      if (format === 'attributes' && column < names.length) builder.attribute(NAME, names[column]);
+      builder.text(fields[column]);
+      builder.end();
+    }
+    builder.end();
+  }
+  builder.end();
+  builder.end();
+  return builder.finish();
+}
+
+export function parseCsv(text: string | null, options?: Item | null): Item | null {
+  const dialect = { ...DEFAULT_DIALECT, ...readConversionOptions(options, DIALECT_OPTIONS) };
+  if (text === null) return null;
+  const records = readRecords(text, dialect);
+  const first = dialect.header ? records.next() : undefined;
+  const names = first && !first.done ? first.value : [];
+  return (dialect.format === 'xquery' ? toMap : toDocument)(names, records, dialect);
+}

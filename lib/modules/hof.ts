@@ -1,0 +1,25 @@
+import { budget } from '../xquery/context/budget.ts';
+import { type Builtin, define } from '../xquery/functions/builtin.ts';
+import type { FunctionItem } from '../xquery/values/function-item.ts';
+import type { Value } from '../xquery/values/sequence.ts';
+
+function until(predicate: FunctionItem, action: FunctionItem, start: Value): Value {
+  let value = start;
+  while (predicate.call(value) !== true) {
+    budget.spend(1);
+    value = action.call(value);
+  }
+  return value;
+}
+
+export const hofFunctions: Builtin[] = [
+  define(
+    'hof:until($predicate as function(item()*) as xs:boolean, $action as function(item()*) as item()*, $start as item()*) as item()*',
+    until,
+    // It is mostly called to wait for something, and its result is then thrown away.
+    {
+      volatile: true,
+      summary: 'Applies `$action` to its own result, from `$start` on, until `$predicate` holds.',
+    },
+  ),
+];

@@ -1,0 +1,23 @@
+import type { CallContext } from '../xquery/context/run.ts';
+import { xqError } from '../xquery/errors.ts';
+import { type Builtin, defineWithContext } from '../xquery/functions/builtin.ts';
+import { quote } from '../xquery/types/describe.ts';
+import type { Value } from '../xquery/values/sequence.ts';
+import { sessionOf } from './session.ts';
+
+function variable(context: CallContext, name: string): Value {
+  const { bindings } = sessionOf(context);
+  const bare = name.replace(/^@/, '');
+  const value = bindings.get(bindings.has(`Q{}${bare}`) ? `Q{}${bare}` : `Q{}@${bare}`);
+  if (value !== undefined) return value;
+  throw xqError('XPDY0002', `sql:variable(${quote(name)}) needs a binding named ${quote(bare)}.`);
+}
+
+export const sqlFunctions: Builtin[] = [
+  defineWithContext('sql:variable($name as xs:string) as item()*', variable, {
+    // A compiled query is used again with other bindings, so a call must never become a constant.
+    volatile: true,
+    summary:
+      'For `"@Name"`, gives the binding `Name` or `@Name`, as in SQL Server. It needs no declaration.',
+  }),
+];
