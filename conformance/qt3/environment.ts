@@ -4,6 +4,7 @@ import type { Host, ModuleResolver, TextResource } from '../../lib/xquery/contex
 import { Run } from '../../lib/xquery/context/run.ts';
 import type { DecimalFormat } from '../../lib/xquery/context/static-context.ts';
 import { compile, standardCatalogue } from '../../lib/xquery/index.ts';
+import { withParameterDocument } from '../../lib/xquery/serialize/parameter-sources.ts';
 import type { XNode } from '../../lib/xquery/tree/node.ts';
 import { QName } from '../../lib/xquery/values/qname.ts';
 import { type Item, itemAt, toItems, type Value } from '../../lib/xquery/values/sequence.ts';
@@ -166,6 +167,9 @@ export class Environment implements Host {
     );
     const query = compile(text, { ...this.#options, declaredVariables });
     const value = query.evaluate({ run: new Run(this), contextItem, variables });
-    return { value, output: query.program.output };
+    return {
+      value,
+      output: withParameterDocument(query.program.output, this, this.#options.baseUri),
+    };
   }
 }
