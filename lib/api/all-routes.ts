@@ -1,9 +1,12 @@
 import { json } from './route.ts';
 import type { Route } from './route.ts';
 import { fileRoutes } from './routes/files.ts';
+import { jobRoutes } from './routes/jobs.ts';
 import { parseRoutes } from './routes/parse.ts';
 import { queryRoutes } from './routes/queries.ts';
+import { serviceRoutes } from './routes/services.ts';
 import { tokenRoutes } from './routes/tokens.ts';
+import { triggerRoutes } from './routes/triggers.ts';
 
 const openApiRoute: Route<unknown> = {
   method: 'GET',
@@ -25,6 +28,9 @@ export const allRoutes = [
   ...queryRoutes,
   ...parseRoutes,
   ...fileRoutes,
+  ...jobRoutes,
+  ...serviceRoutes,
+  ...triggerRoutes,
   ...tokenRoutes,
   ...siteRoutes,
 ];

@@ -25,7 +25,7 @@ export interface Evaluation {
 
 export type EvaluationResult =
   | { items: JsonItem[]; updated?: string[] }
-  | { bytes: Uint8Array; mediaType: string };
+  | { bytes: Uint8Array; mediaType: string; updated?: string[] };
 
 /** Runs queries under their limits. A query's own error rejects with a `Problem`. */
 export interface Evaluator {

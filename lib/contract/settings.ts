@@ -19,6 +19,9 @@ export const DEFAULT_LIMITS = {
   resultSeconds: 3600,
   historySeconds: 7 * 86_400,
   jobsPerOwner: 10_000,
+  jobWorkers: 8,
+  batchConcurrency: 100,
+  triggerDepth: 10,
   workers: 8,
   queueLength: 256,
 };

@@ -60,7 +60,8 @@ export async function openEmbeddedDynamoDb(folder?: string): Promise<EmbeddedDyn
       handle: async (request: WireRequest) => ({ response: await answer(store, request) }),
     },
   });
-  return { client, close: promisify((done: Done) => void store.db.close(done)) };
+  const close = (done: Done): void => store.db.close(done);
+  return { client, close: promisify(close) };
 }
 
 async function answer(store: Store, { headers, body = '' }: WireRequest): Promise<WireResponse> {

@@ -7,6 +7,7 @@ import { Tokens } from '../access/tokens.ts';
 import { allRoutes } from '../api/all-routes.ts';
 import { createApp, problemResponse } from '../api/app.ts';
 import type { App } from '../api/app.ts';
+import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
 import { ADMIN } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
@@ -15,7 +16,9 @@ import type { Settings } from '../contract/settings.ts';
 import { Sandbox } from '../sandbox/sandbox.ts';
 import { FolderStore } from '../storage/folder-store.ts';
 import { firstAdminToken } from './admin-token.ts';
+import { LocalTable } from './local-table.ts';
 import { isLoopback, onlyFromThisMachine } from './loopback.ts';
+import { LocalScheduler } from './scheduler.ts';
 import { LocalTransfers } from './transfers.ts';
 
 export interface ServerOptions {
@@ -30,6 +33,8 @@ export interface ServerOptions {
   /** Over those of the environment. */
   settings?: Partial<Settings>;
   log?: Log;
+  /** Stands in for EventBridge: told at least once of the end of each run. */
+  onJobEvent?: (event: JobEvent) => void | Promise<void>;
 }
 
 export interface LocalServer {
@@ -64,18 +69,33 @@ async function assemble(
     throw new Error(`Listening on ${host} needs --auth: without it, every caller is admin.`);
   }
   const settings = { ...readSettings(), ...options.settings };
-  const files = new FolderStore(join(data, 'files'));
+  // First, because it locks the folder against a second server.
+  const table = await LocalTable.open(data);
+  cleanups.push(() => table.close());
   const internal = new FolderStore(join(data, 'internal'));
   const transfers = new LocalTransfers(internal);
   const admin = auth ? await firstAdminToken(internal, options.adminToken) : undefined;
   const tokens = new Tokens(internal, () => Promise.resolve(admin?.hash));
 
-  const sandbox = new Sandbox({ settings, log, services: { files, internal } });
-  cleanups.push(() => sandbox.close());
+  const folder = join(data, 'files');
+  const scheduler = new LocalScheduler({
+    table,
+    folder,
+    files: new FolderStore(folder),
+    internal,
+    settings,
+    log,
+    permissionOf: (owner) => tokens.permissionOf(owner),
+    onJobEvent: options.onJobEvent,
+  });
+  const { files, jobs } = scheduler;
+  const hostServices = { files, internal };
+  const sandbox = new Sandbox({ settings, log, services: hostServices });
+  cleanups.push(() => Promise.all([sandbox.close(), scheduler.close()]));
 
   const app = createApp({
     routes: [...allRoutes, ...transfers.routes()],
-    services: { files, sandbox, transfers, tokens, putLimit: 'documentMegabytes' as const },
+    services: { files, sandbox, transfers, tokens, jobs, putLimit: 'documentMegabytes' as const },
     settings,
     authenticate: auth
       ? (request) => tokens.authenticate(request.headers.get('authorization') ?? undefined)
@@ -83,7 +103,11 @@ async function assemble(
     transfers,
     log,
   });
-  await Promise.all([transfers.discardOldAnswers(), sandbox.ready()]);
+  await Promise.all([
+    transfers.discardOldAnswers(),
+    sandbox.ready(),
+    scheduler.start(hostServices),
+  ]);
   const url = await listen(auth ? app : onlyFromThisMachine(app), host, port, cleanups);
 
   // Last, so that a start that fails does not use up the one showing of a new token.

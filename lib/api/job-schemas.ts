@@ -1,0 +1,58 @@
+/** The answers of the job and trigger routes, for the OpenAPI document. */
+import { z } from 'zod';
+import { JOB_STATES } from '../contract/jobs.ts';
+import type { JobInfo, JobResult, RunInfo } from '../contract/jobs.ts';
+import { PERMISSIONS } from '../contract/permission.ts';
+import { jobOptionsSchema } from '../jobs/job-options.ts';
+import { Item, ProblemAnswer } from './schemas.ts';
+
+const Time = z.iso.datetime();
+const JobError = z.object(ProblemAnswer.shape).omit({ title: true });
+const Failures = z.array(z.object({ path: z.string(), error: JobError }));
+
+export const Selection = z.strictObject({
+  prefix: z.string().max(1024).optional(),
+  suffix: z.string().max(1024).optional(),
+  concurrency: z.int().positive().optional(),
+});
+
+export const JobAnswer = z
+  .object({
+    id: z.string(),
+    state: z.enum(JOB_STATES),
+    owner: z.string(),
+    permission: z.enum(PERMISSIONS),
+    created: Time,
+    query: z.string().optional(),
+    uri: z.string().optional(),
+    options: jobOptionsSchema,
+    service: z.boolean(),
+    nextRun: Time.optional(),
+    started: Time.optional(),
+    finished: Time.optional(),
+    runs: z.int(),
+    skipped: z.int(),
+    error: JobError.optional(),
+    resultExpires: Time.optional(),
+    each: Selection.optional(),
+    progress: z.object({ total: z.int(), done: z.int(), failed: z.int() }).optional(),
+    failures: Failures.optional(),
+    trigger: z.string().optional(),
+    file: z.string().optional(),
+  })
+  .meta({ id: 'Job' }) satisfies z.ZodType<JobInfo>;
+
+export const RunAnswer = z.object({
+  due: Time,
+  started: Time,
+  finished: Time,
+  outcome: z.enum(['succeeded', 'failed', 'stopped']),
+  error: JobError.optional(),
+  attempts: z.int(),
+  skipped: z.int(),
+}) satisfies z.ZodType<RunInfo>;
+
+export const ResultAnswer = z.object({
+  items: z.array(Item),
+  failures: Failures.optional(),
+}) satisfies z.ZodType<JobResult>;

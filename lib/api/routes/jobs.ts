@@ -1,0 +1,140 @@
+import { z } from 'zod';
+import { JOB_STATES } from '../../contract/jobs.ts';
+import { badRequest } from '../../contract/problem.ts';
+import { jobOptionsSchema, scheduleOptionsSchema } from '../../jobs/job-options.ts';
+import type { Jobs } from '../../jobs/jobs.ts';
+import { previewSchedule } from '../../jobs/schedule/resolve-schedule.ts';
+import { toBindings, toSource } from '../evaluation-request.ts';
+import { JobAnswer, ResultAnswer, RunAnswer, Selection } from '../job-schemas.ts';
+import type { ApiRequest } from '../request.ts';
+import { NO_CONTENT, json } from '../route.ts';
+import type { Answer, Route } from '../route.ts';
+import { Bindings, Flag, Input } from '../schemas.ts';
+import { readQueryBody } from './queries.ts';
+
+export interface JobServices {
+  jobs: Jobs;
+}
+
+const JobBody = z.strictObject({
+  query: z.string().optional(),
+  uri: z.string().optional(),
+  bindings: Bindings.optional(),
+  context: Input.optional(),
+  options: jobOptionsSchema.optional(),
+  each: Selection.optional().meta({ description: 'Runs the query once for each of these files' }),
+  combine: z.string().optional().meta({ description: "A query over a batch's $results" }),
+});
+const PreviewBody = scheduleOptionsSchema.extend({ count: z.int().min(1).max(100).optional() });
+const PageParameters = z.strictObject({
+  cursor: z.string().optional(),
+  limit: z.coerce.number('expected a number').int().min(1).max(1000).optional(),
+});
+const ListParameters = PageParameters.extend({ state: z.enum(JOB_STATES).optional() });
+const ResultParameters = z.strictObject({
+  wait: z.coerce.number('expected a number of seconds').min(0).optional(),
+});
+const StopParameters = z.strictObject({ service: Flag.optional() });
+
+export const jobRoutes: Route<JobServices>[] = [
+  {
+    method: 'POST',
+    path: '/v1/jobs',
+    summary: 'Stores a job, to run now, later or repeatedly. Honours Idempotency-Key',
+    permission: 'read',
+    body: JobBody,
+    rawBody: 'application/xquery',
+    status: 202,
+    answer: z.object({ id: z.string() }),
+    handle: create,
+  },
+  {
+    method: 'GET',
+    path: '/v1/jobs',
+    summary: 'Lists jobs, newest first',
+    permission: 'read',
+    parameters: ListParameters,
+    answer: z.object({ jobs: z.array(JobAnswer), cursor: z.string().optional() }),
+    handle: async (request, { jobs }) =>
+      json(await jobs.listing.page(request.caller, request.parameters(ListParameters))),
+  },
+  {
+    method: 'GET',
+    path: '/v1/jobs/{id}',
+    summary: 'Describes a job',
+    permission: 'read',
+    answer: JobAnswer,
+    handle: async ({ caller, segments }, { jobs }) =>
+      json(await jobs.service.details(caller, segments.id)),
+  },
+  {
+    method: 'GET',
+    path: '/v1/jobs/{id}/result',
+    summary:
+      "Gives a job's result or its error, waiting for it at most as long as a request may take",
+    permission: 'read',
+    parameters: ResultParameters,
+    answer: ResultAnswer,
+    async handle(request, { jobs }) {
+      const { caller, segments, settings, raw } = request;
+      const { wait = 0 } = request.parameters(ResultParameters);
+      const options = { waitSeconds: Math.min(wait, settings.requestSeconds), signal: raw.signal };
+      return json(await jobs.service.result(caller, segments.id, options));
+    },
+  },
+  {
+    method: 'GET',
+    path: '/v1/jobs/{id}/runs',
+    summary: "Lists a job's ended runs, newest first",
+    permission: 'read',
+    parameters: PageParameters,
+    answer: z.object({ runs: z.array(RunAnswer), cursor: z.string().optional() }),
+    async handle(request, { jobs }) {
+      const { cursor, limit } = request.parameters(PageParameters);
+      return json(await jobs.service.runs(request.caller, request.segments.id, cursor, limit));
+    },
+  },
+  {
+    method: 'DELETE',
+    path: '/v1/jobs/{id}',
+    summary: 'Stops a job and drops its result. service=true also unregisters a service',
+    permission: 'read',
+    parameters: StopParameters,
+    status: 204,
+    async handle(request, { jobs }) {
+      const { service } = request.parameters(StopParameters);
+      await jobs.service.stop(request.caller, request.segments.id, { unregister: service });
+      return NO_CONTENT;
+    },
+  },
+  {
+    method: 'POST',
+    path: '/v1/schedules/preview',
+    summary: 'Says when a job with these options would run',
+    permission: 'none',
+    body: PreviewBody,
+    answer: z.object({ times: z.array(z.iso.datetime()) }),
+    async handle(request) {
+      const { count = 5, ...options } = await request.json(PreviewBody);
+      return json({ times: previewSchedule(options, Date.now(), count) });
+    },
+  },
+];
+
+async function create(request: ApiRequest, { jobs }: JobServices): Promise<Answer> {
+  const { caller, settings } = request;
+  const key = request.header('idempotency-key');
+  if (key === '') throw badRequest('The header Idempotency-Key is empty.');
+  const body: z.output<typeof JobBody> = await readQueryBody(request, JobBody);
+  const { options = {}, each, combine } = body;
+  if (combine !== undefined) toSource({ query: combine }, settings);
+  const job = {
+    source: toSource(body, settings),
+    bindings: toBindings(body),
+    options,
+    each,
+    combine,
+  };
+  const id = await jobs.creator.create(caller, job, key);
+  return { ...json({ id }, 202), headers: { location: `/v1/jobs/${encodeURIComponent(id)}` } };
+}

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import type { TriggerInfo } from '../../contract/jobs.ts';
+import { runOptionsSchema } from '../../jobs/job-options.ts';
+import { NO_CONTENT, json } from '../route.ts';
+import type { Route } from '../route.ts';
+import { Bindings, Output } from '../schemas.ts';
+import type { JobServices } from './jobs.ts';
+
+const TriggerBody = z.strictObject({
+  prefix: z.string().optional(),
+  suffix: z.string().optional(),
+  uri: z.string().meta({ description: 'The stored module to run, with the file as context' }),
+  target: z.string().optional().meta({
+    description: 'Where to store the result; {name} is the path between prefix and suffix',
+  }),
+  output: Output.optional(),
+  bindings: Bindings.optional(),
+  options: runOptionsSchema.optional(),
+});
+
+const TriggerAnswer = z.object({
+  id: z.string(),
+  ...TriggerBody.shape,
+  prefix: z.string(),
+  suffix: z.string(),
+  owner: z.string(),
+  updated: z.iso.datetime(),
+}) satisfies z.ZodType<TriggerInfo>;
+
+/** So that what a GET gave can be edited and put back. */
+const EditedTrigger = TriggerBody.extend({
+  id: z.string().optional(),
+  owner: z.string().optional(),
+  updated: z.string().optional(),
+}).transform(({ id: _id, owner: _owner, updated: _updated, ...body }) => body);
+
+export const triggerRoutes: Route<JobServices>[] = [
+  {
+    method: 'GET',
+    path: '/v1/triggers',
+    summary: 'Lists the triggers',
+    permission: 'admin',
+    answer: z.object({ triggers: z.array(TriggerAnswer) }),
+    handle: async ({ caller }, { jobs }) => json({ triggers: await jobs.triggers.list(caller) }),
+  },
+  {
+    method: 'GET',
+    path: '/v1/triggers/{id}',
+    summary: 'Describes a trigger',
+    permission: 'admin',
+    answer: TriggerAnswer,
+    handle: async ({ caller, segments }, { jobs }) =>
+      json(await jobs.triggers.get(caller, segments.id)),
+  },
+  {
+    method: 'PUT',
+    path: '/v1/triggers/{id}',
+    summary: 'Sets a trigger, which starts a job for each new or changed file that matches',
+    permission: 'admin',
+    body: TriggerBody,
+    answer: TriggerAnswer,
+    async handle(request, { jobs }) {
+      const body = await request.json(EditedTrigger);
+      const { trigger, created } = await jobs.triggers.put(
+        request.caller,
+        request.segments.id,
+        body,
+      );
+      return json(trigger, created ? 201 : 200);
+    },
+  },
+  {
+    method: 'DELETE',
+    path: '/v1/triggers/{id}',
+    summary: 'Deletes a trigger. The jobs that it has started go on',
+    permission: 'admin',
+    status: 204,
+    async handle({ caller, segments }, { jobs }) {
+      await jobs.triggers.delete(caller, segments.id);
+      return NO_CONTENT;
+    },
+  },
+];

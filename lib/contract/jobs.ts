@@ -1,0 +1,170 @@
+/** Jobs, runs and triggers as callers see them. Times are ISO 8601, in UTC. */
+import type { EngineName } from './evaluation.ts';
+import type { InputValue, JsonItem } from './items.ts';
+import type { Permission } from './permission.ts';
+import type { ProblemDetails } from './problem.ts';
+
+export const JOB_STATES = [
+  'scheduled',
+  'queued',
+  'running',
+  'succeeded',
+  'failed',
+  'stopped',
+] as const;
+
+export type JobState = (typeof JOB_STATES)[number];
+export type RunOutcome = 'succeeded' | 'failed' | 'stopped';
+
+export interface ScheduleOptions {
+  start?: string | number;
+  end?: string | number;
+  interval?: string | number;
+  cron?: string;
+  timezone?: string;
+}
+
+/** The options that limit each evaluation. */
+export interface RunOptions {
+  'base-uri'?: string;
+  permission?: Permission;
+  /** Seconds. */
+  timeout?: number;
+  /** Megabytes. */
+  memory?: number;
+  engine?: EngineName;
+  autodeclare?: boolean;
+}
+
+export interface JobOptions extends ScheduleOptions, RunOptions {
+  id?: string;
+  cache?: boolean;
+  service?: boolean;
+  log?: string;
+}
+
+/** The files of a batch. */
+export interface FileSelection {
+  prefix?: string;
+  suffix?: string;
+  /** How many to work on at a time. */
+  concurrency?: number;
+}
+
+/** The body of `POST /v1/jobs`. */
+export interface JobBody {
+  query?: string;
+  uri?: string;
+  bindings?: Record<string, InputValue>;
+  context?: InputValue;
+  options?: JobOptions;
+  each?: FileSelection;
+  combine?: string;
+}
+
+export interface BatchProgress {
+  /** Grows while the files are being listed. */
+  total: number;
+  /** Files whose query succeeded. The batch is through when `done + failed` is `total`. */
+  done: number;
+  failed: number;
+}
+
+export interface FailedFile {
+  path: string;
+  error: ProblemDetails;
+}
+
+export interface JobInfo {
+  id: string;
+  state: JobState;
+  owner: string;
+  permission: Permission;
+  created: string;
+  /** In a list, a long query is cut short. */
+  query?: string;
+  uri?: string;
+  options: JobOptions;
+  service: boolean;
+  nextRun?: string;
+  /** Of the current run, or else of the latest. */
+  started?: string;
+  finished?: string;
+  /** Runs that have ended. */
+  runs: number;
+  /** Due times that passed while a run was under way. */
+  skipped: number;
+  /** The latest run's. */
+  error?: ProblemDetails;
+  /** Present while there is a result or an error to fetch. */
+  resultExpires?: string;
+  each?: FileSelection;
+  progress?: BatchProgress;
+  /** The first 100, once the batch has ended. Not in lists. */
+  failures?: FailedFile[];
+  /** The trigger that started the job, and the file that fired it. */
+  trigger?: string;
+  file?: string;
+}
+
+export interface JobPage {
+  jobs: JobInfo[];
+  cursor?: string;
+}
+
+export interface RunInfo {
+  due: string;
+  started: string;
+  finished: string;
+  outcome: RunOutcome;
+  error?: ProblemDetails;
+  attempts: number;
+  /** Due times that passed while it ran. */
+  skipped: number;
+}
+
+export interface RunPage {
+  runs: RunInfo[];
+  cursor?: string;
+}
+
+export interface JobResult {
+  items: JsonItem[];
+  /** Of a batch. */
+  failures?: FailedFile[];
+}
+
+/** The body of `PUT /v1/triggers/{id}`. */
+export interface TriggerBody {
+  prefix?: string;
+  suffix?: string;
+  uri: string;
+  /** Where to store the serialized result. `{name}` is the path between prefix and suffix. */
+  target?: string;
+  /** Serialization parameters for the target. */
+  output?: Record<string, string>;
+  bindings?: Record<string, InputValue>;
+  options?: RunOptions;
+}
+
+export interface TriggerInfo extends TriggerBody {
+  id: string;
+  prefix: string;
+  suffix: string;
+  owner: string;
+  updated: string;
+}
+
+/** Published when a run ends, and when a job is stopped between runs. */
+export interface JobEvent {
+  id: string;
+  /** Tells a repeated delivery from a new event. */
+  run: string;
+  outcome: RunOutcome;
+  /** No further run is scheduled. */
+  final: boolean;
+  finished: string;
+  errorCode?: string;
+  trigger?: string;
+  file?: string;
+}

@@ -1,0 +1,113 @@
+import type { JsonItem } from '../../contract/items.ts';
+import type { ProblemDetails } from '../../contract/problem.ts';
+import type { NewRow, RowKey } from '../../storage/table.ts';
+import { DAY } from '../clock.ts';
+import type { JobDependencies } from '../dependencies.ts';
+import { jobProblem } from '../errors.ts';
+import { retrying } from '../retry.ts';
+import type { Payload, Payloads } from '../state/payloads.ts';
+
+export const MAX_CHUNK_FILES = 50;
+
+/** Keeps a full chunk's row, with its paths, far below DynamoDB's 400 KB. */
+const INLINE_BYTES_PER_FILE = 500;
+
+/** Lanes remove their chunks. This only catches those of a batch that was stopped while listing. */
+const KEPT_FOR = 30 * DAY;
+
+export type Part = { items: JsonItem[] } | { error: ProblemDetails };
+
+/** Some consecutive files of a batch, with the outcomes of the first `done + failed` of them. */
+export interface Chunk {
+  paths: string[];
+  done: number;
+  failed: number;
+  segments: Payload<Part[]>[];
+}
+
+export interface StoredChunk extends Chunk {
+  key: RowKey;
+  revision: string;
+}
+
+/**
+ * Each chunk is a row in a partition of its own, so a batch has no hot key. A file's outcome is
+ * added by a conditional write, which is why it counts once however often it is evaluated.
+ */
+export class Chunks {
+  readonly #dependencies: JobDependencies;
+  readonly #payloads: Payloads;
+
+  constructor(dependencies: JobDependencies, payloads: Payloads) {
+    this.#dependencies = dependencies;
+    this.#payloads = payloads;
+  }
+
+  async create(run: string, number: number, paths: string[]): Promise<void> {
+    const row = this.#row(keyOf(run, number), { paths, done: 0, failed: 0, segments: [] });
+    await this.#retrying(() => this.#dependencies.table.put(row));
+  }
+
+  async read(run: string, number: number): Promise<StoredChunk> {
+    const chunk = await this.#find(keyOf(run, number));
+    if (!chunk) throw lost();
+    return chunk;
+  }
+
+  /** Resolves to the chunk as it then is, which has other outcomes if another write came first. */
+  async append(chunk: StoredChunk, parts: Part[]): Promise<StoredChunk> {
+    const { key, revision, paths } = chunk;
+    const limit = parts.length * INLINE_BYTES_PER_FILE;
+    const segment = await this.#retrying(() => this.#payloads.save('results', parts, limit));
+    const failed = parts.filter((part) => 'error' in part).length;
+    const value = {
+      paths,
+      done: chunk.done + parts.length - failed,
+      failed: chunk.failed + failed,
+      segments: [...chunk.segments, segment],
+    };
+    const row = this.#row(key, value);
+    const written = await this.#retrying(() => this.#dependencies.table.put(row, { revision }));
+    const current = written ? { ...value, key, revision: written } : await this.#find(key);
+    if (!current) throw lost();
+    return current;
+  }
+
+  async parts({ segments }: Chunk): Promise<Part[]> {
+    const parts: Part[] = [];
+    for (const segment of segments) {
+      const loaded = await this.#retrying(() => this.#payloads.load(segment));
+      if (!loaded) throw lost();
+      parts.push(...loaded);
+    }
+    return parts;
+  }
+
+  async remove(run: string, number: number): Promise<void> {
+    const chunk = await this.#find(keyOf(run, number));
+    if (!chunk) return;
+    for (const segment of chunk.segments) await this.#payloads.discard(segment);
+    await this.#retrying(() => this.#dependencies.table.delete(chunk.key));
+  }
+
+  async #find(key: RowKey): Promise<StoredChunk | undefined> {
+    const row = await this.#retrying(() => this.#dependencies.table.get<Chunk>(key));
+    return row && { ...row.value, key, revision: row.revision };
+  }
+
+  #row(key: RowKey, value: Chunk): NewRow<Chunk> {
+    return { ...key, format: 1, value, expires: this.#dependencies.clock.now() + KEPT_FOR };
+  }
+
+  #retrying<Result>(step: () => Promise<Result>): Promise<Result> {
+    return retrying(this.#dependencies.clock, step);
+  }
+}
+
+function keyOf(run: string, number: number): RowKey {
+  return { partition: `chunk#${run}#${number}`, sort: 'chunk' };
+}
+
+function lost(): Error {
+  return jobProblem('crashed', 'A part of the batch is missing: a batch can last 30 days at most.');
+}

@@ -1,0 +1,130 @@
+import type { Evaluation } from '../../contract/evaluation.ts';
+import { Problem } from '../../contract/problem.ts';
+import { SECOND } from '../clock.ts';
+import type { JobDependencies } from '../dependencies.ts';
+import { digest } from '../digest.ts';
+import { abridged, isTransient, isWorkerCrash } from '../errors.ts';
+import { retrying } from '../retry.ts';
+import type { Attempt } from '../run/attempt.ts';
+import { sendWakeUps } from '../run/notify.ts';
+import { evaluationOf, loadDefinition, type Progress, type Work } from '../run/work.ts';
+import type { JobStore } from '../state/job-store.ts';
+import type { Lane } from '../state/job.ts';
+import { MAX_ATTEMPTS } from '../state/transitions.ts';
+import { Chunks, type Chunk, type Part } from './chunks.ts';
+import { wakeIfSettled } from './lanes.ts';
+
+/** Bounds how far progress lags, and how much work a crash repeats. */
+const SAVE_EVERY = SECOND;
+
+/** Evaluates the batch's query for one file. */
+type Evaluate = (path: string) => Promise<Part>;
+
+/** Works through a lane's chunks, one file at a time, for one turn. */
+export class LaneWork implements Work {
+  readonly #dependencies: JobDependencies;
+  readonly #store: JobStore;
+  readonly #chunks: Chunks;
+
+  constructor(dependencies: JobDependencies, store: JobStore) {
+    this.#dependencies = dependencies;
+    this.#store = store;
+    this.#chunks = new Chunks(dependencies, store.payloads);
+  }
+
+  async perform(attempt: Attempt): Promise<Progress> {
+    const { clock, pacing } = this.#dependencies;
+    const turnEnds = clock.now() + pacing.batchTurn;
+    const { id, lane: begun } = attempt.job;
+    const evaluate = begun && (await this.#prepare(begun, attempt.signal));
+    if (!begun || !evaluate) return { items: [] };
+
+    let lane = { ...begun, turns: begun.turns + 1 };
+    do {
+      let chunk = await this.#chunks.read(lane.run, lane.chunk);
+      if (!isThrough(chunk)) {
+        const until = Math.min(turnEnds, clock.now() + SAVE_EVERY);
+        chunk = await this.#chunks.append(chunk, await this.#continue(chunk, evaluate, until));
+      }
+      const advanced = advance(lane, chunk);
+      await attempt.checkpoint((job) => ({ ...job, lane: advanced }));
+      lane = advanced;
+    } while (lane.chunk < lane.chunks && clock.now() < turnEnds);
+
+    if (lane.chunk >= lane.chunks) {
+      return {
+        items: [],
+        afterwards: () => wakeIfSettled(this.#dependencies, this.#store, lane.job),
+      };
+    }
+    const wakeUps = lane.turns % pacing.chainedTurns === 0 ? [] : [{ job: id, at: clock.now() }];
+    return { resumeAt: clock.now(), afterwards: () => sendWakeUps(this.#dependencies, wakeUps) };
+  }
+
+  async discardChunks({ run, index, stride, chunks }: Lane): Promise<void> {
+    for (let number = index; number < chunks; number += stride) {
+      await this.#chunks.remove(run, number);
+    }
+  }
+
+  /** Undefined if the batch is over. */
+  async #prepare(lane: Lane, signal: AbortSignal): Promise<Evaluate | undefined> {
+    const { clock, limits } = this.#dependencies;
+    const job = await retrying(clock, () => this.#store.get(lane.job));
+    if (job?.run?.id !== lane.run) return undefined;
+    const { source, bindings, combine } = await loadDefinition(
+      this.#dependencies,
+      this.#store,
+      job,
+    );
+    const isResultUsed = job.cache || combine !== undefined;
+    return async (path) => {
+      const definition = { source, bindings: { ...bindings, '': { type: 'file', value: path } } };
+      const identity = { id: job.id, run: `${lane.run}.${digest(path)}` };
+      const evaluation = evaluationOf(job, definition, limits, identity);
+      const part = await retrying(clock, () => this.#evaluate(evaluation, signal));
+      return isResultUsed || 'error' in part ? part : { items: [] };
+    };
+  }
+
+  async #continue(chunk: Chunk, evaluate: Evaluate, until: number): Promise<Part[]> {
+    const parts: Part[] = [];
+    for (const path of chunk.paths.slice(chunk.done + chunk.failed)) {
+      parts.push(await evaluate(path));
+      if (this.#dependencies.clock.now() >= until) break;
+    }
+    return parts;
+  }
+
+  /** A file that keeps crashing its worker fails alone. An outage is no file's fault, and rejects. */
+  async #evaluate(evaluation: Evaluation, signal: AbortSignal): Promise<Part> {
+    for (let attempt = 1; ; attempt++) {
+      signal.throwIfAborted();
+      try {
+        const result = await this.#dependencies.evaluator.evaluate(evaluation, signal);
+        return { items: 'items' in result ? result.items : [] };
+      } catch (error) {
+        const isOwn = isWorkerCrash(error) || !isTransient(error);
+        if (signal.aborted || !isOwn || !(error instanceof Problem)) throw error;
+        if (!isWorkerCrash(error) || attempt === MAX_ATTEMPTS)
+          return { error: abridged(error.details) };
+      }
+    }
+  }
+}
+
+function isThrough({ paths, done, failed }: Chunk): boolean {
+  return done + failed === paths.length;
+}
+
+/** The counts come from the chunk's row, so taking a lane up again never counts a file twice. */
+function advance(lane: Lane, chunk: Chunk): Lane {
+  if (!isThrough(chunk)) return { ...lane, partial: { done: chunk.done, failed: chunk.failed } };
+  return {
+    ...lane,
+    chunk: lane.chunk + lane.stride,
+    done: lane.done + chunk.done,
+    failed: lane.failed + chunk.failed,
+    partial: undefined,
+  };
+}

@@ -1,0 +1,67 @@
+import type { BatchProgress } from '../../contract/jobs.ts';
+import { concurrently } from '../concurrently.ts';
+import type { JobDependencies } from '../dependencies.ts';
+import { retrying } from '../retry.ts';
+import { sendWakeUps } from '../run/notify.ts';
+import type { JobStore } from '../state/job-store.ts';
+import { isActive, type Job, type Lane } from '../state/job.ts';
+
+/** The prefix keeps it apart from every id that a caller may choose. */
+export function laneId(run: string, index: number): string {
+  return `job.${run}.${index}`;
+}
+
+/** The lanes of the job's current run. None while it lists its files, or if it is no batch. */
+export function laneIds({ batch, run }: Job): string[] {
+  if (!batch || batch.run !== run?.id) return [];
+  return Array.from({ length: batch.lanes ?? 0 }, (_, index) => laneId(batch.run, index));
+}
+
+export function readLanes(store: JobStore, job: Job): Promise<(Job | undefined)[]> {
+  return concurrently(laneIds(job), 25, (id) => store.get(id));
+}
+
+/** No lane has anything left to do, or one has failed, which fails the batch. */
+export function areSettled(lanes: (Job | undefined)[]): boolean {
+  return lanes.some(hasFailed) || lanes.every((lane) => lane && !isActive(lane));
+}
+
+export function hasFailed(lane: Job | undefined): boolean {
+  return lane?.recentRuns[0]?.outcome === 'failed';
+}
+
+export async function isBatchRunning(store: JobStore, lane: Lane): Promise<boolean> {
+  return (await store.get(lane.job))?.run?.id === lane.run;
+}
+
+export async function progressOf(store: JobStore, job: Job): Promise<BatchProgress | undefined> {
+  if (!job.each) return undefined;
+  const { batch, run } = job;
+  if (!batch || (run && run.id !== batch.run)) return { total: 0, done: 0, failed: 0 };
+  if (!run) return { total: batch.total, done: batch.done, failed: batch.failed };
+  return { total: batch.total, ...countFiles(await readLanes(store, job)) };
+}
+
+export function countFiles(lanes: (Job | undefined)[]): { done: number; failed: number } {
+  const counts = lanes.flatMap((job) => [job?.lane, job?.lane?.partial]);
+  return {
+    done: counts.reduce((sum, count) => sum + (count?.done ?? 0), 0),
+    failed: counts.reduce((sum, count) => sum + (count?.failed ?? 0), 0),
+  };
+}
+
+/**
+ * The batch and each lane call this after their own last write, so whichever comes last sees that
+ * all are through.
+ */
+export async function wakeIfSettled(
+  dependencies: JobDependencies,
+  store: JobStore,
+  id: string,
+): Promise<void> {
+  const { clock } = dependencies;
+  const job = await retrying(clock, () => store.get(id));
+  if (job?.run && areSettled(await retrying(clock, () => readLanes(store, job)))) {
+    await sendWakeUps(dependencies, [{ job: id, at: clock.now() }]);
+  }
+}

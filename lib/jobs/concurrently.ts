@@ -1,0 +1,21 @@
+/** Like `Promise.all` over `map`, with at most `limit` calls under way. */
+export async function concurrently<Input, Output>(
+  inputs: readonly Input[],
+  limit: number,
+  work: (input: Input) => Promise<Output>,
+): Promise<Output[]> {
+  const outputs: Output[] = [];
+  let next = 0;
+  const drain = async (): Promise<void> => {
+    while (next < inputs.length) {
+      const index = next++;
+      outputs[index] = await work(inputs[index]);
+    }
+  };
+  // Settling all first means that nothing is still writing when the caller learns of a failure.
+  const workers = Array.from({ length: Math.min(limit, inputs.length) }, drain);
+  for (const worker of await Promise.allSettled(workers)) {
+    if (worker.status === 'rejected') throw worker.reason;
+  }
+  return outputs;
+}

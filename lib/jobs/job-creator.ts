@@ -1,0 +1,107 @@
+import type { Caller } from '../contract/permission.ts';
+import { conflict, unavailable, type Problem } from '../contract/problem.ts';
+import type { JobDependencies } from './dependencies.ts';
+import { digest } from './digest.ts';
+import { jobProblem, quoted } from './errors.ts';
+import { checkCustomId, checkRequest, ID_PREFIX, newJob, type JobRequest } from './new-job.ts';
+import { Quota } from './quota.ts';
+import { sendWakeUps } from './run/notify.ts';
+import { resolveSchedule } from './schedule/resolve-schedule.ts';
+import type { JobStore, StoredJob } from './state/job-store.ts';
+import { isLive, isRegisteredService, type Job } from './state/job.ts';
+import { replace } from './state/transitions.ts';
+import { wakeUpsUntil } from './state/wake-times.ts';
+
+const MAX_CONFLICTS = 20;
+
+/** Brings jobs into being. Once a method resolves, the job is stored and will run. */
+export class JobCreator {
+  readonly #dependencies: JobDependencies;
+  readonly #store: JobStore;
+  readonly #quota: Quota;
+
+  constructor(dependencies: JobDependencies, store: JobStore) {
+    this.#dependencies = dependencies;
+    this.#store = store;
+    this.#quota = new Quota(dependencies);
+  }
+
+  /** Resolves to the id. With the same `idempotencyKey`, a repeat gets the first one's job. */
+  async create(caller: Caller, request: JobRequest, idempotencyKey?: string): Promise<string> {
+    const { randomId } = this.#dependencies;
+    const key = idempotencyKey === undefined ? undefined : digest(caller.owner, idempotencyKey);
+    const identity = key === undefined ? undefined : { key, body: digest(request) };
+    if (request.options.id !== undefined) checkCustomId(request.options.id);
+    const id = request.options.id ?? ID_PREFIX + (key ?? randomId());
+
+    // Before the checks, because by the time of a repeat the job's start may lie in the past.
+    const earlier = identity && (await this.#store.get(id));
+    if (earlier && isRepeat(earlier, identity)) return id;
+
+    await checkRequest(this.#dependencies, caller, request);
+    const add = (): Promise<void> => this.add(id, caller, request, { request: identity });
+    await (request.options.service ? add() : this.#quota.admit(caller.owner, add));
+    return id;
+  }
+
+  /** Stores a job that has been checked, or whose faults are to show as a failed run. */
+  async add(
+    id: string,
+    caller: Caller,
+    request: JobRequest,
+    extra: Pick<Job, 'request' | 'origin'> = {},
+  ): Promise<void> {
+    const { clock, randomId, limits, pacing } = this.#dependencies;
+    const { source, bindings, combine } = request;
+    const created = clock.now();
+    const schedule = resolveSchedule(request.options, created);
+    const { payloads } = this.#store;
+    const definition = await payloads.save('definitions', { source, bindings, combine });
+    const identity = { id, uid: randomId(), created, definition };
+    const job = { ...newJob(identity, caller, request, schedule), ...extra };
+
+    const stored = await this.#insert(job, () => payloads.discard(definition));
+    if (!stored) return;
+    const wakeUps = wakeUpsUntil(stored.job, limits, created, created + pacing.lookAhead);
+    await sendWakeUps(this.#dependencies, wakeUps);
+  }
+
+  async checkFreeForService(id: string): Promise<void> {
+    const previous = await this.#store.get(id);
+    if (previous && !mayReplace(previous, true, this.#dependencies.clock.now())) throw idInUse(id);
+  }
+
+  /** Undefined for a repeat. `declined` is called only when it is certain that nothing was stored. */
+  async #insert(job: Job, declined: () => Promise<void>): Promise<StoredJob | undefined> {
+    let previous: StoredJob | undefined;
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const now = this.#dependencies.clock.now();
+      const next = previous ? replace(previous.job, job, now) : job;
+      const stored = await this.#store.write(next, previous);
+      if (stored) return stored;
+      previous = await this.#store.read(job.id);
+      if (!previous) continue;
+      const isSameKey = job.request !== undefined && previous.job.request?.key === job.request.key;
+      if (!isSameKey && mayReplace(previous.job, job.service, now)) continue;
+      await declined();
+      if (isRepeat(previous.job, job.request)) return undefined;
+      throw idInUse(job.id);
+    }
+    throw unavailable(`The job ${quoted(job.id)} is changing too often. Try again shortly.`);
+  }
+}
+
+function idInUse(id: string): Problem {
+  return jobProblem('id', `The id ${quoted(id)} is in use. Stop that job, or choose another.`);
+}
+
+function isRepeat(earlier: Job, request: Job['request']): boolean {
+  if (!request || earlier.request?.key !== request.key) return false;
+  if (earlier.request.body === request.body) return true;
+  throw conflict(`This Idempotency-Key was used for a different request, the job ${earlier.id}.`);
+}
+
+function mayReplace(previous: Job, byService: boolean, now: number): boolean {
+  if (previous.service && byService) return true;
+  return !isLive(previous, now) && !isRegisteredService(previous, now);
+}

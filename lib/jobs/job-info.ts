@@ -1,0 +1,44 @@
+import type { QuerySource } from '../contract/evaluation.ts';
+import type { BatchProgress, JobInfo, RunInfo } from '../contract/jobs.ts';
+import { isoTime } from './clock.ts';
+import { dueAfter, dueTimes } from './schedule/schedule.ts';
+import { hasResult, isRegisteredService, stateOf, type Job, type RunRecord } from './state/job.ts';
+
+export function describeJob(job: Job, now: number, progress?: BatchProgress): JobInfo {
+  const { run, schedule } = job;
+  const latest = job.recentRuns.at(-1);
+  const skipping = run && job.lease ? dueTimes(schedule, run.started, now).length : 0;
+  return {
+    id: job.id,
+    state: stateOf(job, now),
+    owner: job.owner,
+    permission: job.permission,
+    created: isoTime(job.created),
+    ...sourceOf(job),
+    options: job.options,
+    service: isRegisteredService(job, now),
+    nextRun: optionalTime(run ? dueAfter(schedule, Math.max(now, run.due)) : job.nextRun),
+    started: optionalTime((run ?? latest)?.started),
+    finished: optionalTime(run ? undefined : latest?.finished),
+    runs: job.runs,
+    skipped: job.skipped + skipping,
+    error: latest?.error,
+    resultExpires: optionalTime(hasResult(job, now) ? job.result?.expires : undefined),
+    each: job.each,
+    progress,
+    trigger: job.origin?.trigger,
+    file: job.origin?.path,
+  };
+}
+
+export function describeRun({ due, started, finished, ...rest }: RunRecord): RunInfo {
+  return { due: isoTime(due), started: isoTime(started), finished: isoTime(finished), ...rest };
+}
+
+function sourceOf({ definition, excerpt }: Job): QuerySource | undefined {
+  return 'inline' in definition ? definition.inline.source : excerpt;
+}
+
+function optionalTime(time: number | undefined): string | undefined {
+  return time === undefined ? undefined : isoTime(time);
+}

@@ -1,0 +1,100 @@
+import type { JobInfo, JobPage, JobState } from '../contract/jobs.ts';
+import { allows, demand, type Caller } from '../contract/permission.ts';
+import { badRequest } from '../contract/problem.ts';
+import { progressOf } from './batch/lanes.ts';
+import { concurrently } from './concurrently.ts';
+import type { JobDependencies } from './dependencies.ts';
+import { digest } from './digest.ts';
+import { describeJob } from './job-info.ts';
+import { ALL_JOBS, jobIdOf, LIVE_GROUPS, ownedBy, readDueEntry } from './state/job-indexes.ts';
+import type { JobStore } from './state/job-store.ts';
+import { isLive, stateOf, type Job } from './state/job.ts';
+
+const DEFAULT_PAGE_SIZE = 100;
+
+/** With a filter, a page ends after this many jobs, even if it is not full. */
+const MAX_EXAMINED = 2000;
+
+export function maySee(caller: Caller, job: Job): boolean {
+  return !job.lane && (job.owner === caller.owner || allows(caller.permission, 'admin'));
+}
+
+/** Lists read indexes, which on AWS can lag a moment behind a new job. */
+export class JobListing {
+  readonly #dependencies: JobDependencies;
+  readonly #store: JobStore;
+
+  constructor(dependencies: JobDependencies, store: JobStore) {
+    this.#dependencies = dependencies;
+    this.#store = store;
+  }
+
+  /** Newest first, ended jobs included for as long as their history is kept. */
+  async page(
+    caller: Caller,
+    {
+      state,
+      cursor,
+      limit = DEFAULT_PAGE_SIZE,
+    }: { state?: JobState; cursor?: string; limit?: number },
+  ): Promise<JobPage> {
+    demand(caller.permission, 'read', 'Listing jobs');
+    const { table, clock } = this.#dependencies;
+    const [index, group] = allows(caller.permission, 'admin')
+      ? (['all', ALL_JOBS] as const)
+      : (['owned', ownedBy(caller.owner)] as const);
+    const step = state ? Math.max(limit, DEFAULT_PAGE_SIZE) : limit;
+    const jobs: JobInfo[] = [];
+    let after = cursor === undefined ? undefined : positionOf(cursor);
+    for (let examined = 0; examined < MAX_EXAMINED && jobs.length < limit; examined += step) {
+      const entries = await table.entries(index, group, {
+        after,
+        descending: true,
+        limit: step + 1,
+      });
+      const found = await this.#readAll(entries.slice(0, step).map(jobIdOf));
+      for (const [number, job] of found.entries()) {
+        if (jobs.length === limit) break;
+        const now = clock.now();
+        if (job && maySee(caller, job) && (!state || stateOf(job, now) === state)) {
+          jobs.push(describeJob(job, now, await progressOf(this.#store, job)));
+        }
+        if (number === entries.length - 1) return { jobs };
+        after = entries[number].position;
+      }
+      if (entries.length === 0) return { jobs };
+    }
+    return { jobs, cursor: Buffer.from(after ?? '').toString('base64url') };
+  }
+
+  /** The jobs that are scheduled, running or hold a result, oldest first. */
+  async live(caller: Caller): Promise<JobInfo[]> {
+    demand(caller.permission, 'read', 'Listing jobs');
+    const { table, clock } = this.#dependencies;
+    const groups = await Promise.all(LIVE_GROUPS.map((group) => table.entries('due', group)));
+    const owner = allows(caller.permission, 'admin') ? undefined : digest(caller.owner);
+    const ids = groups
+      .flat()
+      .map(readDueEntry)
+      .filter(({ ownerDigest }) => owner === undefined || ownerDigest === owner)
+      .map(({ id }) => id);
+    const jobs = await this.#readAll([...new Set(ids)]);
+    const now = clock.now();
+    return jobs
+      .filter((job): job is Job => job !== undefined && maySee(caller, job) && isLive(job, now))
+      .sort((a, b) => a.created - b.created)
+      .map((job) => describeJob(job, now));
+  }
+
+  #readAll(ids: string[]): Promise<(Job | undefined)[]> {
+    return concurrently(ids, 25, (id) => this.#store.get(id));
+  }
+}
+
+function positionOf(cursor: string): string {
+  const position = Buffer.from(cursor, 'base64url').toString();
+  if (!/^\d{15} .{1,200}$/su.test(position)) {
+    throw badRequest('The cursor is not one that a listing gave.');
+  }
+  return position;
+}

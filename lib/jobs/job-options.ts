@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import type { JobOptions } from '../contract/jobs.ts';
+import { PERMISSIONS } from '../contract/permission.ts';
+import { badRequest } from '../contract/problem.ts';
+import { quoted } from './errors.ts';
+
+// XQuery option maps and jobs.xml give numbers and booleans as strings.
+const flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
+const positive = z.union(
+  [z.number().positive(), z.string().transform(Number).pipe(z.number().positive())],
+  'expected a number above 0',
+);
+const time = z.union([z.string().max(100), z.number()], 'expected a string or an integer');
+
+export const scheduleOptionsSchema = z.strictObject({
+  start: time.optional().describe('A dayTimeDuration, time, dateTime, or minute of the hour'),
+  end: time.optional().describe('When to stop scheduling, in the forms of `start`'),
+  interval: time.optional().describe('A dayTimeDuration of at least PT1S'),
+  cron: z.string().max(500).optional().describe('Five fields, or six with the second first'),
+  timezone: z.string().max(100).optional().describe('An IANA zone; default UTC'),
+});
+
+export const runOptionsSchema = z.strictObject({
+  'base-uri': z.string().max(2000).optional(),
+  permission: z.enum(PERMISSIONS).optional().describe("Can only narrow the owner's"),
+  timeout: positive.optional().describe('Seconds for each evaluation'),
+  memory: positive.optional().describe('Megabytes for each evaluation'),
+  engine: z.enum(['native', 'fontoxpath']).optional(),
+  autodeclare: flag.optional(),
+});
+
+export const jobOptionsSchema = z.strictObject({
+  id: z.string().optional().describe('An unused id that does not start with "job"'),
+  ...scheduleOptionsSchema.shape,
+  cache: flag.optional().describe('Keep the result; by default for a single run only'),
+  service: flag.optional().describe('List the job as a service, replacing one of the same id'),
+  log: z.string().max(1000).optional().describe('Logged before and after each run'),
+  ...runOptionsSchema.shape,
+});
+
+/** Reads options that did not come through a validated route. A bad one is refused by name. */
+export function parseJobOptions(input: Record<string, unknown>): JobOptions {
+  const parsed = jobOptionsSchema.safeParse(input);
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  if (issue.code === 'unrecognized_keys') {
+    const known = Object.keys(jobOptionsSchema.shape).join(', ');
+    throw badRequest(`Unknown option ${quoted(issue.keys[0])}. The options are ${known}.`);
+  }
+  const name = String(issue.path[0]);
+  throw badRequest(`Option "${name}": ${quoted(input[name])} is not valid: ${issue.message}.`);
+}

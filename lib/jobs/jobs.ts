@@ -1,0 +1,45 @@
+import { randomBytes } from 'node:crypto';
+import { systemClock } from './clock.ts';
+import type { JobDependencies } from './dependencies.ts';
+import { JobCreator } from './job-creator.ts';
+import { JobListing } from './job-listing.ts';
+import { JobService } from './job-service.ts';
+import { Runner } from './run/runner.ts';
+import { Services } from './services.ts';
+import { JobStore } from './state/job-store.ts';
+import { Tick } from './tick.ts';
+import { Triggers } from './triggers/triggers.ts';
+
+/** The scheduler's parts. Routes, XQuery functions and Lambda handlers all go through these. */
+export interface Jobs {
+  creator: JobCreator;
+  service: JobService;
+  listing: JobListing;
+  services: Services;
+  triggers: Triggers;
+  tick: Tick;
+  runner: Runner;
+}
+
+type Defaulted = 'clock' | 'randomId';
+
+export type JobsOptions = Omit<JobDependencies, Defaulted> &
+  Partial<Pick<JobDependencies, Defaulted>>;
+
+export function createJobs(options: JobsOptions): Jobs {
+  const randomId = (): string => randomBytes(12).toString('hex');
+  const dependencies = { clock: systemClock, randomId, ...options };
+  const store = new JobStore(dependencies);
+  const creator = new JobCreator(dependencies, store);
+  const runner = new Runner(dependencies, store);
+  const service = new JobService(dependencies, store, (waiter, job) => runner.lend(waiter, job));
+  return {
+    creator,
+    service,
+    listing: new JobListing(dependencies, store),
+    services: new Services(dependencies, store, creator, service),
+    triggers: new Triggers(dependencies, creator),
+    tick: new Tick(dependencies, store),
+    runner,
+  };
+}

@@ -1,0 +1,130 @@
+import type { QuerySource } from '../contract/evaluation.ts';
+import type { FileSelection, JobOptions, RunOptions } from '../contract/jobs.ts';
+import { demand, narrow, type Caller } from '../contract/permission.ts';
+import { badRequest } from '../contract/problem.ts';
+import { describeLimit, type Limits } from '../contract/settings.ts';
+import type { JobDependencies } from './dependencies.ts';
+import { jobProblem, located, quoted } from './errors.ts';
+import { evaluationOf } from './run/work.ts';
+import { resolveSchedule } from './schedule/resolve-schedule.ts';
+import type { Schedule } from './schedule/schedule.ts';
+import type { Definition, Job } from './state/job.ts';
+
+export const ID_PREFIX = 'job';
+
+const MAX_ID_LENGTH = 200;
+const EXCERPT_LENGTH = 1000;
+
+export interface JobRequest extends Definition {
+  options: JobOptions;
+  each?: FileSelection;
+}
+
+/** Refuses what can be seen to be wrong without storing or running anything. */
+export async function checkRequest(
+  { evaluator, limits, clock }: JobDependencies,
+  caller: Caller,
+  request: JobRequest,
+): Promise<void> {
+  const { options, bindings, each, combine } = request;
+  demand(caller.permission, 'read', 'Starting a job');
+  if (options.service) {
+    demand(caller.permission, 'admin', 'Registering a service');
+    if (Object.keys(bindings).length > 0) {
+      throw jobProblem('service', 'A service can have neither bindings nor a context.');
+    }
+  }
+  checkLimits(options, limits);
+  resolveSchedule(options, clock.now());
+  const job = { ...caller, permission: narrow(caller.permission, options.permission), options };
+  if (each) {
+    demand(job.permission, 'read', 'Listing the files of a batch');
+    checkBatch(request, limits);
+  } else if (combine !== undefined) {
+    throw badRequest('"combine" needs "each", which selects the files of a batch.');
+  }
+  const check = (definition: Definition): Promise<void> =>
+    evaluator.check({
+      // A run's identity marks the evaluation as a job's, which may be updating.
+      ...evaluationOf(job, definition, limits, { id: '', run: '' }),
+      timeoutSeconds: limits.requestSeconds,
+      memoryMegabytes: limits.memoryMegabytes,
+    });
+  await check(request);
+  if (combine === undefined) return;
+  await check(combineDefinition(combine, bindings, [])).catch((error: unknown) =>
+    Promise.reject(located('In "combine"', error)),
+  );
+}
+
+export function combineDefinition(
+  query: string,
+  bindings: Definition['bindings'],
+  results: Definition['bindings'][string],
+): Definition {
+  return { source: { query }, bindings: { ...bindings, results } };
+}
+
+export function checkLimits({ timeout = 0, memory = 0 }: RunOptions, limits: Limits): void {
+  checkLimit('The option "timeout"', timeout, limits, 'jobSeconds');
+  checkLimit('The option "memory"', memory, limits, 'memoryMegabytes');
+}
+
+/** Why `id` cannot stand in a URL's path as the name of a job or a trigger. */
+export function idFault(id: string): string | undefined {
+  if (id.length === 0 || id.length > MAX_ID_LENGTH) {
+    return `it must have 1 to ${MAX_ID_LENGTH} characters`;
+  }
+  if (/[\p{Cc}\p{Cs}/\\%?#]|^\.\.?$/u.test(id)) {
+    return 'it must not be "." or "..", nor have control characters or any of / \\ % ? #';
+  }
+  return undefined;
+}
+
+export function checkCustomId(id: string): void {
+  const fault = id.startsWith(ID_PREFIX) ? `it must not start with "${ID_PREFIX}"` : idFault(id);
+  if (fault) throw jobProblem('id', `${quoted(id)} cannot be the id of a job: ${fault}.`);
+}
+
+/** A job before its first run. */
+export function newJob(
+  identity: Pick<Job, 'id' | 'uid' | 'created' | 'definition'>,
+  caller: Caller,
+  { source, options, each }: Pick<JobRequest, 'source' | 'options' | 'each'>,
+  schedule: Schedule,
+): Job {
+  return {
+    ...identity,
+    owner: caller.owner,
+    permission: narrow(caller.permission, options.permission),
+    excerpt: 'inline' in identity.definition ? undefined : excerptOf(source),
+    options,
+    schedule,
+    cache: options.cache ?? !schedule.repetition,
+    service: options.service ?? false,
+    each,
+    nextRun: schedule.first,
+    runs: 0,
+    skipped: 0,
+    recentRuns: [],
+  };
+}
+
+function checkBatch({ each, bindings, combine }: JobRequest, limits: Limits): void {
+  checkLimit('"each.concurrency"', each?.concurrency ?? 0, limits, 'batchConcurrency');
+  if ('' in bindings) throw badRequest('A batch takes no context: each file is the context.');
+  if (combine !== undefined && ('results' in bindings || '$results' in bindings)) {
+    throw badRequest('The binding "results" is taken: "combine" gets the results in it.');
+  }
+}
+
+function checkLimit(what: string, value: number, limits: Limits, name: keyof Limits): void {
+  if (value > limits[name]) {
+    throw badRequest(`${what} is ${value}, over ${describeLimit(limits, name)}.`);
+  }
+}
+
+function excerptOf(source: QuerySource): QuerySource {
+  if ('uri' in source || source.query.length <= EXCERPT_LENGTH) return source;
+  return { query: `${source.query.slice(0, EXCERPT_LENGTH).replace(/\p{Cs}$/u, '')}…` };
+}

@@ -1,0 +1,24 @@
+import type { JobDependencies } from '../dependencies.ts';
+import type { JobStore } from '../state/job-store.ts';
+import type { Attempt } from './attempt.ts';
+import { evaluationOf, loadDefinition, type Progress, type Work } from './work.ts';
+
+/** An ordinary job: one evaluation for each run. */
+export class QueryWork implements Work {
+  readonly #dependencies: JobDependencies;
+  readonly #store: JobStore;
+
+  constructor(dependencies: JobDependencies, store: JobStore) {
+    this.#dependencies = dependencies;
+    this.#store = store;
+  }
+
+  async perform({ job, run, signal }: Attempt): Promise<Progress> {
+    const { evaluator, limits } = this.#dependencies;
+    const definition = await loadDefinition(this.#dependencies, this.#store, job);
+    signal.throwIfAborted();
+    const evaluation = evaluationOf(job, definition, limits, { id: job.id, run: run.id });
+    const result = await evaluator.evaluate(evaluation, signal);
+    return { items: 'items' in result ? result.items : [] };
+  }
+}

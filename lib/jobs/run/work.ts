@@ -1,0 +1,48 @@
+import type { Evaluation } from '../../contract/evaluation.ts';
+import type { JsonItem } from '../../contract/items.ts';
+import { unavailable } from '../../contract/problem.ts';
+import type { Limits } from '../../contract/settings.ts';
+import type { JobDependencies } from '../dependencies.ts';
+import { retrying } from '../retry.ts';
+import type { JobStore } from '../state/job-store.ts';
+import type { Definition, Job } from '../state/job.ts';
+import type { Attempt } from './attempt.ts';
+
+/** How an attempt ended without an error. `afterwards` runs once that is stored. */
+export type Progress = ({ items: JsonItem[] } | { resumeAt: number }) & {
+  afterwards?: () => Promise<void>;
+};
+
+/** What a kind of job does with its attempt. A query's own error rejects with its `Problem`. */
+export interface Work {
+  perform(attempt: Attempt): Promise<Progress>;
+}
+
+export function evaluationOf(
+  job: Pick<Job, 'owner' | 'permission' | 'options'>,
+  { source, bindings }: Definition,
+  limits: Limits,
+  run: Evaluation['job'],
+): Evaluation {
+  return {
+    source,
+    bindings,
+    caller: { owner: job.owner, permission: job.permission },
+    timeoutSeconds: Math.min(job.options.timeout ?? Infinity, limits.jobSeconds),
+    memoryMegabytes: Math.min(job.options.memory ?? Infinity, limits.memoryMegabytes),
+    engine: job.options.engine,
+    baseUri: job.options['base-uri'],
+    autodeclare: job.options.autodeclare,
+    job: run,
+  };
+}
+
+export async function loadDefinition(
+  { clock }: JobDependencies,
+  store: JobStore,
+  job: Job,
+): Promise<Definition> {
+  const definition = await retrying(clock, () => store.payloads.load(job.definition));
+  if (!definition) throw unavailable('The stored query of the job is missing.');
+  return definition;
+}

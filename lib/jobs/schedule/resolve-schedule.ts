@@ -1,0 +1,117 @@
+import type { ScheduleOptions } from '../../contract/jobs.ts';
+import type { Problem } from '../../contract/problem.ts';
+import { DAY, isoTime, SECOND } from '../clock.ts';
+import { jobProblem, quoted } from '../errors.ts';
+import {
+  compileCron,
+  dueTimes,
+  LATEST_TIME,
+  repeatAfter,
+  type Repetition,
+  type Schedule,
+} from './schedule.ts';
+import { parseDuration, parseMoment, type Moment } from './time-forms.ts';
+import { canonicalZone, toWallTime } from './time-zone.ts';
+
+const MOMENT_FORMS =
+  'a dayTimeDuration from now (PT5M), a time (02:00:00), a dateTime (2030-12-31T23:59:59) ' +
+  'or a minute of the hour (0 to 59)';
+
+const ALLOWED: Record<keyof ScheduleOptions, string> = {
+  start: MOMENT_FORMS,
+  end: MOMENT_FORMS,
+  interval: 'a dayTimeDuration of at least one second (PT1S, PT15M, P1D)',
+  cron: 'five fields (minute hour day month weekday), or six with the second first',
+  timezone: 'the name of an IANA time zone (Europe/Berlin, UTC)',
+};
+
+/** Fixes a job's options to times, as seen from `now`. Every refusal is `jobs:range`. */
+export function resolveSchedule(options: ScheduleOptions, now: number): Schedule {
+  const zone = canonicalZone(options.timezone?.trim() ?? 'UTC');
+  if (!zone) throw refusal(options, 'timezone', 'is not a known time zone');
+
+  const start = readMoment(options, 'start', zone, now) ?? {
+    instant: now,
+    wallTime: toWallTime(now, zone),
+    form: 'duration',
+  };
+  const repetition = readRepetition(options, start, zone);
+  const isAnchor = start.form === 'dateTime' && options.interval !== undefined;
+  if (start.instant < now && !isAnchor) throw refusal(options, 'start', whyPast(start));
+
+  const first =
+    repetition && (repetition.kind === 'cron' || start.instant < now)
+      ? repeatAfter(repetition, Math.max(start.instant, now) - 1)
+      : start.instant;
+  if (first === undefined) throw refusal(options, 'cron', 'matches no date');
+
+  const end = readMoment(options, 'end', zone, now);
+  if (end && end.instant < now) throw refusal(options, 'end', whyPast(end));
+  if (end && end.instant < first) {
+    throw refusal(options, 'end', `lies before the first run, at ${isoTime(first)}`);
+  }
+  return { first, end: end?.instant, repetition };
+}
+
+/** When a job created at `now` with these options would run, as ISO times. */
+export function previewSchedule(options: ScheduleOptions, now: number, count: number): string[] {
+  const schedule = resolveSchedule(options, now);
+  return dueTimes(schedule, schedule.first - 1, Infinity, count).map(isoTime);
+}
+
+function readMoment(
+  options: ScheduleOptions,
+  name: 'start' | 'end',
+  zone: string,
+  now: number,
+): Moment | undefined {
+  if (options[name] === undefined) return undefined;
+  const moment = parseMoment(String(options[name]).trim(), zone, now);
+  if (!moment) throw refusal(options, name, 'is not a valid time');
+  if (moment.instant > LATEST_TIME) throw refusal(options, name, 'lies after the year 9999');
+  return moment;
+}
+
+function readRepetition(
+  options: ScheduleOptions,
+  start: Moment,
+  zone: string,
+): Repetition | undefined {
+  if (options.cron !== undefined) {
+    if (options.interval !== undefined) {
+      throw refusal(options, 'cron', 'cannot be combined with "interval"');
+    }
+    return { kind: 'cron', pattern: readCron(options, options.cron.trim(), zone), zone };
+  }
+  if (options.interval === undefined) return undefined;
+  const milliseconds = parseDuration(String(options.interval).trim());
+  if (milliseconds === undefined) throw refusal(options, 'interval', 'is not a dayTimeDuration');
+  if (milliseconds < SECOND) throw refusal(options, 'interval', 'is shorter than one second');
+  if (milliseconds > LATEST_TIME) throw refusal(options, 'interval', 'is too long');
+  return milliseconds % DAY === 0
+    ? { kind: 'days', wallTime: start.wallTime, days: milliseconds / DAY, zone }
+    : { kind: 'rate', anchor: start.instant, milliseconds };
+}
+
+function readCron(options: ScheduleOptions, pattern: string, zone: string): string {
+  // croner would take text with a colon for a date.
+  if (!/^(@\w+|[^\s:]+(\s+[^\s:]+){4,5})$/.test(pattern)) {
+    throw refusal(options, 'cron', 'is not a cron expression');
+  }
+  try {
+    compileCron(pattern, zone);
+    return pattern;
+  } catch (error) {
+    const reason = error instanceof Error ? error.message.replace(/^\w+: /, '') : '';
+    throw refusal(options, 'cron', `is not a cron expression (${reason})`);
+  }
+}
+
+function whyPast(moment: Moment): string {
+  return moment.form === 'duration' ? 'is negative' : 'lies in the past';
+}
+
+function refusal(options: ScheduleOptions, name: keyof ScheduleOptions, fault: string): Problem {
+  const value = quoted(options[name]);
+  return jobProblem('range', `Option "${name}": ${value} ${fault}. Allowed is ${ALLOWED[name]}.`);
+}

@@ -1,0 +1,163 @@
+import type { QuerySource } from '../../contract/evaluation.ts';
+import type { InputValue, JsonItem } from '../../contract/items.ts';
+import type {
+  FailedFile,
+  FileSelection,
+  JobEvent,
+  JobOptions,
+  JobState,
+  RunOutcome,
+} from '../../contract/jobs.ts';
+import type { Permission } from '../../contract/permission.ts';
+import type { ProblemDetails } from '../../contract/problem.ts';
+import type { Schedule } from '../schedule/schedule.ts';
+import type { Payload } from './payloads.ts';
+
+// These are stored formats: a later release may add optional fields, and must keep reading these.
+
+export interface Definition {
+  source: QuerySource;
+  bindings: Record<string, InputValue>;
+  combine?: string;
+}
+
+export interface Run {
+  /** The same for every attempt. */
+  id: string;
+  due: number;
+  /** Of the latest attempt. */
+  started: number;
+  attempt: number;
+  /** Set while no runner works on the run: when to take it up again. */
+  resumeAt?: number;
+  /** The run let go of its runner by choice, and any wake-up may resume it. */
+  paused?: boolean;
+  /** It has been paused before. */
+  resumed?: boolean;
+}
+
+export interface RunRecord {
+  due: number;
+  started: number;
+  finished: number;
+  outcome: RunOutcome;
+  attempts: number;
+  /** Due times that passed while it ran. */
+  skipped: number;
+  error?: ProblemDetails;
+}
+
+/** The right to evaluate. It outlasts a stopped run until the runner has really let go. */
+export interface Lease {
+  /** The process that holds it. */
+  holder: string;
+  token: string;
+  until: number;
+}
+
+export type Result = { items: JsonItem[] } | { error: ProblemDetails };
+
+/** A batch's latest run. Nothing here grows with the number of files. */
+export interface Batch {
+  run: string;
+  total: number;
+  chunks: number;
+  /** Where listing goes on. */
+  cursor?: string;
+  /** Set once all files are listed. */
+  lanes?: number;
+  /** While the run lasts, the lanes hold these counts. */
+  done: number;
+  failed: number;
+  failures?: Payload<FailedFile[]>;
+}
+
+/** A hidden job that works through every `stride`th chunk of a batch. */
+export interface Lane {
+  job: string;
+  run: string;
+  index: number;
+  stride: number;
+  chunks: number;
+  /** The chunk at hand, and the counts of those before it. */
+  chunk: number;
+  done: number;
+  failed: number;
+  /** The counts within the chunk at hand. */
+  partial?: { done: number; failed: number };
+  turns: number;
+}
+
+/** The file that made a trigger start the job. */
+export interface Origin {
+  trigger: string;
+  path: string;
+
+  etag: string;
+  target?: string;
+  output?: Record<string, string>;
+}
+
+export interface Job {
+  id: string;
+  /** Tells this job from earlier ones with the same id. */
+  uid: string;
+  owner: string;
+  permission: Permission;
+  created: number;
+  definition: Payload<Definition>;
+  /** The start of a definition that is too large to keep in the row. */
+  excerpt?: QuerySource;
+  /** As they were given. */
+  options: JobOptions;
+  schedule: Schedule;
+  cache: boolean;
+  service: boolean;
+  each?: FileSelection;
+  origin?: Origin;
+  /** Digests of the `Idempotency-Key` and of the request that came with it. */
+  request?: { key: string; body: string };
+
+  nextRun?: number;
+  run?: Run;
+  lease?: Lease;
+  stopped?: boolean;
+  /** When the last run ended or the job was stopped. */
+  ended?: number;
+  runs: number;
+  skipped: number;
+  /** The latest runs, oldest first. Older ones are in rows of their own. */
+  recentRuns: RunRecord[];
+  result?: { payload: Payload<Result>; expires: number; read?: boolean };
+  /** Events still to be published. */
+  outbox?: JobEvent[];
+  batch?: Batch;
+  lane?: Lane;
+}
+
+export function stateOf(job: Job, now: number): JobState {
+  if (job.stopped) return 'stopped';
+  if (job.run) return job.run.resumeAt === undefined || job.run.paused ? 'running' : 'queued';
+  if (job.nextRun !== undefined) return job.nextRun > now ? 'scheduled' : 'queued';
+  return job.recentRuns.at(-1)?.outcome ?? 'stopped';
+}
+
+/** It is running, or will. */
+export function isActive(job: Job): boolean {
+  return job.run !== undefined || job.nextRun !== undefined;
+}
+
+export function hasResult(job: Job, now: number): boolean {
+  return job.result !== undefined && job.result.expires > now;
+}
+
+/** Known to the `jobs:` functions. After that only its history remains, and its id is free. */
+export function isLive(job: Job, now: number): boolean {
+  return isActive(job) || hasResult(job, now);
+}
+
+export function isRegisteredService(job: Job, now: number): boolean {
+  if (!job.service) return false;
+  const { end } = job.schedule;
+  return end === undefined || now < end;
+}

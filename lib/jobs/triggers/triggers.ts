@@ -1,0 +1,163 @@
+import type { TriggerBody, TriggerInfo } from '../../contract/jobs.ts';
+import { permissionToWrite, resolvePath } from '../../contract/paths.ts';
+import { demand, narrow, type Caller } from '../../contract/permission.ts';
+import { badRequest, notFound, tooLarge, type Problem } from '../../contract/problem.ts';
+import type { RowKey } from '../../storage/table.ts';
+import { isoTime } from '../clock.ts';
+import { concurrently } from '../concurrently.ts';
+import type { JobDependencies } from '../dependencies.ts';
+import { digest } from '../digest.ts';
+import { quoted } from '../errors.ts';
+import type { JobCreator } from '../job-creator.ts';
+import { checkRequest, ID_PREFIX, idFault, type JobRequest } from '../new-job.ts';
+import type { FileVersion } from './lineage.ts';
+import { checkRule, matches, targetOf } from './trigger-rules.ts';
+
+const PARTITION = 'triggers';
+
+/** Every file event reads all triggers, so each stays small. */
+const MAX_TRIGGER_BYTES = 8 * 1024;
+
+export interface FileEvent extends FileVersion {
+  /** Tells this write of the file from every other, even one of the same bytes. */
+  version: string;
+  /** When it was written. Triggers that came later leave it alone. */
+  time?: number;
+}
+
+interface StoredTrigger extends TriggerInfo {
+  /** When the id was first used. An edit does not move it. */
+  since: number;
+}
+
+/** Rules that start a job for each new or changed file. */
+export class Triggers {
+  readonly #dependencies: JobDependencies;
+  readonly #creator: JobCreator;
+  /** Only where no other process can change them. */
+  #cached?: Promise<StoredTrigger[]>;
+
+  constructor(dependencies: JobDependencies, creator: JobCreator) {
+    this.#dependencies = dependencies;
+    this.#creator = creator;
+  }
+
+  async put(
+    caller: Caller,
+    id: string,
+    body: TriggerBody,
+  ): Promise<{ trigger: TriggerInfo; created: boolean }> {
+    demand(caller.permission, 'admin', 'Setting a trigger');
+    const { table, clock } = this.#dependencies;
+    const trigger: TriggerInfo = {
+      id,
+      ...body,
+      prefix: body.prefix ?? '',
+      suffix: body.suffix ?? '',
+      uri: resolvePath(body.uri),
+      owner: caller.owner,
+      updated: isoTime(clock.now()),
+    };
+    await this.#check(caller, trigger);
+    const previous = await table.get<StoredTrigger>(keyOf(id));
+    const value = { ...trigger, since: previous?.value.since ?? Date.parse(trigger.updated) };
+    await table.put({ ...keyOf(id), format: 1, value }).finally(() => (this.#cached = undefined));
+    return { trigger, created: !previous };
+  }
+
+  async get(caller: Caller, id: string): Promise<TriggerInfo> {
+    demand(caller.permission, 'admin', 'Reading a trigger');
+    const row = idFault(id)
+      ? undefined
+      : await this.#dependencies.table.get<StoredTrigger>(keyOf(id));
+    if (!row) throw noTrigger(id);
+    return describe(row.value);
+  }
+
+  async list(caller: Caller): Promise<TriggerInfo[]> {
+    demand(caller.permission, 'admin', 'Listing triggers');
+    return (await this.#all()).map(describe);
+  }
+
+  async delete(caller: Caller, id: string): Promise<void> {
+    await this.get(caller, id);
+    await this.#dependencies.table.delete(keyOf(id)).finally(() => (this.#cached = undefined));
+  }
+
+  /** Which files are worth an event. */
+  patterns(): Promise<{ prefix: string; suffix: string }[]> {
+    return this.#all();
+  }
+
+  /**
+   * Starts each matching trigger's job, and resolves to their number. A job's id derives from the
+   * file's version, so a repeated event adds none.
+   */
+  async fire(event: FileEvent): Promise<number> {
+    const matching = (await this.#all()).filter(
+      (trigger) => matches(trigger, event.path) && (event.time ?? Infinity) >= trigger.since,
+    );
+    await concurrently(matching, matching.length, (trigger) => this.#start(trigger, event));
+    return matching.length;
+  }
+
+  async #start(trigger: TriggerInfo, { path, etag, version }: FileEvent): Promise<void> {
+    const permission = await this.#dependencies.permissionOf(trigger.owner);
+    if (!permission) {
+      this.#dependencies.log.warn("A trigger's token has been revoked", { trigger: trigger.id });
+      return;
+    }
+    const key = digest('trigger', trigger.id, path, version);
+    const request = requestOf(trigger);
+    request.bindings = { ...request.bindings, '': { type: 'file', value: path } };
+    const target = targetOf(trigger, path);
+    await this.#creator.add(ID_PREFIX + key, { owner: trigger.owner, permission }, request, {
+      request: { key, body: key },
+      origin: { trigger: trigger.id, path, etag, target, output: trigger.output },
+    });
+  }
+
+  async #check(caller: Caller, trigger: TriggerInfo): Promise<void> {
+    const { id, target, output, bindings = {}, options } = trigger;
+    const fault = idFault(id);
+    if (fault) throw badRequest(`${quoted(id)} cannot be the id of a trigger: ${fault}.`);
+    if (Buffer.byteLength(JSON.stringify(trigger)) > MAX_TRIGGER_BYTES) {
+      throw tooLarge(
+        `A trigger has ${MAX_TRIGGER_BYTES} bytes at most. Keep large values in files.`,
+      );
+    }
+    if ('' in bindings) throw badRequest('A trigger takes no context: the file is the context.');
+    if (output && target === undefined) throw badRequest('"output" needs a "target".');
+    checkRule(trigger);
+    if (target !== undefined) {
+      const permission = narrow(caller.permission, options?.permission);
+      demand(permission, permissionToWrite(target), `Storing ${target}`);
+    }
+    await checkRequest(this.#dependencies, caller, requestOf(trigger));
+  }
+
+  #all(): Promise<StoredTrigger[]> {
+    if (this.#cached) return this.#cached;
+    const { table, pacing } = this.#dependencies;
+    const all = table.rows<StoredTrigger>(PARTITION).then((rows) => rows.map((row) => row.value));
+    if (pacing.isOnlyRunner) this.#cached = all;
+    all.catch(() => (this.#cached = undefined));
+    return all;
+  }
+}
+
+function requestOf({ uri, bindings = {}, options = {} }: TriggerInfo): JobRequest {
+  return { source: { uri }, bindings, options };
+}
+
+function describe({ since: _since, ...trigger }: StoredTrigger): TriggerInfo {
+  return trigger;
+}
+
+function keyOf(id: string): RowKey {
+  return { partition: PARTITION, sort: id };
+}
+
+function noTrigger(id: string): Problem {
+  return notFound(`There is no trigger ${quoted(id)}.`);
+}

@@ -1,0 +1,109 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Log } from '../contract/log.ts';
+import type { Triggers } from '../jobs/triggers/triggers.ts';
+import type { FileInfo, FileStore } from '../storage/file-store.ts';
+import type { Table } from '../storage/table.ts';
+
+/** A file that changed more recently may still be being copied. */
+const SETTLE_MILLISECONDS = 300;
+const SCANNED_KEY = { partition: 'local', sort: 'files-scanned' };
+
+export interface FileEventsOptions {
+  /** The folder of `files`. */
+  folder: string;
+  files: FileStore;
+  table: Table;
+  triggers: () => Triggers;
+  log: Log;
+}
+
+/**
+ * Stands in for the bucket's events. Writes through the server fire triggers at once. Files put
+ * into the folder are found by scans, also those that came while the server was down.
+ */
+export class FileEvents {
+  /** The store for all else to use. */
+  readonly files: FileStore;
+  readonly #options: FileEventsOptions;
+  /** The ETag of each watched file, as last handled. */
+  #handled = new Map<string, string>();
+  /** What the last scan covered, and when it began. */
+  #lastScan = { patterns: new Set<string>(), begun: 0 };
+  /** Files that changed before this time were handled before the server started. */
+  #handledBefore: number | undefined;
+  #hasNews = false;
+
+  constructor(options: FileEventsOptions) {
+    this.#options = options;
+    const { files } = options;
+    this.files = {
+      stat: (path) => files.stat(path),
+      read: (path, maxBytes) => files.read(path, maxBytes),
+      list: (prefix, cursor) => files.list(prefix, cursor),
+      delete: (path, condition) => files.delete(path, condition),
+      write: async (path, bytes, condition) => {
+        const written = await files.write(path, bytes, condition);
+        await this.#fire({ path, etag: written.etag }, Date.now()).catch((error: unknown) =>
+          options.log.warn('A trigger is left to the next scan', { path, error }),
+        );
+        return written;
+      },
+    };
+  }
+
+  async scan(): Promise<void> {
+    const { table, triggers } = this.#options;
+    this.#handledBefore ??= (await table.get<{ time: number }>(SCANNED_KEY))?.value.time ?? 0;
+    const begun = Date.now();
+    const patterns = new Set<string>();
+    const present = new Set<string>();
+    for (const { prefix, suffix } of await triggers().patterns()) {
+      const pattern = `${prefix}\n${suffix}`;
+      if (patterns.has(pattern)) continue;
+      patterns.add(pattern);
+      const isWatched = this.#lastScan.patterns.has(pattern);
+      for await (const file of this.#list(prefix)) {
+        if (!file.path.endsWith(suffix)) continue;
+        present.add(file.path);
+        if (this.#handled.get(file.path) !== file.etag) await this.#examine(file, isWatched, begun);
+      }
+    }
+    this.#handled = new Map([...this.#handled].filter(([path]) => present.has(path)));
+    this.#lastScan = { patterns, begun };
+    if (!this.#hasNews) return;
+    this.#hasNews = false;
+    await table.put({ ...SCANNED_KEY, format: 1, value: { time: begun - SETTLE_MILLISECONDS } });
+  }
+
+  async #examine(file: FileInfo, isWatched: boolean, scanBegun: number): Promise<void> {
+    // Unlike the time of modification, this one is not carried along when a file is moved or copied.
+    const changed = statSync(join(this.#options.folder, file.path), {
+      throwIfNoEntry: false,
+    })?.ctimeMs;
+    if (changed === undefined || Math.abs(scanBegun - changed) < SETTLE_MILLISECONDS) return;
+    if (changed > scanBegun && changed <= Date.now()) return;
+    const isMovedIn = isWatched && changed < this.#lastScan.begun - SETTLE_MILLISECONDS;
+    if (isWatched || changed >= (this.#handledBefore ?? 0)) {
+      await this.#fire(file, isMovedIn ? this.#lastScan.begun : changed);
+    }
+    this.#handled.set(file.path, file.etag);
+  }
+
+  async #fire({ path, etag }: { path: string; etag: string }, time: number): Promise<void> {
+    const fired = await this.#options.triggers().fire({ path, etag, version: etag, time });
+    if (fired > 0) this.#hasNews = true;
+  }
+
+  async *#list(prefix: string): AsyncGenerator<FileInfo> {
+    let cursor: string | undefined;
+    do {
+      const page = await this.#options.files.list(prefix, cursor);
+      yield* page.files;
+      cursor = page.cursor;
+      // Listing a folder does not wait for anything, and requests must get their turn.
+      await nextTurn();
+    } while (cursor !== undefined);
+  }
+}

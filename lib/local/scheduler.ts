@@ -1,0 +1,119 @@
+import type { Evaluator } from '../contract/evaluation.ts';
+import type { JobEvent } from '../contract/jobs.ts';
+import type { Log } from '../contract/log.ts';
+import type { Settings } from '../contract/settings.ts';
+import type { JobDependencies } from '../jobs/dependencies.ts';
+import { createJobs, type Jobs } from '../jobs/jobs.ts';
+import type { HostServices } from '../sandbox/host-calls.ts';
+import { Sandbox } from '../sandbox/sandbox.ts';
+import type { FileStore } from '../storage/file-store.ts';
+import { FileEvents } from './file-events.ts';
+import type { LocalTable } from './local-table.ts';
+import { repeat } from './repeat.ts';
+import { TimerQueue } from './timer-queue.ts';
+
+const TICK_PAUSE = { least: 5000, most: 5000 };
+const SCAN_PAUSE = { least: 250, most: 60_000 };
+
+/** A job that waits for another runs it in its own place, on a further worker. */
+const WORKERS_PER_PLACE = 8;
+
+export interface SchedulerOptions extends Pick<JobDependencies, 'permissionOf' | 'chores'> {
+  table: LocalTable;
+  /** The folder of `files`. */
+  folder: string;
+  files: FileStore;
+  internal: FileStore;
+  settings: Settings;
+  log: Log;
+  onJobEvent?: (event: JobEvent) => void | Promise<void>;
+}
+
+/** Jobs on one machine: timers in place of EventBridge and SQS, and workers of their own. */
+export class LocalScheduler {
+  readonly jobs: Jobs;
+  /** The users' files. Writes through this store fire triggers. */
+  readonly files: FileStore;
+  readonly #options: SchedulerOptions;
+  readonly #queue: TimerQueue;
+  readonly #fileEvents: FileEvents;
+  #sandboxes?: { running: Sandbox; checking: Sandbox };
+  #stops: (() => Promise<void>)[] = [];
+  #isClosed = false;
+
+  constructor(options: SchedulerOptions) {
+    const { table, settings, log, onJobEvent, chores = [] } = options;
+    this.#options = options;
+    this.#fileEvents = new FileEvents({ ...options, triggers: () => this.jobs.triggers });
+    this.files = this.#fileEvents.files;
+    this.#queue = new TimerQueue({
+      concurrency: settings.jobWorkers,
+      handle: (wakeUp) => this.jobs.runner.handle(wakeUp),
+      log,
+    });
+    this.jobs = createJobs({
+      ...options,
+      files: this.files,
+      limits: settings,
+      evaluator: this.#evaluator(),
+      queue: {
+        send: (wakeUps) => {
+          // Starting a worker takes longer than a run may be late.
+          this.#sandboxes?.running.ready().catch(() => undefined);
+          return this.#queue.send(wakeUps);
+        },
+      },
+      pacing: {
+        lookAhead: 3 * TICK_PAUSE.most,
+        batchLanes: Math.ceil(settings.jobWorkers / 2),
+        batchTurn: 1000,
+        chainedTurns: Infinity,
+        isOnlyRunner: true,
+      },
+      events: onJobEvent && {
+        async publish(events) {
+          for (const event of events) await onJobEvent(event);
+        },
+      },
+      chores: [...chores, () => table.removeExpired()],
+    });
+  }
+
+  /**
+   * Jobs get their own workers, at a lower priority, so they never take one from a request. Checks
+   * get theirs too: the query that starts a job may hold the last of either kind.
+   */
+  async start(services: HostServices): Promise<void> {
+    const { settings, log } = this.#options;
+    const sandbox = (limits: Partial<Settings>, background: boolean): Sandbox =>
+      new Sandbox({ settings: { ...settings, ...limits }, services, log, background });
+    this.#sandboxes = {
+      running: sandbox({ workers: settings.jobWorkers * WORKERS_PER_PLACE }, true),
+      checking: sandbox({ workers: 2, queueLength: settings.jobsPerOwner }, false),
+    };
+    await this.jobs.tick.recover();
+    if (this.#isClosed) return;
+    this.#stops = [
+      repeat('The tick', TICK_PAUSE, () => this.jobs.tick.run(), log),
+      repeat('Looking for new files', SCAN_PAUSE, () => this.#fileEvents.scan(), log),
+    ];
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.jobs.runner.close();
+    await Promise.all([this.#queue.close(), ...this.#stops.map((stop) => stop())]);
+    await Promise.all(Object.values(this.#sandboxes ?? {}).map((sandbox) => sandbox.close()));
+  }
+
+  #evaluator(): Evaluator {
+    const started = (): { running: Sandbox; checking: Sandbox } => {
+      if (!this.#sandboxes) throw new Error('The scheduler has not been started.');
+      return this.#sandboxes;
+    };
+    return {
+      evaluate: (evaluation, signal) => started().running.evaluate(evaluation, signal),
+      check: (evaluation) => started().checking.check(evaluation),
+    };
+  }
+}
