@@ -61,11 +61,11 @@ export class XhtmlWriter extends XmlWriter {
   /** Dropping prefixes changes the bindings, so each name declares what it needs. */
   protected override namespaces(tree: Tree, element: number): void {
     const { uri, prefix } = tree.name(element);
-    this.declare(element, this.#losesPrefix(uri) ? '' : prefix, uri);
+    this.declareNamespace(element, this.#losesPrefix(uri) ? '' : prefix, uri);
     super.namespaces(tree, element);
     for (let row = tree.firstChild(element) - 1; tree.kind(row) === ATTRIBUTE; row--) {
       const name = tree.name(row);
-      if (name.prefix !== '') this.declare(element, name.prefix, name.uri);
+      if (name.prefix !== '') this.declareNamespace(element, name.prefix, name.uri);
     }
   }
 
@@ -120,7 +120,11 @@ export class XhtmlWriter extends XmlWriter {
     const prefix = this.#writtenName(tree, element).slice(0, -'head'.length);
     this.output.raw(`<${prefix}meta http-equiv="Content-Type" `);
     const type = mediaType === 'application/xhtml+xml' ? 'text/html' : mediaType;
-    this.quoted('content', /charset=/i.test(type) ? type : `${type}; charset=${encoding}`, XML_ATTRIBUTE);
+    this.quoted(
+      'content',
+      /charset=/i.test(type) ? type : `${type}; charset=${encoding}`,
+      XML_ATTRIBUTE,
+    );
     this.output.raw(this.voidEnd);
   }
 
@@ -142,7 +146,8 @@ export class XhtmlWriter extends XmlWriter {
     }
     if (name !== 'head') {
       for (let row = tree.firstChild(element); row < tree.end(element); row = tree.end(row)) {
-        if (tree.kind(row) === ELEMENT && INLINE.has(tree.name(row).local.toLowerCase())) return false;
+        if (tree.kind(row) === ELEMENT && INLINE.has(tree.name(row).local.toLowerCase()))
+          return false;
       }
     }
     return super.mayIndent(tree, element);

@@ -103,7 +103,7 @@ export class XmlWriter {
     let depth = 0;
     // The children of the outermost `indented` open elements each get a line of their own.
     let indented = 0;
-    for (let row = top; row < end; ) {
+    for (let row = top; row < end;) {
       budget.spend(1);
       const kind = tags[row] & 7;
       const isOnOwnLine = depth > 0 && indented === depth;
@@ -120,7 +120,8 @@ export class XmlWriter {
             this.#leave(element);
           } else {
             this.output.byte(GREATER);
-            if (this.settings.indent && indented === depth && this.mayIndent(tree, element)) indented++;
+            if (this.settings.indent && indented === depth && this.mayIndent(tree, element))
+              indented++;
             open = element;
             openEnd = element + sizes[element];
             depth++;
@@ -174,12 +175,12 @@ export class XmlWriter {
 
   protected namespaceNode(_tree: Tree, element: number, prefix: string, uri: string): void {
     if (uri !== '' || prefix === '' || this.settings.undeclarePrefixes) {
-      this.declare(element, prefix, uri);
+      this.declareNamespace(element, prefix, uri);
     }
   }
 
   /** Writes a namespace declaration, unless it is in force already. */
-  protected declare(element: number, prefix: string, uri: string): void {
+  protected declareNamespace(element: number, prefix: string, uri: string): void {
     const previous = this.#bindings.get(prefix) ?? '';
     if (previous === uri || prefix === 'xml') return;
     this.#shadowed.push({ element, prefix, uri: previous });
@@ -231,14 +232,16 @@ export class XmlWriter {
   /** Whitespace can be changed only among children that are not mixed with text. */
   protected mayIndent(tree: Tree, element: number): boolean {
     const { unindentedElements } = this.settings;
-    if (unindentedElements.size > 0 && unindentedElements.has(tree.name(element).expanded)) return false;
+    if (unindentedElements.size > 0 && unindentedElements.has(tree.name(element).expanded))
+      return false;
     let hasMarkup = false;
     for (let row = element + 1; row < tree.end(element); row = tree.end(row)) {
       const kind = tree.kind(row);
       if (kind === TEXT && !isBlank(tree, row)) return false;
       if (kind === ATTRIBUTE) {
         const { uri, local } = tree.name(row);
-        if (uri === NS.xml && local === 'space' && tree.stringValue(row) === 'preserve') return false;
+        if (uri === NS.xml && local === 'space' && tree.stringValue(row) === 'preserve')
+          return false;
       }
       hasMarkup ||= kind === ELEMENT;
     }
@@ -260,7 +263,8 @@ export class XmlWriter {
     };
     let start = 0;
     for (const { 0: character, index } of text.matchAll(/[^\t\n -~]/gu)) {
-      if (character >= '\xa0' && character !== '\u2028' && output.fits?.(character) !== false) continue;
+      if (character >= '\xa0' && character !== '\u2028' && output.fits?.(character) !== false)
+        continue;
       section(text.slice(start, index));
       output.escaped(character, XML_TEXT);
       start = index + character.length;
