@@ -1,7 +1,7 @@
 import type { DecimalFormat, Site } from '../context/static-context.ts';
 import { isKnownCollation } from '../values/collation.ts';
 import { parseDecimalFormat } from './decimal-format.ts';
-import { parseUri, seesString } from './literals.ts';
+import { parseUri } from './literals.ts';
 import type { Module } from './module.ts';
 import { parseName, rejectReservedBinding } from './names.ts';
 import type { Reader } from './reader.ts';
@@ -102,14 +102,16 @@ export class SettingsParser {
 
   #parseSchemaImport(at: Site): void {
     const reader = this.#reader;
-    reader.report('XQST0009', 'Schemas cannot be imported.', at);
     if (reader.acceptWord('default')) {
       reader.expectWord('element');
       reader.expectWord('namespace');
     }
-    if (seesString(reader)) parseUri(reader);
-    else this.#parseModuleNamespace(at);
+    if (!reader.acceptWord('namespace')) parseUri(reader);
+    else if (this.#parseBinding(at) === '') {
+      reader.report('XQST0057', 'A prefix cannot be bound to an empty namespace.', at);
+    }
     this.#parseLocations();
+    reader.report('XQST0009', 'Schemas cannot be imported.', at);
   }
 
   #parseSetter(at: Site): void {

@@ -21,7 +21,7 @@ import { type AtomicType, atomicTypeNamed, LIST_TYPES, XS } from '../values/atom
 import { NS } from '../values/namespaces.ts';
 import type { QName } from '../values/qname.ts';
 import { collapseWhitespace, isNCName } from '../xml/characters.ts';
-import { countAnnotations, parseAnnotations, VISIBILITY } from './annotations.ts';
+import { parseAnnotations } from './annotations.ts';
 import type { CastTarget } from './ast.ts';
 import { parseString, seesString } from './literals.ts';
 import { elementNamespace, parseName } from './names.ts';
@@ -131,10 +131,7 @@ function acceptAnyMembers(reader: Reader): boolean {
 }
 
 function parseFunctionTest(reader: Reader): ItemType {
-  const at = reader.site();
-  if (countAnnotations(parseAnnotations(reader), VISIBILITY) > 0) {
-    reader.report('XQST0045', 'A function type cannot be %public or %private.', at);
-  }
+  parseAnnotations(reader);
   reader.expectWord('function');
   if (acceptAnyMembers(reader)) return { kind: 'function' };
   const parameters = reader.listUntil(')', () => parseType(reader));
