@@ -4,13 +4,16 @@ import { Command, Option } from 'commander';
 import { everydayWorkloads, type Workload, xmarkWorkload } from './data/workloads.ts';
 import { xmarkDocument } from './data/xmark.ts';
 import { Driver } from './drivers/driver.ts';
+import { measureColdStart } from './parts/cold-start.ts';
+import { measureLoading } from './parts/loading.ts';
 import { type QueryResult, runWorkload } from './parts/queries.ts';
+import { measureHttp, measureLargeDocument } from './parts/service.ts';
 import { describeMachine, sectionText, writePage } from './report/page.ts';
 import { growthSection, querySection } from './report/query-sections.ts';
 import { type Section, verdictTable } from './report/section.ts';
 import { ENGINES, type Settings } from './settings.ts';
 
-const PARTS = ['xmark', 'xmark35', 'everyday'] as const;
+const PARTS = ['xmark', 'xmark35', 'everyday', 'loading', 'large', 'cold', 'http'] as const;
 type Part = (typeof PARTS)[number];
 
 const root = resolve(import.meta.dirname, '..');
@@ -41,7 +44,8 @@ if (settings.engines.includes('basex') && !existsSync(settings.basexJar)) {
     `No BaseX at ${settings.basexJar}: install Debian's package basex, or give --basex-jar.`,
   );
 }
-if (parts.some((part) => part !== 'everyday') && !existsSync(xmarkDocument(settings.suite))) {
+const needsXmark = parts.some((part) => part !== 'everyday' && part !== 'cold');
+if (needsXmark && !existsSync(xmarkDocument(settings.suite))) {
   command.error(`No XMark in ${settings.suite}: give --suite a checkout of w3c/qt3tests.`);
 }
 mkdirSync(settings.work, { recursive: true });
@@ -72,9 +76,13 @@ try {
     const results = await measure(everydayWorkloads(settings));
     report(querySection('Everyday queries', results, { mean: 0.8, worst: 3 }));
   }
+  if (parts.includes('loading')) report(await measureLoading(drivers, settings));
 } finally {
   for (const driver of drivers.values()) await driver.close();
 }
+if (parts.includes('large')) report(await measureLargeDocument(settings));
+if (parts.includes('cold')) report(await measureColdStart(settings));
+if (parts.includes('http')) report(await measureHttp(settings));
 
 console.log(verdictTable(sections));
 const faults = sections.flatMap((section) => section.faults);

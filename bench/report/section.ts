@@ -46,3 +46,13 @@ export function verdictTable(sections: readonly Section[]): string {
     ]);
   return markdownTable([['Measure', 'Target', 'Measured', 'Result'], ...rows]);
 }
+
+export function atMost(measure: string, value: number, limit: number, unit = ''): Verdict {
+  const target = `${limit}${unit} or less`;
+  return { measure, target, measured: figure(value) + unit, isMet: value <= limit };
+}
+
+export function atLeast(measure: string, value: number, limit: number, unit = ''): Verdict {
+  const target = `${limit}${unit} or more`;
+  return { measure, target, measured: figure(value) + unit, isMet: value >= limit };
+}

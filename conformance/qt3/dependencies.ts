@@ -19,7 +19,7 @@ const CLAIMS: Record<string, readonly string[]> = {
   'xml-version': ['1.0', '1.0:5+'],
   'xsd-version': ['1.1'],
   'unicode-normalization-form': ['NFC', 'NFD', 'NFKC', 'NFKD'],
-  language: ['en'],
+  language: ['en', 'de'],
   'default-language': ['en'],
   limits: ['year_lt_0'],
   'format-integer-sequence': ['١', '一', '⒈', '⑴', '①', 'α', 'Α'],

@@ -1,0 +1,67 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { RESOURCE_VARIABLES } from '../../lib/contract/settings.ts';
+import { bundleFunctions } from '../../scripts/bundle-functions.ts';
+import { atMost, figure, type Section } from '../report/section.ts';
+import type { Settings } from '../settings.ts';
+import { median } from '../statistics.ts';
+
+const RUNS = 9;
+
+/** Enough for the function to start. `1+3` calls no service, and none could be reached. */
+const LAMBDA_ENVIRONMENT = {
+  [RESOURCE_VARIABLES.filesBucket]: 'files',
+  [RESOURCE_VARIABLES.internalBucket]: 'internal',
+  [RESOURCE_VARIABLES.authorization]: 'iam',
+  AWS_REGION: 'us-east-1',
+  AWS_ENDPOINT_URL: 'http://127.0.0.1:1',
+  AWS_ACCESS_KEY_ID: 'dummy',
+  AWS_SECRET_ACCESS_KEY: 'dummy',
+  POWERTOOLS_LOG_LEVEL: 'ERROR',
+};
+
+/** From starting a process until it prints 4. */
+async function timeToAnswer(
+  [program, ...parameters]: string[],
+  env: NodeJS.ProcessEnv,
+): Promise<number> {
+  const start = performance.now();
+  const child = spawn(program, parameters, {
+    env,
+    stdio: ['ignore', 'pipe', 'ignore'],
+    timeout: 60_000,
+  });
+  let answer = '';
+  let milliseconds = NaN;
+  child.stdout.on('data', (chunk: Buffer) => {
+    if (answer === '') milliseconds = performance.now() - start;
+    answer += chunk.toString();
+  });
+  await once(child, 'close');
+  if (answer.trim() !== '4') throw new Error(`${program} answered 1+3 with "${answer}".`);
+  return milliseconds;
+}
+
+export async function measureColdStart(settings: Settings): Promise<Section> {
+  const bundles = join(settings.work, 'functions');
+  await bundleFunctions(bundles);
+  const runtime = join(import.meta.dirname, '../drivers/first-answer.mjs');
+  const command = [process.execPath, runtime, join(bundles, 'eval/index.mjs')];
+  const hasBasex = settings.engines.includes('basex');
+  const ours: number[] = [];
+  const theirs: number[] = [];
+  for (let run = 0; run < RUNS; run++) {
+    ours.push(await timeToAnswer(command, LAMBDA_ENVIRONMENT));
+    if (hasBasex) theirs.push(await timeToAnswer(['basex', '1+3'], process.env));
+  }
+  const title = 'A new process to its first answer';
+  const rows = [
+    ['Process', 'ms'],
+    ["xqless's eval bundle", figure(median(ours))],
+  ];
+  if (!hasBasex) return { title, rows, verdicts: [], faults: [] };
+  rows.push(['`basex 1+3`', figure(median(theirs))]);
+  const verdict = atMost(`${title}: our time over BaseX's`, median(ours) / median(theirs), 0.5);
+  return { title, rows, verdicts: [verdict], faults: [] };
+}
