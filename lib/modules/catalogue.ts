@@ -1,13 +1,23 @@
 import type { Builtin } from '../xquery/functions/builtin.ts';
 import { Catalogue } from '../xquery/functions/catalogue.ts';
 import { standardFunctions } from '../xquery/functions/standard.ts';
+import { csvFunctions } from './csv/functions.ts';
+import { functxFunctions } from './functx.ts';
+import { hofFunctions } from './hof.ts';
+import { jsonFunctions } from './json/functions.ts';
 import { MODULE_NS } from './namespaces.ts';
 import { profFunctions } from './prof.ts';
+import { sqlFunctions } from './sql.ts';
 
 /** The functions beyond the standard's, one module a line. Each has a `summary`. */
 export const moduleFunctions: readonly Builtin[] = [
   // In alphabetical order.
+  ...csvFunctions,
+  ...functxFunctions,
+  ...hofFunctions,
+  ...jsonFunctions,
   ...profFunctions,
+  ...sqlFunctions,
 ];
 
 export const catalogue = new Catalogue([...standardFunctions, ...moduleFunctions], MODULE_NS);

@@ -1,3 +1,4 @@
+import { escapeFormula, separatorNamed } from '../../contract/csv.ts';
 import { badRequest } from '../../contract/problem.ts';
 import type { TaskResult } from '../tasks.ts';
 
@@ -7,12 +8,6 @@ export interface CsvOptions {
   escapeFormulas: boolean;
   byteOrderMark: boolean;
 }
-
-const SEPARATORS = new Map(
-  Object.entries({ comma: ',', semicolon: ';', colon: ':', tab: '\t', space: ' ' }),
-);
-const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
-const NUMBER = /^\s*[+-]?(\d+([.,]\d+)*\.?|\.\d+)([eE][+-]?\d+)?\s*$/;
 
 export function csvOptions(parameters: Record<string, string>): CsvOptions {
   const {
@@ -28,8 +23,8 @@ export function csvOptions(parameters: Record<string, string>): CsvOptions {
       `The field "output.${unknown}" is unknown. CSV takes header, separator, escape-formulas and byte-order-mark.`,
     );
   }
-  const separator = SEPARATORS.get(separatorName) ?? separatorName;
-  if (!/^[^"\r\n]$/u.test(separator)) {
+  const separator = separatorNamed(separatorName);
+  if (separator === undefined) {
     throw badRequest(
       'The field "output.separator" takes one character, not a quote or line break.',
     );
@@ -51,8 +46,7 @@ export function writeCsv(
   const { separator, escapeFormulas } = options;
   function field(value: string | null): string {
     if (value === null) return '';
-    const isFormula = escapeFormulas && FORMULA.test(value) && !NUMBER.test(value);
-    const text = isFormula ? `'${value}` : value;
+    const text = escapeFormulas ? escapeFormula(value) : value;
     const needsQuotes = text === '' || /["\r\n,]/.test(text) || text.includes(separator);
     return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text;
   }
