@@ -69,3 +69,15 @@ export function pathOfCursor(cursor: string): string {
   if (cursorAfter(path) !== cursor) throw badRequest('The cursor is not one that a listing gave.');
   return path;
 }
+
+/** Every page of a listing. */
+export async function listAll(store: FileStore, prefix: string): Promise<FileInfo[]> {
+  const files: FileInfo[] = [];
+  let cursor: string | undefined;
+  do {
+    const page = await store.list(prefix, cursor);
+    files.push(...page.files);
+    cursor = page.cursor;
+  } while (cursor);
+  return files;
+}

@@ -1,0 +1,104 @@
+import type { Evaluation } from '../contract/evaluation.ts';
+import type { Log } from '../contract/log.ts';
+import { checkPath, permissionToWrite } from '../contract/paths.ts';
+import { allows, demand } from '../contract/permission.ts';
+import { conflict, hasStatus } from '../contract/problem.ts';
+import { type FileChange, WriteConflict } from '../storage/updates/changes.ts';
+import { Committer, type Patience } from '../storage/updates/commit.ts';
+import type { Receipt } from '../storage/updates/journal-entry.ts';
+import type { Stores } from '../storage/updates/journal.ts';
+import { backOff } from '../storage/updates/locks.ts';
+import type { TaskResult } from './tasks.ts';
+
+/** One run of a query, before anything is stored. */
+export interface Attempt {
+  result: TaskResult;
+  /** Whether it made a call that the world can notice, such as an HTTP request. */
+  hadEffect: boolean;
+}
+
+export type RunQuery = (evaluation: Evaluation) => Promise<Attempt>;
+
+function resultOf({ body, mediaType }: Receipt): TaskResult {
+  return { body: Buffer.from(body, 'base64'), mediaType };
+}
+
+/** Stores what queries change, outside their workers, and runs a query again after a conflict. */
+export class StoredUpdates {
+  readonly #committer: Committer;
+  /** By contested path, the end of the queue of queries that wait to run again. */
+  readonly #queues = new Map<string, Promise<unknown>>();
+
+  constructor(stores: Stores, log: Log) {
+    this.#committer = new Committer(stores, log);
+  }
+
+  async run(evaluation: Evaluation, runQuery: RunQuery, signal?: AbortSignal): Promise<TaskResult> {
+    const { job, caller, timeoutSeconds } = evaluation;
+    const patience = { deadline: Date.now() + timeoutSeconds * 1000, signal };
+    if (job && allows(caller.permission, 'write')) {
+      const receipt = await this.#committer.receiptOf(JSON.stringify([job.id, job.run]), patience);
+      if (receipt) return resultOf(receipt);
+    }
+    let outcome = await this.#store(await runQuery(evaluation), evaluation, patience);
+    for (let round = 0; outcome instanceof WriteConflict; round++) {
+      const lost: WriteConflict = outcome;
+      if (round > 0) await backOff(round);
+      outcome = await this.#inTurn(lost.path, () => this.#runAgain(lost, evaluation, runQuery, patience));
+    }
+    return outcome;
+  }
+
+  async #runAgain(
+    lost: WriteConflict,
+    evaluation: Evaluation,
+    runQuery: RunQuery,
+    patience: Patience,
+  ): Promise<TaskResult | WriteConflict> {
+    const outOfTime = conflict(`${lost.message} No time was left to run it again. Nothing was changed.`);
+    const timeoutSeconds = (patience.deadline - Date.now()) / 1000;
+    if (timeoutSeconds <= 0) throw outOfTime;
+    const attempt = await runQuery({ ...evaluation, timeoutSeconds }).catch((error: unknown) => {
+      const isLate = hasStatus(error, 422) && error.details.code === 'xquery:timeout';
+      throw isLate ? outOfTime : error;
+    });
+    return this.#store(attempt, evaluation, patience);
+  }
+
+  async #store(
+    { result: { changes, ...result }, hadEffect }: Attempt,
+    { caller, job }: Evaluation,
+    patience: Patience,
+  ): Promise<TaskResult | WriteConflict> {
+    if (!changes?.length) return result;
+    for (const change of changes) checkAllowed(change, caller.permission);
+    const once = job && {
+      key: JSON.stringify([job.id, job.run]),
+      receipt: { body: Buffer.from(result.body).toString('base64'), mediaType: result.mediaType },
+    };
+    try {
+      const earlier = await this.#committer.commit(changes, patience, once);
+      return earlier ? resultOf(earlier) : result;
+    } catch (error) {
+      if (!(error instanceof WriteConflict)) throw error;
+      if (!hadEffect) return error;
+      const reason = 'It sent a request or started or stopped a job, so it was not run again.';
+      throw conflict(`${error.message} ${reason} No file was changed.`);
+    }
+  }
+
+  /** Queries that lost a race for the same file would only race again if they ran together. */
+  #inTurn<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+    const turn = (this.#queues.get(path) ?? Promise.resolve()).then(work);
+    const leave = (): void => {
+      if (this.#queues.get(path) === end) this.#queues.delete(path);
+    };
+    const end = turn.then(leave, leave);
+    this.#queues.set(path, end);
+    return turn;
+  }
+}
+
+function checkAllowed({ path }: FileChange, held: Evaluation['caller']['permission']): void {
+  demand(held, permissionToWrite(checkPath(path)), `Changing ${path}`);
+}

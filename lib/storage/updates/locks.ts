@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type FileStore, listAll } from '../file-store.ts';
+import { digest } from './changes.ts';
+import { Records } from './records.ts';
+
+/** Paths share this many locks, so that no update needs more. It is part of the stored format. */
+const LOCKS = 64;
+
+export interface Lock {
+  /** The update that holds it, for as long as that has an entry in the journal. */
+  update: string;
+  /** It is also held until this time, in epoch milliseconds. */
+  expires: number;
+}
+
+export interface Waiting {
+  /** Completes or undoes the holder's update if that was abandoned. False while it is under way. */
+  settle(update: string): Promise<boolean>;
+  /** Throws once waiting has lost its purpose. */
+  check(): Promise<void>;
+}
+
+/** In the order in which every update takes them, which rules out deadlocks. */
+export function locksFor(paths: readonly string[]): string[] {
+  // Some local file systems ignore case and Unicode normalization.
+  const hashes = paths.map((path) => digest(path.normalize().toLowerCase()).slice(0, 4));
+  return Array.from(new Set(hashes.map((hash) => String(parseInt(hash, 16) % LOCKS)))).sort();
+}
+
+/** Waits for about as long again as it has waited, and at random so that rivals drift apart. */
+export function backOff(attempt: number): Promise<void> {
+  return sleep(Math.random() * Math.min(5 * 2 ** attempt, 400));
+}
+
+/** Keeps updates from writing the same files at once. Readers take no locks. */
+export class Locks {
+  readonly #store: FileStore;
+  readonly #records: Records<Lock>;
+
+  constructor(internal: FileStore) {
+    this.#store = internal;
+    this.#records = new Records(internal, 'updates/locks/');
+  }
+
+  async take(name: string, update: string, leaseMilliseconds: number, waiting: Waiting): Promise<void> {
+    for (let attempt = 0; ; attempt++) {
+      const held = await this.#records.get(name);
+      const isFree =
+        !held ||
+        held.value.update === update ||
+        (held.value.expires <= Date.now() && (await waiting.settle(held.value.update)));
+      const lock = { update, expires: leaseMilliseconds && Date.now() + leaseMilliseconds };
+      if (isFree && (await this.#records.put(name, lock, held?.etag ?? null))) return;
+      await backOff(attempt);
+      await waiting.check();
+    }
+  }
+
+  async release(name: string, update: string): Promise<void> {
+    const held = await this.#records.get(name);
+    if (held?.value.update === update) await this.#records.delete(name, held.etag);
+  }
+
+  /** Only for a process that knows that no other uses the store. */
+  async breakAll(): Promise<void> {
+    for (const { path } of await listAll(this.#store, this.#records.prefix)) await this.#store.delete(path);
+  }
+}
