@@ -48,3 +48,22 @@ export function isXmlPath(path: string): boolean {
 export function permissionToWrite(path: string): Permission {
   return isModulePath(path) ? 'admin' : 'write';
 }
+
+/** The URI of the file tree's root, and the base URI of a query that is sent as text. */
+export const ROOT_URI = 'xqless:/';
+
+/** A path has no `%`, `?` or `#`, so it needs no escaping. */
+export function uriOfPath(path: string): string {
+  return ROOT_URI + path;
+}
+
+/** What an absolute URI names in the file tree: a path, a folder's path ending in "/", or "". */
+export function pathOfUri(uri: string): string | undefined {
+  if (!uri.startsWith(ROOT_URI)) return undefined;
+  try {
+    const path = decodeURIComponent(uri.slice(ROOT_URI.length));
+    return path === '' || !pathFault(path.replace(/\/$/, '')) ? path : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,27 +1,51 @@
 import { hasStatus, tooLarge } from '../../contract/problem.ts';
 import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
-import type { CallHandler } from '../host-calls.ts';
+import { Snapshots } from '../../storage/snapshots.ts';
+import type { CallContext, CallHandler } from '../host-calls.ts';
 
 export interface FileRequest {
   path: string;
   /** The version that the worker has cached. */
   knownEtag?: string;
+  /** The format of snapshot that the worker would take in place of a large file. */
+  snapshotFormat?: number;
 }
 
-/** Null for a missing file; no bytes if the worker's version is current. */
-export type FileReply = { etag: string; bytes?: Uint8Array } | null;
+export interface FileContent {
+  etag: string;
+  /** Absent if the worker's version is current. */
+  bytes?: Uint8Array;
+  isSnapshot?: boolean;
+}
 
-const readFile: CallHandler<FileRequest, FileReply> = {
+const readFile: CallHandler<FileRequest, FileContent | null> = {
   needs: ({ path }) => ['read', `Reading ${path}`],
-  async run({ path, knownEtag }, { files, settings }) {
-    if (knownEtag !== undefined) {
-      const info = await files.stat(path);
+  async run({ path, knownEtag, snapshotFormat }, context) {
+    const { files, internal, settings } = context;
+    let info = knownEtag === undefined ? undefined : await files.stat(path);
+    if (info && info.etag === knownEtag) return { etag: knownEtag };
+    if (internal && snapshotFormat !== undefined) {
+      try {
+        // Trying for a small file first spares most documents a second request.
+        return await content(
+          path,
+          Math.min(settings.snapshotMegabytes, settings.documentMegabytes),
+          context,
+        );
+      } catch (error) {
+        if (!hasStatus(error, 413)) throw error;
+      }
+      info ??= await files.stat(path);
       if (!info) return null;
-      if (info.etag === knownEtag) return { etag: knownEtag };
+      const bytes = await new Snapshots(internal, context.log).read(
+        path,
+        info.etag,
+        snapshotFormat,
+      );
+      if (bytes) return { etag: info.etag, bytes, isSnapshot: true };
     }
     try {
-      const file = await files.read(path, settings.documentMegabytes * MEGABYTE);
-      return file ? { etag: file.etag, bytes: file.bytes } : null;
+      return await content(path, settings.documentMegabytes, context);
     } catch (error) {
       if (!hasStatus(error, 413)) throw error;
       throw tooLarge(`${path} is over ${describeLimit(settings, 'documentMegabytes')}.`);
@@ -29,4 +53,40 @@ const readFile: CallHandler<FileRequest, FileReply> = {
   },
 };
 
-export const fileCalls = { readFile };
+async function content(
+  path: string,
+  megabytes: number,
+  { files }: CallContext,
+): Promise<FileContent | null> {
+  const file = await files.read(path, megabytes * MEGABYTE);
+  return file ? { etag: file.etag, bytes: file.bytes } : null;
+}
+
+export interface ListedFile {
+  path: string;
+  etag: string;
+  size: number;
+}
+
+const listFiles: CallHandler<
+  { prefix: string; cursor?: string },
+  { files: ListedFile[]; cursor?: string }
+> = {
+  needs: ({ prefix }) => ['read', `Listing ${prefix || 'the files'}`],
+  async run({ prefix, cursor }, { files }) {
+    const page = await files.list(prefix, cursor);
+    return { ...page, files: page.files.map(({ path, etag, size }) => ({ path, etag, size })) };
+  },
+};
+
+const storeSnapshot: CallHandler<
+  { path: string; etag: string; format: number; bytes: Uint8Array },
+  void
+> = {
+  needs: ({ path }) => ['read', `Reading ${path}`],
+  async run({ path, etag, format, bytes }, { internal, log }) {
+    if (internal) await new Snapshots(internal, log).write(path, etag, format, bytes);
+  },
+};
+
+export const fileCalls = { readFile, listFiles, storeSnapshot };

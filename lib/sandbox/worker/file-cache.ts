@@ -1,51 +1,55 @@
-import { gunzipSync } from 'node:zlib';
-import type { Permission } from '../../contract/permission.ts';
-import { badRequest, tooLarge } from '../../contract/problem.ts';
-import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
-import type { Limits } from '../../contract/settings.ts';
+import { MEGABYTE } from '../../contract/settings.ts';
+import type { FileContent } from '../calls/files.ts';
+import type { CallHost } from '../host-calls.ts';
 import { BoundedCache } from './bounded-cache.ts';
-import { callHost } from './host.ts';
 
 export interface Versioned<Value> {
   etag: string;
   value: Value;
 }
 
-/** Turns a file's bytes into a value, and says how many bytes that holds. */
-export type Loader<Value> = (bytes: Uint8Array, path: string) => [value: Value, weight: number];
+export interface Loader<Value> {
+  /** Turns a file's bytes into a value. */
+  parse(bytes: Uint8Array, path: string, etag: string): Value;
+  /** Roughly how many bytes a value holds. */
+  weigh(value: Value, fileBytes: number): number;
+  /** `decode` gives undefined for a damaged snapshot. */
+  snapshots?: { format: number; decode(bytes: Uint8Array): Value | undefined };
+}
 
 /** What was made of stored files. Every use asks the host, which checks permission and version. */
 export class FileCache<Value> {
   private readonly cache: BoundedCache<Versioned<Value>>;
-  private readonly load: Loader<Value>;
+  private readonly loader: Loader<Value>;
 
-  constructor(megabytes: number, load: Loader<Value>) {
+  constructor(megabytes: number, loader: Loader<Value>) {
     this.cache = new BoundedCache(megabytes * MEGABYTE);
-    this.load = load;
+    this.loader = loader;
   }
 
-  get(path: string, permission?: Permission): Versioned<Value> | undefined {
+  /** `listedEtag` comes from a listing that the same `host` has just given, and saves asking. */
+  get(path: string, host: CallHost, listedEtag?: string): Versioned<Value> | undefined {
     const cached = this.cache.get(path);
-    const file = callHost('readFile', { path, knownEtag: cached?.etag }, permission);
+    if (cached && cached.etag === listedEtag) return cached;
+    const snapshotFormat = this.loader.snapshots?.format;
+    const file = host('readFile', { path, knownEtag: cached?.etag, snapshotFormat });
     if (file && !file.bytes) return cached;
-    this.cache.delete(path);
-    if (!file?.bytes) return undefined;
-    const [value, weight] = this.load(file.bytes, path);
-    const entry = { etag: file.etag, value };
-    this.cache.set(path, entry, weight);
-    return entry;
+    return (
+      this.take(path, file) ??
+      (file?.isSnapshot ? this.take(path, host('readFile', { path })) : undefined)
+    );
   }
-}
 
-/** A gzipped document's content; any other bytes as they are. */
-export function unpack(bytes: Uint8Array, name: string, limits: Limits): Uint8Array {
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
-  try {
-    return gunzipSync(bytes, { maxOutputLength: Math.ceil(limits.documentMegabytes * MEGABYTE) });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') {
-      throw tooLarge(`${name} unpacks to more than ${describeLimit(limits, 'documentMegabytes')}.`);
-    }
-    throw badRequest(`${name} is damaged gzip data: ${(error as Error).message}.`);
+  private take(path: string, file: FileContent | null): Versioned<Value> | undefined {
+    const { cache, loader } = this;
+    cache.delete(path);
+    if (!file?.bytes) return undefined;
+    const { etag, bytes, isSnapshot } = file;
+    cache.makeRoom(bytes.length);
+    const value = isSnapshot ? loader.snapshots?.decode(bytes) : loader.parse(bytes, path, etag);
+    if (value === undefined) return undefined;
+    const entry = { etag, value };
+    cache.set(path, entry, loader.weigh(value, bytes.length));
+    return entry;
   }
 }

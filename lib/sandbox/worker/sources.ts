@@ -4,6 +4,7 @@ import { notFound, tooLarge } from '../../contract/problem.ts';
 import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
 import type { Limits } from '../../contract/settings.ts';
 import { decodeText } from '../../contract/text.ts';
+import type { CallHost } from '../host-calls.ts';
 import { FileCache } from './file-cache.ts';
 
 const CACHE_MEGABYTES = 16;
@@ -17,18 +18,21 @@ export interface Source {
 /** The text of stored modules. */
 export class Sources extends FileCache<string> {
   constructor(limits: Limits) {
-    super(CACHE_MEGABYTES, (bytes, path) => {
-      if (bytes.length > limits.queryMegabytes * MEGABYTE) {
-        throw tooLarge(`The module ${path} is over ${describeLimit(limits, 'queryMegabytes')}.`);
-      }
-      return [decodeText(bytes, `The module ${path}`), 2 * bytes.length + 256];
+    super(CACHE_MEGABYTES, {
+      parse(bytes, path) {
+        if (bytes.length > limits.queryMegabytes * MEGABYTE) {
+          throw tooLarge(`The module ${path} is over ${describeLimit(limits, 'queryMegabytes')}.`);
+        }
+        return decodeText(bytes, `The module ${path}`);
+      },
+      weigh: (text) => 2 * text.length + 256,
     });
   }
 
-  main({ source }: Evaluation): Source {
+  main({ source }: Evaluation, host: CallHost): Source {
     if ('query' in source) return { text: source.query };
     const path = resolvePath(source.uri);
-    const module = this.get(path);
+    const module = this.get(path, host);
     if (!module) throw notFound(`There is no module ${path}.`);
     return { text: module.value, path };
   }

@@ -1,0 +1,144 @@
+/** XQuery values to and from the JSON form that the API and stored jobs use. */
+import type { JsonItem, SimpleItem } from '../contract/items.ts';
+import { leafNode } from '../xquery/construct/leaf.ts';
+import { budget } from '../xquery/context/budget.ts';
+import { xqError } from '../xquery/errors.ts';
+import { serializeNode } from '../xquery/serialize/serialize.ts';
+import { TreeBuilder } from '../xquery/tree/builder.ts';
+import { nameId } from '../xquery/tree/names.ts';
+import { XNode } from '../xquery/tree/node.ts';
+import { ATTRIBUTE, KIND_NAMES, NAMESPACE, TEXT } from '../xquery/tree/tree.ts';
+import { quote } from '../xquery/types/describe.ts';
+import { XArray } from '../xquery/values/array.ts';
+import { XS, atomicTypeNamed } from '../xquery/values/atomic-type.ts';
+import { type Atomic, isAtomic, stringOf, typeOf } from '../xquery/values/atomic.ts';
+import { cast } from '../xquery/values/cast.ts';
+import { splitQName } from '../xquery/values/lexical.ts';
+import { MapBuilder, XMap } from '../xquery/values/map.ts';
+import { NS } from '../xquery/values/namespaces.ts';
+import { QName } from '../xquery/values/qname.ts';
+import { type Item, type Value, fromItems, toItems } from '../xquery/values/sequence.ts';
+import { describeCodepoint, indexOfNonXmlChar, isNCName } from '../xquery/xml/characters.ts';
+import { InputError } from '../xquery/xml/input-error.ts';
+import type { DocumentLimits } from '../xquery/xml/limits.ts';
+import { parseXml } from '../xquery/xml/parse.ts';
+
+const NODE_TYPES = KIND_NAMES.map((name) => `${name}()`);
+
+export function toJsonItems(value: Value): JsonItem[] {
+  return toItems(value).map(toJsonItem);
+}
+
+function toJsonItem(item: Item): JsonItem {
+  budget.spend(1);
+  if (isAtomic(item)) return atomicToJson(item);
+  if (item instanceof XNode) return nodeToJson(item);
+  if (item instanceof XArray) return { type: 'array(*)', members: item.members.map(toJsonItems) };
+  if (!(item instanceof XMap)) throw xqError('FOTY0013', 'A function cannot leave a query.');
+  const entries = Array.from(item.entries(), ([key, value]) => ({
+    key: atomicToJson(key),
+    value: toJsonItems(value),
+  }));
+  return { type: 'map(*)', entries };
+}
+
+function atomicToJson(item: Atomic): SimpleItem {
+  const json = { type: String(typeOf(item)), value: stringOf(item) };
+  return item instanceof QName ? { ...json, namespace: item.uri } : json;
+}
+
+function nodeToJson(node: XNode): SimpleItem {
+  const { kind } = node;
+  const type = NODE_TYPES[kind];
+  if (kind === TEXT) return { type, value: node.stringValue() };
+  if (kind === NAMESPACE) return { type, value: node.stringValue(), name: node.name.local };
+  if (kind !== ATTRIBUTE) return { type, value: serializeNode(node) };
+  return { type, value: node.stringValue(), name: String(node.name), namespace: node.name.uri };
+}
+
+export function fromJsonItems(items: readonly JsonItem[], limits?: Partial<DocumentLimits>): Value {
+  return fromItems(items.map((item) => fromJsonItem(item, limits)));
+}
+
+export function fromJsonItem(item: JsonItem, limits?: Partial<DocumentLimits>): Item {
+  if ('members' in item) {
+    return new XArray(item.members.map((member) => fromJsonItems(member, limits)));
+  }
+  if ('entries' in item) {
+    const map = new MapBuilder();
+    for (const { key, value } of item.entries) {
+      const atomic = atomicFromJson(key);
+      if (map.get(atomic) !== undefined) {
+        throw xqError('XQDY0137', `A map has the key ${quote(key.value)} twice.`);
+      }
+      map.set(atomic, fromJsonItems(value, limits));
+    }
+    return map.build();
+  }
+  return NODE_TYPES.includes(item.type) ? nodeFromJson(item, limits) : atomicFromJson(item);
+}
+
+function atomicFromJson({ type, value, namespace = '' }: SimpleItem): Atomic {
+  const target = type.startsWith('xs:') ? atomicTypeNamed(type.slice('xs:'.length)) : undefined;
+  if (!target) throw xqError('XPST0051', `${quote(type)} is not an atomic type.`);
+  return target === XS.QName ? qualifiedName(value, namespace) : cast(xmlText(value), target);
+}
+
+function nodeFromJson(item: SimpleItem, limits?: Partial<DocumentLimits>): XNode {
+  const { type, value, name = '', namespace = '' } = item;
+  if (type === 'text()') return leafNode(TEXT, 0, xmlText(value));
+  if (type === 'attribute()') {
+    const { uri, local, prefix } = qualifiedName(
+      name,
+      name.startsWith('xml:') ? NS.xml : namespace,
+    );
+    if (String(name) === 'xmlns' || prefix === 'xmlns') {
+      throw xqError('XQDY0044', `An attribute cannot be named ${name}.`);
+    }
+    return leafNode(ATTRIBUTE, nameId(uri, local, uri ? prefix || 'ns' : ''), xmlText(value));
+  }
+  if (type === 'namespace-node()') {
+    if (name !== '' && !isNCName(name))
+      throw xqError('XQDY0074', `${quote(name)} is not a prefix.`);
+    return leafNode(NAMESPACE, nameId('', name), xmlText(value));
+  }
+  const document = parseAnyDocument(value, limits);
+  if (type === 'document-node()') return document;
+  const [node, second] = document
+    .children()
+    .filter(({ kind }) =>
+      kind !== TEXT || type !== 'element()' ? true : document.stringValue() !== '',
+    );
+  if (!node || second || NODE_TYPES[node.kind] !== type) {
+    throw xqError('XPTY0004', `${quote(value)} is not one ${type}.`);
+  }
+  const builder = new TreeBuilder();
+  builder.copy(node.tree, node.row);
+  return builder.finish();
+}
+
+/** A query can build a document that no file could hold, with text or several elements. */
+function parseAnyDocument(text: string, limits?: Partial<DocumentLimits>): XNode {
+  try {
+    return parseXml(text, { limits });
+  } catch (error) {
+    if (!(error instanceof InputError) || text.includes('<!DOCTYPE')) throw error;
+    return parseXml(text, { limits, fragment: true });
+  }
+}
+
+function qualifiedName(text: string, namespace: string): QName {
+  const name = splitQName(text);
+  if (!name) throw xqError('FOCA0002', `${quote(text)} is not a valid name.`);
+  if (name.prefix && !namespace) {
+    throw xqError('FOCA0002', `The name ${text} has a prefix, so it needs a "namespace".`);
+  }
+  return new QName(namespace, name.local, name.prefix);
+}
+
+function xmlText(text: string): string {
+  const index = indexOfNonXmlChar(text);
+  if (index < 0) return text;
+  const character = describeCodepoint(text.charCodeAt(index));
+  throw xqError('FOCH0001', `XML does not allow the character ${character}.`);
+}

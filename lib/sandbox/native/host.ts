@@ -1,0 +1,120 @@
+import { isXmlPath, pathOfUri, uriOfPath } from '../../contract/paths.ts';
+import { allows, demand, narrow } from '../../contract/permission.ts';
+import type { Permission } from '../../contract/permission.ts';
+import type { Limits } from '../../contract/settings.ts';
+import type { ModuleHost } from '../../modules/host.ts';
+import type { ModuleSource, TextResource } from '../../xquery/context/host.ts';
+import type { XNode } from '../../xquery/tree/node.ts';
+import type { DocumentLimits } from '../../xquery/xml/limits.ts';
+import type { ListedFile } from '../calls/files.ts';
+import type { CallHost } from '../host-calls.ts';
+import { documentLimitsOf } from './documents.ts';
+import { catchable } from './errors.ts';
+import type { FileView } from './files.ts';
+
+const MAX_TRACES = 1000;
+const MAX_TRACE_LENGTH = 2000;
+
+/** What a query shares with the queries that it evaluates in turn. */
+export interface World {
+  limits: Limits;
+  files: FileView;
+  callHost: CallHost;
+  traces: string[];
+}
+
+/** The world outside a query, at one permission. */
+export class QueryHost implements ModuleHost {
+  readonly permission: Permission;
+  private readonly world: World;
+  /** Calls with this host's permission, and throws refusals as `Problem`s. */
+  private readonly ask: CallHost;
+
+  constructor(world: World, permission: Permission) {
+    this.world = world;
+    this.permission = permission;
+    this.ask = (name, input) => world.callHost(name, input, permission);
+  }
+
+  get limits(): Limits {
+    return this.world.limits;
+  }
+
+  get documentLimits(): DocumentLimits {
+    return documentLimitsOf(this.world.limits);
+  }
+
+  narrowed(permission: Permission): ModuleHost {
+    return new QueryHost(this.world, narrow(this.permission, permission));
+  }
+
+  readonly call: ModuleHost['call'] = (name, input) => catchable(() => this.ask(name, input));
+
+  document(uri: string): XNode | undefined {
+    return this.readFile(uri, (path) => this.world.files.document(path, this.ask));
+  }
+
+  source(uri: string): ModuleSource | undefined {
+    return this.readFile(uri, (path) => {
+      const text = this.world.files.source(path, this.ask);
+      return text === undefined ? undefined : { uri: uriOfPath(path), text };
+    });
+  }
+
+  resource(uri: string): TextResource | undefined {
+    const bytes = this.readFile(uri, (path) => this.ask('readFile', { path })?.bytes);
+    return bytes && { bytes };
+  }
+
+  modules(namespace: string, locations: readonly string[]): ModuleSource[] {
+    // Without the right to read there is no repository, and built-in modules can still be imported.
+    const searches = locations.length === 0 && allows(this.permission, 'read');
+    const uris = searches
+      ? catchable(() => this.world.files.libraries(namespace, this.ask)).map(uriOfPath)
+      : locations;
+    const sources = uris.map((uri) => this.source(uri));
+    return sources.every((source) => source !== undefined) ? sources : [];
+  }
+
+  collection(uri: string | undefined): XNode[] | undefined {
+    return this.members(uri)?.flatMap(
+      ({ path, etag }) => catchable(() => this.world.files.document(path, this.ask, etag)) ?? [],
+    );
+  }
+
+  uriCollection(uri: string | undefined): string[] | undefined {
+    return this.members(uri)?.map(({ path }) => uriOfPath(path));
+  }
+
+  trace(message: string): void {
+    const { traces } = this.world;
+    if (traces.length < MAX_TRACES) traces.push(message.slice(0, MAX_TRACE_LENGTH));
+  }
+
+  /** The XML files in and below a folder, or the one file that the URI names. */
+  private members(uri = uriOfPath('')): ListedFile[] | undefined {
+    return this.read(uri, (path) => {
+      const { files } = this.world;
+      const folder = path === '' || path.endsWith('/') ? path : `${path}/`;
+      const inFolder = files.list(folder, this.ask);
+      if (inFolder.length > 0 || path === '')
+        return inFolder.filter((file) => isXmlPath(file.path));
+      const single = files.list(path, this.ask).find((file) => file.path === path);
+      return single && [single];
+    });
+  }
+
+  private readFile<Result>(uri: string, action: (path: string) => Result): Result | undefined {
+    return this.read(uri, (path) => (path === '' || path.endsWith('/') ? undefined : action(path)));
+  }
+
+  /** Checks here too, because the shared view may hold what a caller with more rights has read. */
+  private read<Result>(uri: string, action: (path: string) => Result): Result | undefined {
+    const path = pathOfUri(uri);
+    if (path === undefined) return undefined;
+    return catchable(() => {
+      demand(this.permission, 'read', `Reading ${path || 'the files'}`);
+      return action(path);
+    });
+  }
+}

@@ -1,0 +1,55 @@
+import type { InputValue } from '../../contract/items.ts';
+import { resolvePath, uriOfPath } from '../../contract/paths.ts';
+import { badRequest, notFound } from '../../contract/problem.ts';
+import { decodeText } from '../../contract/text.ts';
+import { bindingKey } from '../../modules/bindings.ts';
+import type { ModuleHost } from '../../modules/host.ts';
+import { fromJsonItem } from '../../modules/json-items.ts';
+import { parseJson } from '../../xquery/json/to-values.ts';
+import type { XNode } from '../../xquery/tree/node.ts';
+import type { Namespaces } from '../../xquery/values/namespaces.ts';
+import { fromItems, toItems } from '../../xquery/values/sequence.ts';
+import type { Item, Value } from '../../xquery/values/sequence.ts';
+import { encodingDeclaredInXml, isGzip } from '../../xquery/xml/decode.ts';
+import { parseXml } from '../../xquery/xml/parse.ts';
+import type { JsonItem } from '../../contract/items.ts';
+import type { EvaluateTask } from '../tasks.ts';
+import { inputItems } from '../worker/bindings.ts';
+import type { InputItem } from '../worker/bindings.ts';
+import { stage } from './errors.ts';
+
+/** A request's bindings as values. `namespaces` are the query's, for names with a prefix. */
+export function readInputs(
+  inputs: Record<string, InputValue>,
+  host: ModuleHost,
+  namespaces: Namespaces,
+): Map<string, Value> {
+  const bindings = new Map<string, Value>();
+  for (const [name, input] of Object.entries(inputs)) {
+    const key = stage(400, () => bindingKey(name, namespaces));
+    if (bindings.has(key)) throw badRequest(`The variable "${name}" is bound twice.`);
+    const read = (): Value => fromItems(inputItems(input).flatMap((item) => itemsOf(item, host)));
+    bindings.set(key, stage(400, read, name === '' ? 'The context' : `The binding "${name}"`));
+  }
+  return bindings;
+}
+
+function itemsOf(input: InputItem, host: ModuleHost): readonly Item[] {
+  if (input.type === 'json') return toItems(parseJson(JSON.stringify(input.value)));
+  if (input.type !== 'file') return [fromJsonItem(input as JsonItem, host.documentLimits)];
+  const path = resolvePath(input.value);
+  const document = host.document(uriOfPath(path));
+  if (!document) throw notFound(`There is no file ${path}.`);
+  return [document];
+}
+
+/** Clients add a default charset to any body, so the document's own declaration comes first. */
+export function readBody(
+  { bytes, charset }: NonNullable<EvaluateTask['document']>,
+  host: ModuleHost,
+): XNode {
+  const needsCharset =
+    charset && charset !== 'utf-8' && !isGzip(bytes) && !encodingDeclaredInXml(bytes);
+  const input = needsCharset ? decodeText(bytes, 'The body', charset) : bytes;
+  return stage(400, () => parseXml(input, { limits: host.documentLimits }), 'The body');
+}

@@ -1,0 +1,71 @@
+import { xqError } from '../../xquery/errors.ts';
+import { XNode } from '../../xquery/tree/node.ts';
+import { DOCUMENT, ELEMENT } from '../../xquery/tree/tree.ts';
+import { XArray } from '../../xquery/values/array.ts';
+import { stringOf } from '../../xquery/values/atomic.ts';
+import { atomizeAll } from '../../xquery/values/atomize.ts';
+import { XMap } from '../../xquery/values/map.ts';
+import { toItems } from '../../xquery/values/sequence.ts';
+import type { Item, Value } from '../../xquery/values/sequence.ts';
+
+export interface Table {
+  /** Absent if no row names its columns. */
+  names: string[] | undefined;
+  rows: (string | null)[][];
+}
+
+type Field = [name: string | undefined, value: Value];
+
+/**
+ * A result as rows for CSV. A map's entries are named columns, as are an element's attributes
+ * and children; an array's members are columns by position. `<csv>` holds its records.
+ */
+export function tableOf(value: Value): Table {
+  const columns = new Map<string, number>();
+  const columnOf = (name: string): number =>
+    columns.get(name) ?? columns.set(name, columns.size).size - 1;
+
+  const rows = toItems(value)
+    .flatMap(recordsOf)
+    .map((record, index) => {
+      const row: (string | null)[] = [];
+      for (const [position, [name, content]] of fieldsOf(record).entries()) {
+        const column = name === undefined ? position : columnOf(name);
+        const [cell, second] = atomizeAll(content);
+        if (second !== undefined || column in row) {
+          const place = `Row ${index + 1}, column ${name === undefined ? column + 1 : `"${name}"`}`;
+          throw xqError('SERE0023', `${place} has several items, and a cell takes one.`);
+        }
+        row[column] = cell === undefined ? null : stringOf(cell);
+      }
+      return row;
+    });
+  const width = rows.reduce((most, row) => Math.max(most, row.length), 0);
+  return {
+    names: columns.size > 0 ? [...columns.keys()] : undefined,
+    rows: rows.map((row) => Array.from({ length: width }, (_, column) => row[column] ?? null)),
+  };
+}
+
+function recordsOf(item: Item): Item[] {
+  if (!(item instanceof XNode)) return [item];
+  if (item.kind === DOCUMENT) return childElements(item).flatMap(recordsOf);
+  return item.kind === ELEMENT && item.name.local === 'csv' ? childElements(item) : [item];
+}
+
+function fieldsOf(record: Item): Field[] {
+  if (record instanceof XMap)
+    return Array.from(record.entries(), ([key, value]) => [stringOf(key), value]);
+  if (record instanceof XArray) return record.members.map((member) => [undefined, member]);
+  if (!(record instanceof XNode) || record.kind !== ELEMENT) return [[undefined, record]];
+  const children = childElements(record);
+  const hasOwnText = children.length === 0 && record.stringValue() !== '';
+  const parts = [...record.attributes(), ...(hasOwnText ? [record] : children)];
+  // BaseX writes the fields of a record without a header as <entry>.
+  const isPositional = parts.length > 0 && parts.every(({ name }) => name.local === 'entry');
+  return parts.map((part) => [isPositional ? undefined : String(part.name), part]);
+}
+
+function childElements(node: XNode): XNode[] {
+  return node.children().filter(({ kind }) => kind === ELEMENT);
+}
