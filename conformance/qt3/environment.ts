@@ -6,11 +6,20 @@ import type { DecimalFormat } from '../../lib/xquery/context/static-context.ts';
 import { compile, standardCatalogue } from '../../lib/xquery/index.ts';
 import { withParameterDocument } from '../../lib/xquery/serialize/parameter-sources.ts';
 import type { XNode } from '../../lib/xquery/tree/node.ts';
+import { NS } from '../../lib/xquery/values/namespaces.ts';
 import { QName } from '../../lib/xquery/values/qname.ts';
 import { type Item, itemAt, toItems, type Value } from '../../lib/xquery/values/sequence.ts';
 import { decodeQuery } from '../../lib/xquery/xml/decode.ts';
 import { parseXml } from '../../lib/xquery/xml/parse.ts';
 import type { Entry } from '../harness/catalog.ts';
+
+/** The catalog lets a driver put an equivalent in the place of the suite's own collation. */
+function withOurCollations(text: string): string {
+  return text.replaceAll(
+    'http://www.w3.org/2010/09/qt-fots-catalog/collation/caseblind',
+    `${NS.fn}/collation/html-ascii-case-insensitive`,
+  );
+}
 
 /** Trees are immutable, so cases can share them. */
 const documents = new Map<string, XNode>();
@@ -75,7 +84,7 @@ export class Environment implements Host {
         this.#named('namespace').map((each) => [each.required('prefix'), each.required('uri')]),
       ),
       decimalFormats: new Map(this.#named('decimal-format').map(decimalFormatOf)),
-      defaultCollation: defaultCollation?.required('uri'),
+      defaultCollation: defaultCollation && withOurCollations(defaultCollation.required('uri')),
     };
   }
 
@@ -165,7 +174,7 @@ export class Environment implements Host {
     const variables = new Map(
       declaredVariables.map((name) => [name.expanded, bindings[name.local]]),
     );
-    const query = compile(text, { ...this.#options, declaredVariables });
+    const query = compile(withOurCollations(text), { ...this.#options, declaredVariables });
     const value = query.evaluate({ run: new Run(this), contextItem, variables });
     return {
       value,
