@@ -19,6 +19,12 @@ interface Import {
   sources: readonly ModuleSource[];
 }
 
+/** All that it takes to compile a query again with the same result. Plain data. */
+export interface Provenance {
+  recipe: Recipe;
+  imports: readonly Import[];
+}
+
 interface Entry {
   query: Query;
   imports: Import[];
@@ -51,7 +57,7 @@ export class QueryCache {
   readonly catalogue: Catalogue;
   /** In order of use, oldest first. */
   readonly #entries = new Map<string, Entry>();
-  readonly #recipes = new WeakMap<object, Recipe>();
+  readonly #provenances = new WeakMap<object, Provenance>();
   #weight = 0;
 
   constructor(catalogue: Catalogue) {
@@ -70,9 +76,15 @@ export class QueryCache {
     return entry.query;
   }
 
-  /** How to compile the same query again, if it came from here. */
-  recipeOf(query: object): Recipe | undefined {
-    return this.#recipes.get(query);
+  provenanceOf(query: object): Provenance | undefined {
+    return this.#provenances.get(query);
+  }
+
+  /** The query that another thread has compiled, whatever has become of its modules since. */
+  again({ recipe, imports }: Provenance): Query {
+    const modules: ModuleResolver['modules'] = (namespace, locations) =>
+      imports.find((each) => each.namespace === namespace && each.locations.join('\0') === locations.join('\0'))?.sources ?? [];
+    return this.get(recipe, { modules });
   }
 
   #confirm(entry: Entry, resolver: ModuleResolver): boolean {
@@ -105,7 +117,7 @@ export class QueryCache {
       namespaces,
       declaredVariables: declared?.map(({ uri, local }) => new QName(uri, local)),
     });
-    this.#recipes.set(query, recipe);
+    this.#provenances.set(query, { recipe, imports });
     return { query, imports, weight };
   }
 

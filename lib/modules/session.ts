@@ -5,6 +5,9 @@ import type { Bindings } from './bindings.ts';
 import type { ModuleHost } from './host.ts';
 import type { QueryCache } from './query-cache.ts';
 
+/** A function is called only if the bindings are needed. */
+type LazyBindings = Bindings | (() => Bindings);
+
 /**
  * The run of one query that can call the modules. A nested query has a session of its own, which
  * its function items keep, so they keep its permission wherever they are called.
@@ -12,19 +15,24 @@ import type { QueryCache } from './query-cache.ts';
 export class Session extends Run {
   declare readonly host: ModuleHost;
   readonly queries: QueryCache;
-  readonly bindings: Bindings;
   /** The session of the outermost query. */
   readonly top: Session;
+  #bindings: LazyBindings;
 
-  constructor(host: ModuleHost, queries: QueryCache, bindings: Bindings, caller?: Session) {
+  constructor(host: ModuleHost, queries: QueryCache, bindings: LazyBindings, caller?: Session) {
     // What the caller has read must not reach a query that may not read.
     super(host, caller?.shared, allows(host.permission, 'read') ? caller : undefined);
     this.queries = queries;
-    this.bindings = bindings;
+    this.#bindings = bindings;
     this.top = caller?.top ?? this;
   }
 
-  nested(bindings: Bindings, permission = this.host.permission): Session {
+  get bindings(): Bindings {
+    if (typeof this.#bindings === 'function') this.#bindings = this.#bindings();
+    return this.#bindings;
+  }
+
+  nested(bindings: LazyBindings, permission = this.host.permission): Session {
     const isSame = permission === this.host.permission;
     if (!isSame) this.demand(permission, 'A nested query');
     const host = isSame ? this.host : this.host.narrowed(permission);

@@ -62,13 +62,18 @@ export interface TreeInfo {
 
 let treeCount = 0;
 
+/** Threads that exchange trees each number theirs in a range of their own. */
+export function numberTreesFrom(first: number): void {
+  treeCount = first;
+}
+
 /**
  * An immutable tree as a table. Text nodes are never empty or adjacent (but a root may be empty).
  * Namespace rows bind every prefix that names use; an empty URI undeclares an inherited prefix.
  */
 export class Tree implements Columns {
   /** Orders nodes of different trees. */
-  readonly id = treeCount++;
+  readonly id: number;
   readonly tags: Int32Array;
   readonly parents: Int32Array;
   readonly sizes: Int32Array;
@@ -82,7 +87,8 @@ export class Tree implements Columns {
   readonly values: string;
   readonly info: TreeInfo;
 
-  constructor(columns: Columns, root: number, text: string, values: string, info: TreeInfo) {
+  constructor(columns: Columns, root: number, text: string, values: string, info: TreeInfo, id = treeCount++) {
+ this.id = id;
     this.tags = columns.tags;
     this.parents = columns.parents;
     this.sizes = columns.sizes;

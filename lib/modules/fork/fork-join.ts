@@ -1,0 +1,104 @@
+import { availableParallelism } from 'node:os';
+import { receiveMessageOnPort } from 'node:worker_threads';
+import { budget } from '../../xquery/context/budget.ts';
+import { xqError } from '../../xquery/errors.ts';
+import { describeValue } from '../../xquery/types/describe.ts';
+import { Closure, type FunctionItem } from '../../xquery/values/function-item.ts';
+import { type Item, pushAll, type Value } from '../../xquery/values/sequence.ts';
+import type { Session } from '../session.ts';
+import { pack, type Parcel } from './parcel.ts';
+import { reports, settleThreads, type Thread, threadsFor } from './pool.ts';
+import {
+  type Fork,
+  FORK_CELLS,
+  IS_CANCELLED,
+  REPLIES,
+  type Reply,
+  type Report,
+  sharedCells,
+  signal,
+} from './protocol.ts';
+import { Trunk } from './trunk.ts';
+
+/** Branches often wait, so there are more threads than a small machine has cores. */
+const FEWEST_BY_DEFAULT = 8;
+const MOST_THREADS = 32;
+const WAKE_MILLISECONDS = 10;
+
+let forks = 0;
+/** False inside a fork, where the threads are taken: further branches run one after the other. */
+let mayUseThreads = true;
+
+export function forbidThreads(): void {
+  mayUseThreads = false;
+}
+
+function checkBranch(item: FunctionItem, index: number): void {
+  const isUpdating = item instanceof Closure && item.info.updating;
+  if (item.arity === 0 && !isUpdating) return;
+  const fault = isUpdating ? 'is updating' : `takes arguments: ${describeValue(item)}`;
+  throw xqError('XPTY0004', `Function ${index + 1} of xquery:fork-join ${fault}.`);
+}
+
+/** Answers the branches until each has an outcome, or one has failed. */
+function serve(fork: Fork, threads: readonly Thread[], trunk: Trunk, count: number): Parcel[] {
+  const outcomes: Parcel[] = Array.from({ length: count });
+  for (let missing = count; missing > 0; ) {
+    const seen = Atomics.load(reports, 0);
+    let isQuiet = true;
+    for (const { port, cells } of threads) {
+      const report = receiveMessageOnPort(port)?.message as Report | undefined;
+      if (report) isQuiet = false;
+      if (report?.fork !== fork.id) continue;
+      if ('request' in report) {
+        port.postMessage({ fork: fork.id, outcome: trunk.answer(report.request) } satisfies Reply);
+        signal(cells, REPLIES);
+      } else {
+        const { content } = report.outcome;
+        if (Array.isArray(content) && content[0] === 'error') return [report.outcome];
+        outcomes[report.branch] = report.outcome;
+        missing--;
+      }
+    }
+    if (isQuiet) Atomics.wait(reports, 0, seen, WAKE_MILLISECONDS);
+    budget.check();
+  }
+  return outcomes;
+}
+
+function inThreads(session: Session, functions: readonly FunctionItem[], parallel: number): Value[] {
+  const { limits, documentLimits } = session.host;
+  const threads = threadsFor(parallel, limits);
+  const trunk = new Trunk(session);
+  const fork: Fork = {
+    id: ++forks,
+    branches: pack(functions, trunk),
+    cells: sharedCells(FORK_CELLS),
+    startedAt: session.startedAt,
+    limits,
+    documentLimits,
+  };
+  mayUseThreads = false;
+  try {
+    for (const { worker } of threads) worker.postMessage(fork);
+    return serve(fork, threads, trunk, functions.length).map((each) => trunk.open(each) as Value);
+  } finally {
+    mayUseThreads = true;
+    Atomics.store(fork.cells, IS_CANCELLED, 1);
+    settleThreads();
+  }
+}
+
+/** `xquery:fork-join`. */
+export function forkJoin(session: Session, functions: readonly FunctionItem[], parallel = 0): Item[] {
+  functions.forEach(checkBranch);
+  const wanted = parallel || Math.max(FEWEST_BY_DEFAULT, availableParallelism());
+  const threads = Math.min(wanted, functions.length, MOST_THREADS);
+  const results =
+    threads > 1 && mayUseThreads
+      ? inThreads(session, functions, threads)
+      : functions.map((item) => item.call());
+  const items: Item[] = [];
+  for (const result of results) pushAll(items, result);
+  return items;
+}

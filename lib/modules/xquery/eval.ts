@@ -1,0 +1,73 @@
+import { PERMISSIONS } from '../../contract/permission.ts';
+import { describeLimit } from '../../contract/settings.ts';
+import { budget } from '../../xquery/context/budget.ts';
+import type { CallContext } from '../../xquery/context/run.ts';
+import { limitError } from '../../xquery/errors.ts';
+import type { XMap } from '../../xquery/values/map.ts';
+import type { Item, Value } from '../../xquery/values/sequence.ts';
+import { readBindings } from '../bindings.ts';
+import { implicitVariables, runQuery } from '../evaluate.ts';
+import { AMOUNT, FLAG, oneOf, readOptions, TEXT } from '../options.ts';
+import { sessionOf } from '../session.ts';
+import { restricted } from './restrictions.ts';
+import { asCallersError, recipeOf, type Source } from './source.ts';
+
+const OPTIONS = {
+  permission: oneOf(PERMISSIONS),
+  timeout: AMOUNT,
+  memory: AMOUNT,
+  'base-uri': TEXT,
+  pass: FLAG,
+  autodeclare: FLAG,
+};
+
+/** A call weighs about as much as this many steps of a loop. */
+const STEPS = 100;
+
+/** How many nested queries are under way. */
+let depth = 0;
+
+function checkKind(isUpdating: boolean, mustUpdate: boolean): void {
+  if (isUpdating === mustUpdate) return;
+  throw limitError(
+    'update',
+    isUpdating
+      ? 'The query is updating. Run it with xquery:eval-update.'
+      : 'The query is not updating. Run it with xquery:eval.',
+  );
+}
+
+/** `xquery:eval` and its kin. */
+export function evaluateNested(
+  context: CallContext,
+  source: Source,
+  updating: boolean,
+  bindingMap: XMap | null | undefined,
+  optionItem: Item | null | undefined,
+): Value {
+  const caller = sessionOf(context);
+  const { limits } = caller.host;
+  const options = readOptions(optionItem, OPTIONS);
+  const bindings = readBindings(bindingMap, context.scope.namespaces);
+  if (depth >= limits.evalDepth) {
+    throw limitError('nested', `Queries are nested deeper than ${describeLimit(limits, 'evalDepth')}.`);
+  }
+  budget.spend(STEPS);
+  const recipe = recipeOf(context, source, options['base-uri']);
+  recipe.declared = implicitVariables(bindings, options.autodeclare);
+  const session = caller.nested(bindings, options.permission);
+  const work = (): Value => {
+    const query = session.queries.get(recipe, session.host);
+    checkKind(query.program.updating, updating);
+    return runQuery(query, session);
+  };
+  const isRestricted = options.timeout || options.memory || session.host !== caller.host;
+  depth++;
+  try {
+    return isRestricted ? restricted(session, options, work) : work();
+  } catch (error) {
+    throw asCallersError(error, options.pass);
+  } finally {
+    depth--;
+  }
+}

@@ -1,0 +1,75 @@
+import { permissionToWrite } from '../../contract/paths.ts';
+import { budget } from '../../xquery/context/budget.ts';
+import { XQueryError } from '../../xquery/errors.ts';
+import { XArray } from '../../xquery/values/array.ts';
+import { Closure, FunctionItem } from '../../xquery/values/function-item.ts';
+import { XMap } from '../../xquery/values/map.ts';
+import { Range } from '../../xquery/values/range.ts';
+import { fromItems, isMany, toItems, type Value } from '../../xquery/values/sequence.ts';
+import { bytesInBranches } from '../fork/pool.ts';
+import type { Session } from '../session.ts';
+import { memoryWatch } from './memory.ts';
+
+/** Zero means no limit. */
+export interface Restrictions {
+  timeout?: number;
+  memory?: number;
+}
+
+function decoded(uri: string): string {
+  return uri.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+}
+
+/** Updates are stored with the outermost permission, so a narrower one has to be checked now. */
+function checkUpdates(session: Session, from: number): void {
+  if (session.host.permission === session.top.host.permission) return;
+  for (const update of session.updates.list.slice(from)) {
+    if (update.kind === 'external') continue;
+    const uri = update.kind === 'put' ? update.uri : update.target.tree.info.documentUri;
+    if (uri !== undefined) session.demand(permissionToWrite(decoded(uri)), `Changing ${uri}`);
+  }
+}
+
+/** The same value, with every function item in it replaced. What holds none is not copied. */
+function mapFunctions(value: Value, replace: (item: Closure) => Closure): Value {
+  if (value instanceof Closure) return replace(value);
+  if (value instanceof Range || !(isMany(value) || value instanceof FunctionItem)) return value;
+  let parts: readonly Value[];
+  if (value instanceof XMap) parts = value.values;
+  else parts = value instanceof XArray ? value.members : toItems(value);
+  budget.spend(parts.length);
+  const mapped = parts.map((part) => mapFunctions(part, replace));
+  if (mapped.every((part, index) => part === parts[index])) return value;
+  if (value instanceof XMap) return value.withValues(mapped);
+  return value instanceof XArray ? new XArray(mapped) : fromItems(mapped.flatMap(toItems));
+}
+
+/** Does `work` for a nested query. Function items that come out are restricted in each call. */
+export function restricted(session: Session, restrictions: Restrictions, work: () => Value): Value {
+  const { timeout, memory } = restrictions;
+  const confine = (value: Value): Value =>
+    mapFunctions(
+      value,
+      (item) =>
+        new Closure(item.info, (...args) =>
+          restricted(session, restrictions, () => item.call(...args)),
+        ),
+    );
+  const { updates } = session;
+  const updatesBefore = updates.size;
+  const watch = memory ? memoryWatch(memory, bytesInBranches) : undefined;
+  try {
+    return budget.within({ timeoutSeconds: timeout, watch }, () => {
+      const result = confine(work());
+      budget.check();
+      checkUpdates(session, updatesBefore);
+      return result;
+    });
+  } catch (error) {
+    updates.truncate(updatesBefore);
+    if (!(error instanceof XQueryError) || error.value === null) throw error;
+    const confined = new XQueryError(error.code, error.message, confine(error.value));
+    confined.position = error.position;
+    throw confined;
+  }
+}

@@ -1,0 +1,37 @@
+import type { CallContext } from '../../xquery/context/run.ts';
+import { XQueryError, xqError } from '../../xquery/errors.ts';
+import { describeValue, quote } from '../../xquery/types/describe.ts';
+import { XS } from '../../xquery/values/atomic-type.ts';
+import { type Atomic, stringOf, typeOf } from '../../xquery/values/atomic.ts';
+import { resolveUri } from '../../xquery/values/uri.ts';
+import type { Recipe } from '../query-cache.ts';
+import { sessionOf } from '../session.ts';
+
+export type Source = { query: string } | { uri: string };
+
+/** An `xs:anyURI` names a stored module; any other string is the query itself. */
+export function sourceOf(argument: Atomic): Source {
+  if (typeof argument === 'string') return { query: argument };
+  const { primitive } = typeOf(argument);
+  if (primitive === XS.anyURI) return { uri: stringOf(argument) };
+  if (primitive === XS.string || primitive === XS.untypedAtomic) return { query: stringOf(argument) };
+  throw xqError('XPTY0004', `Expected a query or an xs:anyURI, found ${describeValue(argument)}.`);
+}
+
+/** References, and the option `base-uri`, are resolved against the caller's static base URI. */
+export function recipeOf(context: CallContext, source: Source, base: string | undefined): Recipe {
+  const callerBase = context.scope.baseUri;
+  const baseUri = base ? resolveUri(base, callerBase) : undefined;
+  if ('query' in source) return { text: source.query, baseUri: baseUri ?? callerBase };
+  const module = sessionOf(context).host.source(resolveUri(source.uri, callerBase));
+  if (!module) throw xqError('FODC0002', `There is no module ${quote(source.uri)}.`);
+  return { text: module.text, moduleUri: module.uri, baseUri };
+}
+
+/** To its caller, a nested query's error is a dynamic one, and lies at the call unless passed. */
+export function asCallersError(error: unknown, passesPosition: boolean | undefined): unknown {
+  if (!(error instanceof XQueryError)) return error;
+  const own = new XQueryError(error.code, error.message, error.value);
+  if (passesPosition) own.position = error.position;
+  return own;
+}
