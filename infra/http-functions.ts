@@ -13,7 +13,7 @@ export function addHttpFunctions({ storage, functions, gateway }: Parts): void {
     'POST /v1/rows',
   ]);
   storage.grantFiles(evaluate, 'read', 'write', 'delete');
-  storage.grantInternal(evaluate, 'snapshots/', 'read', 'write');
+  storage.grantInternal(evaluate, 'snapshots/', 'read', 'write', 'delete');
 
   const parse = functions.add('parse', { description: 'Parses queries', runsQueries: true });
   gateway.serve(parse, ['POST /v1/parse']);

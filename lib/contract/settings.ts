@@ -16,6 +16,7 @@ export const DEFAULT_LIMITS = {
   jobSeconds: 840,
   memoryMegabytes: 1024,
   cacheMegabytes: 256,
+  snapshotMegabytes: 8,
   resultSeconds: 3600,
   historySeconds: 7 * 86_400,
   jobsPerOwner: 10_000,

@@ -15,6 +15,7 @@ import { readSettings } from '../contract/settings.ts';
 import type { Settings } from '../contract/settings.ts';
 import { Sandbox } from '../sandbox/sandbox.ts';
 import { FolderStore } from '../storage/folder-store.ts';
+import { Snapshots } from '../storage/snapshots.ts';
 import { firstAdminToken } from './admin-token.ts';
 import { LocalTable } from './local-table.ts';
 import { isLoopback, onlyFromThisMachine } from './loopback.ts';
@@ -105,6 +106,7 @@ async function assemble(
   });
   await Promise.all([
     transfers.discardOldAnswers(),
+    new Snapshots(internal, log).removeOld(),
     sandbox.ready(),
     scheduler.start(hostServices),
   ]);

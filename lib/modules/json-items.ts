@@ -92,7 +92,7 @@ function nodeFromJson(item: SimpleItem, limits?: Partial<DocumentLimits>): XNode
       name,
       name.startsWith('xml:') ? NS.xml : namespace,
     );
-    if (String(name) === 'xmlns' || prefix === 'xmlns') {
+    if (name === 'xmlns' || prefix === 'xmlns') {
       throw xqError('XQDY0044', `An attribute cannot be named ${name}.`);
     }
     return leafNode(ATTRIBUTE, nameId(uri, local, uri ? prefix || 'ns' : ''), xmlText(value));
@@ -104,11 +104,7 @@ function nodeFromJson(item: SimpleItem, limits?: Partial<DocumentLimits>): XNode
   }
   const document = parseAnyDocument(value, limits);
   if (type === 'document-node()') return document;
-  const [node, second] = document
-    .children()
-    .filter(({ kind }) =>
-      kind !== TEXT || type !== 'element()' ? true : document.stringValue() !== '',
-    );
+  const [node, second] = document.children();
   if (!node || second || NODE_TYPES[node.kind] !== type) {
     throw xqError('XPTY0004', `${quote(value)} is not one ${type}.`);
   }

@@ -38,6 +38,13 @@ export type CallName = keyof Handlers;
 export type CallInput<Name extends CallName> = Parameters<Handlers[Name]['run']>[0];
 export type CallOutput<Name extends CallName> = Awaited<ReturnType<Handlers[Name]['run']>>;
 
+/** A blocking call from a worker. It throws a refusal as a `Problem`. `permission` narrows the caller's. */
+export type CallHost = <Name extends CallName>(
+  call: Name,
+  input: CallInput<Name>,
+  permission?: Permission,
+) => CallOutput<Name>;
+
 /** The one place where a query's permission is enforced. */
 export async function answerCall(
   { call, input, permission }: HostCall,

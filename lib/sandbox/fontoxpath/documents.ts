@@ -2,8 +2,8 @@ import { DOMParser, ParseError } from '@xmldom/xmldom';
 import type { Document } from '@xmldom/xmldom';
 import { Problem } from '../../contract/problem.ts';
 
-/** Measured on XMark: xmldom's objects over the text that they came from. */
-export const DOM_WEIGHT = 20;
+/** Roughly what xmldom holds for an element, with its attributes and text nodes. */
+export const BYTES_PER_ELEMENT = 1300;
 
 export function parseDocument(text: string, name: string): Document {
   const parser = new DOMParser({

@@ -4,16 +4,22 @@ import type { Evaluation } from '../../contract/evaluation.ts';
 import type { InputValue } from '../../contract/items.ts';
 import { resolvePath } from '../../contract/paths.ts';
 import { Problem, badRequest, notFound } from '../../contract/problem.ts';
+import { MEGABYTE } from '../../contract/settings.ts';
 import type { Settings } from '../../contract/settings.ts';
 import { decodeText } from '../../contract/text.ts';
-import type { CheckTask, CheckXmlTask, EvaluateTask, ParseTask, RowsTask } from '../tasks.ts';
+import { fromJsonItems } from '../../modules/json-items.ts';
+import { gunzip, isGzip } from '../../xquery/xml/decode.ts';
+import { stage } from '../native/errors.ts';
+import { checkOutput, serializeResult } from '../native/output.ts';
+import type { CheckTask, EvaluateTask, ParseTask, RowsTask } from '../tasks.ts';
 import { inputItems } from '../worker/bindings.ts';
 import { BoundedCache } from '../worker/bounded-cache.ts';
 import type { Cell, Engine, Evaluated, ParsedQuery } from '../worker/engine.ts';
-import { FileCache, unpack } from '../worker/file-cache.ts';
+import { FileCache } from '../worker/file-cache.ts';
 import type { Versioned } from '../worker/file-cache.ts';
+import { callHost } from '../worker/host.ts';
 import { Sources } from '../worker/sources.ts';
-import { DOM_WEIGHT, parseDocument } from './documents.ts';
+import { BYTES_PER_ELEMENT, parseDocument } from './documents.ts';
 import { toProblem } from './errors.ts';
 import { loadFontoxpath } from './library.ts';
 import type { Fontoxpath } from './library.ts';
@@ -59,23 +65,25 @@ export class FontoxpathEngine implements Engine {
   constructor(settings: Settings) {
     this.settings = settings;
     this.sources = new Sources(settings);
-    this.documents = new FileCache(settings.cacheMegabytes, (bytes, path) => {
-      const text = this.decode(bytes, path);
-      return [parseDocument(text, path), text.length * DOM_WEIGHT + 1024];
+    this.documents = new FileCache(settings.cacheMegabytes, {
+      parse: (bytes, path) => parseDocument(this.decode(bytes, path), path),
+      weigh: (document, fileBytes) =>
+        2 * fileBytes + document.getElementsByTagName('*').length * BYTES_PER_ELEMENT,
     });
   }
 
   evaluate({ evaluation, updating, document }: EvaluateTask): Evaluated {
     if (updating) throw badRequest('The engine fontoxpath cannot store updates. Use "native".');
+    const { output } = evaluation;
+    checkOutput(output);
     const query = this.load(evaluation);
     const context =
       document &&
       parseDocument(this.decode(document.bytes, 'The body', document.charset), 'The body');
     const template = this.encoding.cloneNode(true) as Element;
     const items = (this.run(query, evaluation, { template, context }) as Encoded[]).map(toJsonItem);
-    if (!evaluation.output) return { items };
-    const text = items.map((item) => ('value' in item ? item.value : '')).join('\n');
-    return { body: Buffer.from(text), mediaType: 'application/xml' };
+    if (!output) return { items };
+    return stage(422, () => serializeResult(fromJsonItems(items), output));
   }
 
   check({ evaluation }: CheckTask): void {
@@ -104,12 +112,8 @@ export class FontoxpathEngine implements Engine {
     return this.run(this.load(evaluation), evaluation, options) as Cell[][];
   }
 
-  checkXml({ path, bytes }: CheckXmlTask): void {
-    parseDocument(this.decode(bytes, path), path);
-  }
-
   private load(evaluation: Evaluation, withPositions = true): Query {
-    const { text, path } = this.sources.main(evaluation);
+    const { text, path } = this.sources.main(evaluation, callHost);
     const base = evaluation.baseUri ?? path ?? '';
     const library = this.libraryFor(text, base);
     const tree = this.guarded(path, () => syntax.parseTree(library, text, withPositions));
@@ -142,7 +146,7 @@ export class FontoxpathEngine implements Engine {
     for (const location of syntax.importLocations(text)) {
       const path = resolvePath(location, base);
       if (modules.has(path)) continue;
-      const module = this.sources.get(path);
+      const module = this.sources.get(path, callHost);
       if (!module) {
         throw new Problem({
           status: 400,
@@ -247,14 +251,17 @@ export class FontoxpathEngine implements Engine {
   }
 
   private storedDocument(path: string): Document {
-    const document = this.current.documents.get(path) ?? this.documents.get(path)?.value;
+    const document = this.current.documents.get(path) ?? this.documents.get(path, callHost)?.value;
     if (!document) throw notFound(`There is no file ${path}.`);
     this.current.documents.set(path, document);
     return document;
   }
 
   private decode(bytes: Uint8Array, name: string, charset?: string): string {
-    return decodeText(unpack(bytes, name, this.settings), name, charset);
+    const maxBytes = Math.ceil(this.settings.documentMegabytes * MEGABYTE);
+    const origin = { code: 'FODC0002', label: name };
+    const plain = isGzip(bytes) ? stage(422, () => gunzip(bytes, maxBytes, origin)) : bytes;
+    return decodeText(plain, name, charset === 'utf-8' ? undefined : charset);
   }
 
   private guarded<T>(module: string | undefined, action: () => T): T {

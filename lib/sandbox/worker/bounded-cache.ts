@@ -1,4 +1,4 @@
-/** Keeps the most recently used values whose weights add up to at most `capacity`. */
+/** Keeps the most recently used values up to a total weight, or one value that is heavier than that. */
 export class BoundedCache<Value> {
   private readonly capacity: number;
   /** In order of use, oldest first. */
@@ -19,11 +19,14 @@ export class BoundedCache<Value> {
 
   set(key: string, value: Value, weight: number): void {
     this.delete(key);
-    if (weight > this.capacity) return;
+    this.makeRoom(weight);
     this.entries.set(key, { value, weight });
     this.weight += weight;
+  }
+
+  makeRoom(weight: number): void {
     for (const oldest of this.entries.keys()) {
-      if (this.weight <= this.capacity) break;
+      if (this.weight + weight <= this.capacity) break;
       this.delete(oldest);
     }
   }

@@ -1,12 +1,5 @@
 import type { JsonItem } from '../../contract/items.ts';
-import type {
-  CheckTask,
-  CheckXmlTask,
-  EvaluateTask,
-  ParseTask,
-  RowsTask,
-  TaskResult,
-} from '../tasks.ts';
+import type { CheckTask, EvaluateTask, ParseTask, RowsTask, TaskResult } from '../tasks.ts';
 
 export interface ExternalVariable {
   name: string;
@@ -23,7 +16,7 @@ export interface ParsedQuery {
 }
 
 /** Items, or the serialized result if the evaluation has `output`. */
-export type Evaluated = { items: JsonItem[]; updated?: string[] } | TaskResult;
+export type Evaluated = { items: JsonItem[]; updated?: string[]; trace?: string[] } | TaskResult;
 
 /** The string values of a cell's items. */
 export type Cell = string[];
@@ -35,5 +28,4 @@ export interface Engine {
   parse(task: ParseTask): ParsedQuery;
   /** A cell for each column of each row. */
   rows(task: RowsTask): Iterable<Cell[]>;
-  checkXml(task: CheckXmlTask): void;
 }

@@ -25,7 +25,6 @@ export function receive(): unknown {
   return decoder.messages.shift();
 }
 
-/** Throws the host's refusal as a `Problem`. `permission` narrows the caller's for this call. */
 export function callHost<Name extends CallName>(
   call: Name,
   input: CallInput<Name>,

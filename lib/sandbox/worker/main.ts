@@ -2,7 +2,9 @@
 import { workerData } from 'node:worker_threads';
 import type { EngineName } from '../../contract/evaluation.ts';
 import { Problem } from '../../contract/problem.ts';
+import { MEGABYTE } from '../../contract/settings.ts';
 import type { Settings } from '../../contract/settings.ts';
+import { names } from '../../xquery/tree/names.ts';
 import { memoryExceeded, stackExceeded } from '../limit-problems.ts';
 import type { Outcome, Task } from '../tasks.ts';
 import type { Engine } from './engine.ts';
@@ -12,6 +14,8 @@ import { perform } from './perform.ts';
 
 /** What a worker holds besides its caches: Node, the engine, the stack and young garbage. */
 const BASE_MEGABYTES = 256;
+/** The table of XML names only ever grows. */
+const MAX_NAMES = 200_000;
 
 const { settings, ceiling: shared } = workerData as {
   settings: Settings;
@@ -27,7 +31,7 @@ async function load(name: EngineName): Promise<Engine> {
 
 function attempt(task: Task, name: EngineName, engine: Engine): Outcome {
   try {
-    return { result: perform(task, name, engine) };
+    return { result: perform(task, name, engine, settings) };
   } catch (error) {
     if (error instanceof Problem) return { problem: error.details };
     const { message, stack = '' } = error as Error;
@@ -44,16 +48,19 @@ function attempt(task: Task, name: EngineName, engine: Engine): Outcome {
   }
 }
 
-/** Memory that a query leaves behind would otherwise be a gift to the next one's limit. */
+/** Garbage that a query leaves behind would otherwise be a gift to the next one's limit. */
 function isSpent(): boolean {
-  const bound = BASE_MEGABYTES + settings.cacheMegabytes;
-  if (resident <= bound) return false;
+  if (names.length > MAX_NAMES) return true;
+  if (resident <= BASE_MEGABYTES + Math.max(settings.cacheMegabytes, liveMegabytes)) return false;
   globalThis.gc?.();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  const { heapUsed, external } = process.memoryUsage();
+  liveMegabytes = (heapUsed + external) / MEGABYTE;
   resident = residentMegabytes();
-  return resident > bound + (heapUsed + arrayBuffers) / 2 ** 20;
+  return resident > BASE_MEGABYTES + Math.max(settings.cacheMegabytes, 2 * liveMegabytes);
 }
 
+/** As of the last collection that was forced. */
+let liveMegabytes = 0;
 await load(settings.engine);
 let resident = residentMegabytes();
 send({ ready: true });

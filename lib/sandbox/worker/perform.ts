@@ -1,4 +1,6 @@
 import type { EngineName } from '../../contract/evaluation.ts';
+import type { Limits } from '../../contract/settings.ts';
+import { checkXml } from '../native/check-xml.ts';
 import type { Task, TaskResult } from '../tasks.ts';
 import type { Engine } from './engine.ts';
 import { formatRows } from './rows.ts';
@@ -6,7 +8,7 @@ import { formatRows } from './rows.ts';
 const NOTHING: TaskResult = { body: new Uint8Array(), mediaType: 'text/plain' };
 
 /** Runs a task on an engine, and writes the answer's body. */
-export function perform(task: Task, name: EngineName, engine: Engine): TaskResult {
+export function perform(task: Task, name: EngineName, engine: Engine, limits: Limits): TaskResult {
   switch (task.kind) {
     case 'evaluate': {
       const started = performance.now();
@@ -26,7 +28,7 @@ export function perform(task: Task, name: EngineName, engine: Engine): TaskResul
       engine.check(task);
       return NOTHING;
     case 'check-xml':
-      engine.checkXml(task);
+      checkXml(task, limits);
       return NOTHING;
   }
 }
