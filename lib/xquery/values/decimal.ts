@@ -188,10 +188,11 @@ export class Decimal extends BoxedAtomic {
   round(places: number, rounding: Rounding): Decimal {
     const { coefficient, scale } = this;
     if (places >= scale) return this;
-    // Every place further left gives zero too, so a huge power of ten is never needed.
-    const kept = places < 0 ? Math.max(places, -String(coefficient).length - 1) : places;
-    const rounded = divideRounding(coefficient, powerOfTen(scale - kept), rounding);
-    return kept >= 0 ? new Decimal(rounded, kept) : new Decimal(shiftLeft(rounded, -kept), 0);
+    // Far to the left of the digits the answer is known, without a huge power of ten.
+    const isDirected = rounding === 'floor' || rounding === 'ceiling';
+    if (places < 0 && !isDirected && -places > String(coefficient).length) return new Decimal(0, 0);
+    const rounded = divideRounding(coefficient, powerOfTen(scale - places), rounding);
+    return places >= 0 ? new Decimal(rounded, places) : new Decimal(shiftLeft(rounded, -places), 0);
   }
 
   /** Rounds towards zero. */
