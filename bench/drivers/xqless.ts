@@ -2,7 +2,8 @@ import type { Host } from '../../lib/xquery/context/host.ts';
 import { Run } from '../../lib/xquery/context/run.ts';
 import { compile, standardCatalogue } from '../../lib/xquery/index.ts';
 import { serializeToBytes } from '../../lib/xquery/serialize/serialize.ts';
-import type { XNode } from '../../lib/xquery/tree/node.ts';
+import { rootOf, type XNode } from '../../lib/xquery/tree/node.ts';
+import { decodeSnapshot } from '../../lib/xquery/tree/snapshot.ts';
 import { parseXml } from '../../lib/xquery/xml/parse.ts';
 import { serve } from './serve.ts';
 
@@ -19,7 +20,10 @@ function hostOf(documents: readonly XNode[]): Host {
 }
 
 await serve<XNode>({
-  parse: (bytes) => parseXml(bytes),
+  parse(bytes) {
+    const tree = decodeSnapshot(bytes);
+    return tree ? rootOf(tree) : parseXml(bytes);
+  },
   evaluate(text, documents) {
     const query = compile(text, { catalogue: standardCatalogue });
     const value = query.evaluate({ run: new Run(hostOf(documents)), contextItem: documents[0] });

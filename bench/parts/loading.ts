@@ -1,6 +1,6 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodeSnapshot, encodeSnapshot } from '../../lib/xquery/tree/snapshot.ts';
+import { encodeSnapshot } from '../../lib/xquery/tree/snapshot.ts';
 import { parseXml } from '../../lib/xquery/xml/parse.ts';
 import { xmarkFile } from '../data/workloads.ts';
 import type { Driver } from '../drivers/driver.ts';
@@ -10,6 +10,7 @@ import { median } from '../statistics.ts';
 
 const WARM_UPS = 2;
 const RUNS = 5;
+const FROM_SNAPSHOT = 'xqless, from a snapshot';
 
 interface Load {
   milliseconds: number;
@@ -17,19 +18,18 @@ interface Load {
   kept: number;
 }
 
-async function repeat(load: () => Promise<number[]> | number[], warmUps = WARM_UPS): Promise<Load> {
-  const runs: number[][] = [];
-  for (let run = 0; run < warmUps + (warmUps ? RUNS : 1); run++) runs.push(await load());
+async function timeLoads(
+  driver: Driver,
+  file: string,
+  warmUps: number,
+  runs: number,
+): Promise<Load> {
+  const loads: number[][] = [];
+  for (let run = 0; run < warmUps + runs; run++) loads.push(await driver.ask(['load', file]));
   const [milliseconds, kept] = [0, 1].map((field) =>
-    median(runs.slice(warmUps).map((run) => run[field])),
+    median(loads.slice(warmUps).map((load) => load[field])),
   );
   return { milliseconds, kept };
-}
-
-function loadSnapshot(path: string): number[] {
-  const start = performance.now();
-  if (!decodeSnapshot(readFileSync(path))) throw new Error(`The snapshot ${path} is damaged.`);
-  return [performance.now() - start];
 }
 
 /** From the file to a tree that can be queried. BaseX builds no indexes here. */
@@ -42,14 +42,15 @@ export async function measureLoading(
   const loads = new Map<string, Load>();
   for (const [engine, driver] of drivers) {
     // xmldom takes seconds, so its one run warms itself up.
-    const warmUps = engine === 'fontoxpath' ? 0 : WARM_UPS;
-    loads.set(engine, await repeat(() => driver.ask(['load', file]), warmUps));
+    const [warmUps, runs] = engine === 'fontoxpath' ? [0, 1] : [WARM_UPS, RUNS];
+    loads.set(engine, await timeLoads(driver, file, warmUps, runs));
+    if (engine !== 'xqless') continue;
+    const snapshotFile = join(settings.work, 'xmark-10.snapshot');
+    writeFileSync(snapshotFile, encodeSnapshot(parseXml(readFileSync(file)).tree));
+    loads.set(FROM_SNAPSHOT, await timeLoads(driver, snapshotFile, warmUps, runs));
   }
-  const snapshotFile = join(settings.work, 'xmark-10.snapshot');
-  writeFileSync(snapshotFile, encodeSnapshot(parseXml(readFileSync(file)).tree));
-  const snapshot = await repeat(() => loadSnapshot(snapshotFile));
-  loads.set('xqless, from a snapshot', snapshot);
 
+  const snapshot = loads.get(FROM_SNAPSHOT);
   const ours = loads.get('xqless');
   const theirs = loads.get('basex');
   const verdicts = [];
@@ -57,7 +58,7 @@ export async function measureLoading(
     const rate = theirs.milliseconds / ours.milliseconds;
     verdicts.push(atLeast("Loading XML: our rate over BaseX's", rate, 2.5));
   }
-  if (ours) {
+  if (ours && snapshot) {
     verdicts.push(
       atMost("Loading XML: memory kept over the file's size", ours.kept / size, 3),
       atLeast(
@@ -71,7 +72,7 @@ export async function measureLoading(
     name,
     figure(milliseconds),
     figure(size / 1000 / milliseconds),
-    kept ? figure(kept / size) : '',
+    figure(kept / size),
   ]);
   const head = ['Engine', 'ms', 'MB/s', "Memory kept over the file's size"];
   return { title: 'Loading 35 MB of XML', rows: [head, ...rows], verdicts, faults: [] };
