@@ -1,4 +1,4 @@
-import type { InputValue } from '../../contract/items.ts';
+import type { InputValue, JsonItem } from '../../contract/items.ts';
 import { resolvePath, uriOfPath } from '../../contract/paths.ts';
 import { badRequest, notFound } from '../../contract/problem.ts';
 import { decodeText } from '../../contract/text.ts';
@@ -12,7 +12,6 @@ import { fromItems, toItems } from '../../xquery/values/sequence.ts';
 import type { Item, Value } from '../../xquery/values/sequence.ts';
 import { encodingDeclaredInXml, isGzip } from '../../xquery/xml/decode.ts';
 import { parseXml } from '../../xquery/xml/parse.ts';
-import type { JsonItem } from '../../contract/items.ts';
 import type { EvaluateTask } from '../tasks.ts';
 import { inputItems } from '../worker/bindings.ts';
 import type { InputItem } from '../worker/bindings.ts';
@@ -22,7 +21,7 @@ import { stage } from './errors.ts';
 export function readInputs(
   inputs: Record<string, InputValue>,
   host: ModuleHost,
-  namespaces: Namespaces,
+  namespaces?: Namespaces,
 ): Map<string, Value> {
   const bindings = new Map<string, Value>();
   for (const [name, input] of Object.entries(inputs)) {
@@ -32,6 +31,15 @@ export function readInputs(
     bindings.set(key, stage(400, read, name === '' ? 'The context' : `The binding "${name}"`));
   }
   return bindings;
+}
+
+/** With a stand-in for each stored file, which need not exist until the query runs. */
+export function withoutFiles(inputs: Record<string, InputValue>): Record<string, InputValue> {
+  const replaced = Object.entries(inputs).map(([name, input]) => [
+    name,
+    inputItems(input).map((item) => (item.type === 'file' ? item.value : item)),
+  ]);
+  return Object.fromEntries(replaced) as Record<string, InputValue>;
 }
 
 function itemsOf(input: InputItem, host: ModuleHost): readonly Item[] {

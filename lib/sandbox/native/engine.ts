@@ -1,0 +1,189 @@
+import type { Evaluation } from '../../contract/evaluation.ts';
+import { ROOT_URI, uriOfPath } from '../../contract/paths.ts';
+import { Problem, badRequest } from '../../contract/problem.ts';
+import { MEGABYTE } from '../../contract/settings.ts';
+import type { Limits } from '../../contract/settings.ts';
+import { castBindings } from '../../modules/bindings.ts';
+import { catalogue } from '../../modules/catalogue.ts';
+import { implicitVariables, runQuery } from '../../modules/evaluate.ts';
+import { toJsonItems } from '../../modules/json-items.ts';
+import { QueryCache } from '../../modules/query-cache.ts';
+import { Session } from '../../modules/session.ts';
+import { budget } from '../../xquery/context/budget.ts';
+import type { Query } from '../../xquery/index.ts';
+import { planOf } from '../../xquery/plan/plan.ts';
+import { withParameterDocument } from '../../xquery/serialize/parameter-sources.ts';
+import { serializeNode } from '../../xquery/serialize/serialize.ts';
+import { describeType } from '../../xquery/types/describe.ts';
+import { stringOf } from '../../xquery/values/atomic.ts';
+import { atomizeAll } from '../../xquery/values/atomize.ts';
+import { toItems } from '../../xquery/values/sequence.ts';
+import type { Value } from '../../xquery/values/sequence.ts';
+import { resolveUri } from '../../xquery/values/uri.ts';
+import type { CallHost } from '../host-calls.ts';
+import type { CheckTask, EvaluateTask, ParseTask, RowsTask } from '../tasks.ts';
+import type { Cell, Engine, Evaluated, ParsedQuery } from '../worker/engine.ts';
+import { Sources } from '../worker/sources.ts';
+import { Documents } from './documents.ts';
+import { stage } from './errors.ts';
+import { FileView } from './files.ts';
+import type { FileCaches } from './files.ts';
+import { QueryHost } from './host.ts';
+import type { World } from './host.ts';
+import { readBody, readInputs, withoutFiles } from './inputs.ts';
+import { checkOutput, serializeResult } from './output.ts';
+
+/** A document, its snapshot, and the host's copy of that. */
+const SNAPSHOT_MEMORY_FACTOR = 2;
+
+/** The native engine, with a worker's caches. `callHost` is its only way to the world. */
+export class NativeEngine implements Engine {
+  private readonly limits: Limits;
+  private readonly callHost: CallHost;
+  private readonly caches: FileCaches;
+  private readonly queries = new QueryCache(catalogue);
+
+  constructor(limits: Limits, callHost: CallHost) {
+    this.limits = limits;
+    this.callHost = callHost;
+    this.caches = { documents: new Documents(limits), sources: new Sources(limits) };
+  }
+
+  evaluate({ evaluation, updating, document }: EvaluateTask): Evaluated {
+    checkOutput(evaluation.output);
+    return this.withHost(evaluation, (host, { traces }) => {
+      const { query, bindings } = this.prepare(evaluation, host);
+      const { program } = query;
+      checkKind(query, updating);
+      if (document) bindings.set('', readBody(document, host));
+      const cast = stage(400, () => castBindings(program, bindings));
+      const value = runQuery(query, new Session(host, this.queries, cast));
+      if (!evaluation.output) {
+        return { items: toJsonItems(value), trace: traces.length > 0 ? traces : undefined };
+      }
+      const declared = withParameterDocument(program.output, host, program.scope.baseUri);
+      return serializeResult(value, evaluation.output, declared);
+    });
+  }
+
+  check({ evaluation }: CheckTask): void {
+    checkOutput(evaluation.output);
+    this.withHost(evaluation, (host) => {
+      const bindings = withoutFiles(evaluation.bindings);
+      checkKind(this.prepare({ ...evaluation, bindings }, host).query);
+    });
+  }
+
+  parse({ evaluation, compile, plan }: ParseTask): ParsedQuery {
+    return this.withHost(evaluation, (host) => {
+      const { program } = this.prepare(evaluation, host).query;
+      const variables = program.variables
+        .filter(({ external }) => external)
+        .map(({ name, type, value }) => ({
+          name: name.uri ? `{${name.uri}}${name.local}` : name.local,
+          type: type && describeType(type),
+          required: !value,
+        }));
+      const tree = planOf(program, { compiled: compile, plan });
+      return { plan: serializeNode(tree), updating: program.updating, variables };
+    });
+  }
+
+  rows({ evaluation, rows, columns, namespaces }: RowsTask): Cell[][] {
+    return this.withHost(evaluation, (host) => {
+      const known = new Map(Object.entries(namespaces));
+      const bindings = readInputs(evaluation.bindings, host, known);
+      const declared = implicitVariables(bindings, true);
+      const common = { baseUri: baseUriOf(evaluation), namespaces, declared };
+      const compile = (text: string, subject: string): Query => {
+        const query = stage(400, () => this.queries.get({ ...common, text }, host), subject);
+        checkKind(query, false);
+        return query;
+      };
+      const rowsQuery = compile(rows, 'The field "rows"');
+      const cellQueries = Object.entries(columns).map(
+        ([name, text]) => [name, compile(text, `Column "${name}"`)] as const,
+      );
+
+      const session = new Session(host, this.queries, bindings);
+      const items = toItems(stage(422, () => runQuery(rowsQuery, session), 'The field "rows"'));
+      return items.map((item, row) => {
+        budget.spend(cellQueries.length);
+        const ofRow = session.nested(new Map(bindings).set('', item));
+        return cellQueries.map(([name, query]) =>
+          stage(
+            422,
+            () => atomizeAll(runQuery(query, ofRow)).map(stringOf),
+            `Row ${row + 1}, column "${name}"`,
+          ),
+        );
+      });
+    });
+  }
+
+  /** Runs `work` under the evaluation's deadline, with its own view of the files. */
+  private withHost<Result>(
+    evaluation: Evaluation,
+    work: (host: QueryHost, world: World) => Result,
+  ): Result {
+    const { limits, callHost, caches } = this;
+    const { timeoutSeconds, memoryMegabytes, caller } = evaluation;
+    const world: World = { limits, callHost, files: new FileView(caches), traces: [] };
+    const host = new QueryHost(world, caller.permission);
+    const started = performance.now();
+    let succeeded = false;
+    try {
+      const result = stage(422, () => budget.within({ timeoutSeconds }, () => work(host, world)));
+      succeeded = true;
+      return result;
+    } finally {
+      // A snapshot must not push a query that has its result over a limit.
+      caches.documents.saveSnapshots(
+        callHost,
+        (bytes) =>
+          succeeded &&
+          performance.now() - started < (timeoutSeconds * 1000) / 3 &&
+          bytes * SNAPSHOT_MEMORY_FACTOR < spareBytes(memoryMegabytes),
+      );
+    }
+  }
+
+  private prepare(
+    evaluation: Evaluation,
+    host: QueryHost,
+  ): { query: Query; bindings: Map<string, Value> } {
+    const { text, path } = this.caches.sources.main(evaluation, this.callHost);
+    const moduleUri = path && uriOfPath(path);
+    const recipe = { text, moduleUri, baseUri: baseUriOf(evaluation, moduleUri) };
+    return stage(400, () => {
+      // A binding's prefix is the query's, and the query's implicit variables are the bindings'.
+      const hasPrefixes = Object.keys(evaluation.bindings).some((name) => /^[^{]*:/.test(name));
+      const namespaces = hasPrefixes
+        ? this.queries.get(recipe, host).program.scope.namespaces
+        : undefined;
+      const bindings = readInputs(evaluation.bindings, host, namespaces);
+      const declared = implicitVariables(bindings, evaluation.autodeclare);
+      return { query: this.queries.get({ ...recipe, declared }, host), bindings };
+    });
+  }
+}
+
+function spareBytes(memoryMegabytes: number): number {
+  return memoryMegabytes * MEGABYTE - process.memoryUsage.rss() / 2;
+}
+
+function baseUriOf({ baseUri }: Evaluation, moduleUri = ROOT_URI): string {
+  return baseUri === undefined ? moduleUri : resolveUri(baseUri, ROOT_URI);
+}
+
+/** `updating` is what the route expects. */
+function checkKind({ program }: Query, updating?: boolean): void {
+  if (program.libraryNamespace !== undefined) {
+    throw badRequest('A library module cannot be evaluated. Import it from a query.');
+  }
+  if (updating === undefined || updating === program.updating) return;
+  const detail = updating
+    ? 'The query is not updating. Send it to /v1/eval or /v1/invoke.'
+    : 'The query is updating. Send it to /v1/eval-update or /v1/invoke-update.';
+  throw new Problem({ status: 400, code: 'xquery:update', detail });
+}
