@@ -20,8 +20,11 @@ export abstract class SequenceView {
   abstract toArray(): readonly Item[];
 }
 
+/** For each array under slices and each test, a stretch of items known to pass it. */
+const passed = new WeakMap<readonly Item[], Map<object, { start: number; end: number }>>();
+
 /** A window on an array, so that `tail` and appending to an accumulator copy nothing. */
-class Slice extends SequenceView {
+export class Slice extends SequenceView {
   readonly length: number;
   readonly #items: readonly Item[];
   readonly #start: number;
@@ -47,6 +50,21 @@ class Slice extends SequenceView {
 
   toArray(): readonly Item[] {
     return (this.#copy ??= this.#items.slice(this.#start, this.#start + this.length));
+  }
+
+  /** Whether every item passes. Items that passed for another slice are not tested again. */
+  all<Test extends object>(test: Test, passes: (item: Item, test: Test) => boolean): boolean {
+    const start = this.#start;
+    const end = start + this.length;
+    const stretches = passed.get(this.#items) ?? new Map<object, { start: number; end: number }>();
+    const known = stretches.get(test);
+    const reused = known && known.start <= start && start <= known.end ? known : undefined;
+    for (let index = reused?.end ?? start; index < end; index++) {
+      if (!passes(this.#items[index], test)) return false;
+    }
+    if (reused) reused.end = Math.max(reused.end, end);
+    else passed.set(this.#items, stretches.set(test, { start, end }));
+    return true;
   }
 
   /** Undefined if another sequence has already taken the room behind this one. */

@@ -1,0 +1,119 @@
+import type { CatalogueEntry } from '../functions/catalogue.ts';
+import { focusUse } from '../optimizer/dependencies.ts';
+import { standardName } from '../optimizer/patterns.ts';
+import {
+  applyPartially,
+  argumentRole,
+  builtinItem,
+  callable,
+  constructorItem,
+  normalized,
+  returnsRawDouble,
+} from '../runtime/functions.ts';
+import type { Expr, ExprOf, UserFunction } from '../syntax/ast.ts';
+import { ANY_SEQUENCE } from '../types/sequence-type.ts';
+import { booleanCondition } from './conditions.ts';
+import { argumentFor, convertedValue } from './conversion.ts';
+import { keptFocus } from './focus.ts';
+import type { Generator } from './generator.ts';
+import { intrinsicValue } from './intrinsics.ts';
+import { boxed, formFor, inForm, type Operand, valueOperand } from './operand.ts';
+
+type Call = ExprOf<'call'>;
+
+function boxedValues(g: Generator, exprs: readonly Expr[]): string[] {
+  return exprs.map((expr) => boxed(g, g.value(expr)).js);
+}
+
+/** The names of a declared function's arguments, each converted to the form of its parameter. */
+export function userArguments(g: Generator, target: UserFunction, args: readonly Expr[]): string[] {
+  return args.map((arg, index) => {
+    const { type } = target.parameters[index];
+    const operand = convertedValue(g, arg, type, argumentRole(target.name, index));
+    return g.temp(inForm(g, operand, formFor(type ?? ANY_SEQUENCE)));
+  });
+}
+
+function builtinCall(g: Generator, call: Call, entry: CatalogueEntry): Operand {
+  const { builtin, result, name } = entry;
+  const args = call.args.map((arg, index) =>
+    argumentFor(g, arg, entry.parameter(index).type, argumentRole(name, index)),
+  );
+  if (builtin.takesContext) args.unshift(g.functions.callContext(call.at.scope));
+  const code = `${g.ref(builtin.implementation)}(${args.join(', ')})`;
+  const operand = g.compute(call.at, result.max > 1 ? g.call(normalized, code) : code, g.typeOf(call));
+  return returnsRawDouble(result) ? { ...operand, form: 'double' } : operand;
+}
+
+function lookupCall(g: Generator, call: Call): Operand {
+  const captured = [...boxedValues(g, call.args), ...keptFocus(g)];
+  const scope = g.ref(call.at.scope);
+  g.functions.exposeDeclared();
+  const made = g.functions.factory(captured, ([name, arity, ...focus], origin) => {
+    return `instance.lookup(${scope}, ${name}, ${arity}, [${focus.join(', ')}], ${origin})`;
+  });
+  return g.compute(call.at, made, g.typeOf(call));
+}
+
+export function callValue(g: Generator, call: Call): Operand {
+  const { callee, args, at } = call;
+  if (callee.kind === 'user') {
+    const list = userArguments(g, callee.function, args).join(', ');
+    return g.compute(at, g.functions.callCode(callee.function, list), g.typeOf(call));
+  }
+  if (callee.kind !== 'builtin') throw new Error(`A call of ${callee.name.toString()} is unresolved.`);
+  if (standardName(call) === 'function-lookup') return lookupCall(g, call);
+  const condition = booleanCondition(g, call);
+  if (condition !== undefined) return valueOperand(g.temp(condition), g.typeOf(call));
+  return intrinsicValue(g, call) ?? builtinCall(g, call, callee.entry);
+}
+
+/** The checked target of a dynamic call, and its arguments. */
+export function dynamicOperands(g: Generator, call: ExprOf<'dynamicCall'>): [string, string] {
+  const [target, ...args] = boxedValues(g, [call.target, ...call.args]);
+  g.mark(call.at);
+  return [g.temp(g.call(callable, target, args.length, call.updating)), args.join(', ')];
+}
+
+export function dynamicCallValue(g: Generator, call: ExprOf<'dynamicCall'>): Operand {
+  const [target, args] = dynamicOperands(g, call);
+  return valueOperand(g.temp(`${target}.call(${args})`), g.typeOf(call));
+}
+
+export function partialCallValue(g: Generator, call: ExprOf<'partialCall'>): Operand {
+  const given = call.args.filter((arg) => arg !== null);
+  const made = g.functions.factory(boxedValues(g, [call.target, ...given]), ([target, ...values], origin) => {
+    const fixed = call.args.map((arg) => (arg === null ? 'undefined' : values.shift()));
+    return g.call(applyPartially, target, `[${fixed.join(', ')}]`, origin);
+  });
+  return g.compute(call.at, made, g.typeOf(call));
+}
+
+function referenceCode(g: Generator, { callee, arity, at }: ExprOf<'functionReference'>): string {
+  const { functions } = g;
+  switch (callee.kind) {
+    case 'user':
+      return functions.declaredItem(callee.function);
+    case 'constructor': {
+      const parts = [callee.name, callee.target, at.scope.namespaces].map((part) => g.ref(part));
+      return functions.factory([], (_, origin) => g.call(constructorItem, ...parts, origin));
+    }
+    case 'builtin': {
+      const { entry } = callee;
+      if (entry.name.local === 'function-lookup') functions.exposeDeclared();
+      const focus = focusUse(entry, arity) ? keptFocus(g) : ['null', 'null', 'null'];
+      return functions.factory(focus, (kept, origin) => {
+        const list = `[${kept.join(', ')}]`;
+        return entry.name.local === 'function-lookup'
+          ? `instance.lookup(${g.ref(at.scope)}, ${g.ref(entry.name)}, ${arity}, ${list}, ${origin})`
+          : g.call(builtinItem, g.ref(entry), arity, functions.callContext(at.scope), list, origin);
+      });
+    }
+    case 'unresolved':
+      throw new Error(`A reference to ${callee.name.toString()} is unresolved.`);
+  }
+}
+
+export function referenceValue(g: Generator, expr: ExprOf<'functionReference'>): Operand {
+  return g.compute(expr.at, referenceCode(g, expr), g.typeOf(expr));
+}

@@ -1,0 +1,86 @@
+import { standardName } from '../optimizer/patterns.ts';
+import { holdsNodes } from '../optimizer/static-type.ts';
+import { isCastable } from '../runtime/operators.ts';
+import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { generalComparison, valueComparison } from './comparisons.ts';
+import { bindChecked, matchCondition } from './conversion.ts';
+import type { Generator } from './generator.ts';
+import { isStream } from './streams.ts';
+
+function existence(g: Generator, expr: Expr): string {
+  if (!isStream(g, expr)) {
+    const operand = g.value(expr);
+    return operand.form === 'node' ? 'true' : `${operand.js} !== null`;
+  }
+  const found = g.mutable(false);
+  g.escapable((leave) => g.each(expr, () => g.line(`${found} = true; ${leave}`), 'repeats'));
+  return found;
+}
+
+function logical(g: Generator, { operator, operands }: ExprOf<'logical'>): string {
+  const decisive = operator === 'or';
+  const result = g.mutable(decisive);
+  g.escapable((leave) => {
+    for (const operand of operands) g.line(`if (${decisive ? '' : '!'}(${g.test(operand)})) ${leave}`);
+    g.line(`${result} = ${!decisive};`);
+  });
+  return result;
+}
+
+function quantified(g: Generator, expr: ExprOf<'quantified'>): string {
+  const { every, variable, value, condition, at } = expr;
+  const result = g.mutable(every);
+  g.escapable((leave) =>
+    g.each(value, (item) => {
+      bindChecked(g, variable, item, at);
+      g.line(`if (${every ? '!' : ''}(${g.test(condition)})) { ${result} = ${!every}; ${leave} }`);
+    }),
+  );
+  return result;
+}
+
+function callTest(g: Generator, call: ExprOf<'call'>): string | undefined {
+  const [argument] = call.args;
+  switch (standardName(call)) {
+    case 'boolean':
+      return g.test(argument);
+    case 'not':
+      return `!(${g.test(argument)})`;
+    case 'exists':
+      return existence(g, argument);
+    case 'empty':
+      return `!(${existence(g, argument)})`;
+    default:
+      return undefined;
+  }
+}
+
+/** A condition for an expression whose value is always one boolean, if it is such a one. */
+export function booleanCondition(g: Generator, expr: Expr): string | undefined {
+  switch (expr.kind) {
+    case 'generalComparison':
+      return generalComparison(g, expr);
+    case 'logical':
+      return logical(g, expr);
+    case 'quantified':
+      return quantified(g, expr);
+    case 'instanceOf':
+      return matchCondition(g, g.value(expr.operand), expr.type);
+    case 'castable': {
+      const { operand, target, optional, at } = expr;
+      const value = g.boxedValue(operand);
+      g.mark(at);
+      return g.call(isCastable, value, g.ref(target), optional, g.ref(at.scope.namespaces));
+    }
+    case 'call':
+      return callTest(g, expr);
+    default:
+      return undefined;
+  }
+}
+
+/** A condition for the effective boolean value, if there is one that needs no value. */
+export function directTest(g: Generator, expr: Expr): string | undefined {
+  if (expr.kind === 'valueComparison') return valueComparison(g, expr, 'false');
+  return holdsNodes(g.typeOf(expr)) ? existence(g, expr) : booleanCondition(g, expr);
+}

@@ -1,0 +1,101 @@
+import { VOLATILE } from '../optimizer/dependencies.ts';
+import { either } from '../optimizer/static-type.ts';
+import { catches, errorDetail, locate } from '../runtime/failures.ts';
+import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { ANY_SEQUENCE } from '../types/sequence-type.ts';
+import { resolveCollation } from '../values/collation.ts';
+import { sameAtomic } from '../values/compare.ts';
+import { atomicValue } from './atomization.ts';
+import { matchCondition } from './conversion.ts';
+import type { Generator } from './generator.ts';
+import { boxed, type Operand, valueOperand } from './operand.ts';
+
+export type Branching = ExprOf<'if'> | ExprOf<'switch'> | ExprOf<'typeswitch'>;
+
+export function isBranching(expr: Expr): expr is Branching {
+  return expr.kind === 'if' || expr.kind === 'switch' || expr.kind === 'typeswitch';
+}
+
+export function outcomesOf(expr: Branching): Expr[] {
+  if (expr.kind === 'if') return [expr.whenTrue, expr.whenFalse];
+  const results = expr.cases.map(({ result }) => result);
+  return expr.kind === 'switch' ? [...results, expr.otherwise] : results;
+}
+
+function switchBranches(g: Generator, expr: ExprOf<'switch'>, branch: (outcome: Expr) => void): void {
+  const subject = boxed(g, atomicValue(g, expr.operand, 'the operand of switch')).js;
+  const collation = g.ref(resolveCollation(expr.at.scope.defaultCollation));
+  g.escapable((leave) => {
+    for (const { values, result } of expr.cases) {
+      const isMatch = g.mutable(false);
+      for (const value of values) {
+        g.block(`if (!${isMatch})`, () => {
+          const other = boxed(g, atomicValue(g, value, 'the operand of case')).js;
+          const areSame = g.call(sameAtomic, subject, other, collation);
+          g.line(`${isMatch} = ${subject} === ${other} || (${subject} !== null && ${other} !== null && ${areSame});`);
+        });
+      }
+      g.block(`if (${isMatch})`, () => {
+        branch(result);
+        g.line(leave);
+      });
+    }
+    branch(expr.otherwise);
+  });
+}
+
+function typeswitchBranches(g: Generator, expr: ExprOf<'typeswitch'>, branch: (outcome: Expr) => void): void {
+  const found = g.value(expr.operand);
+  const subject = found.form === 'node' ? found : boxed(g, found);
+  g.escapable((leave) => {
+    for (const { types, variable, result } of expr.cases) {
+      const condition = types.map((type) => matchCondition(g, subject, type)).join(' || ');
+      g.block(`if (${condition || 'true'})`, () => {
+        const isNarrowed = types.length > 0 && (subject.form !== 'node' || either(types).item.kind === 'node');
+        const type = isNarrowed ? either(types) : subject.type;
+        const cardinality = subject.form === 'node' ? { min: 1, max: 1 } : {};
+        if (variable) g.bind(variable, { ...subject, type: { ...type, ...cardinality } });
+        branch(result);
+        g.line(leave);
+      });
+    }
+  });
+}
+
+/** Writes the choice, and has `branch` write each of its outcomes. */
+export function branches(g: Generator, expr: Branching, branch: (outcome: Expr) => void): void {
+  if (expr.kind === 'switch') return switchBranches(g, expr, branch);
+  if (expr.kind === 'typeswitch') return typeswitchBranches(g, expr, branch);
+  g.block(`if (${g.test(expr.condition)})`, () => branch(expr.whenTrue));
+  g.block('else', () => branch(expr.whenFalse));
+}
+
+export function branchingValue(g: Generator, expr: Branching): Operand {
+  const [result, set] = g.slot(g.typeOf(expr));
+  branches(g, expr, (outcome) => set(g.value(outcome)));
+  return result;
+}
+
+export function tryValue(g: Generator, expr: ExprOf<'try'>): Operand {
+  const [result, set] = g.slot(g.typeOf(expr));
+  const mayUpdate = g.facts.has(expr.body, VOLATILE);
+  const updates = mayUpdate ? g.temp('run.updates.mark()') : '';
+  g.block('try', () => set(g.value(expr.body)));
+  g.block('catch (thrown)', () => {
+    const error = g.temp(g.call(locate, 'thrown', 'sites[at]'));
+    g.line(`if (!instance.isCatchable(${error})) throw ${error};`);
+    if (mayUpdate) g.line(`run.updates.rollBack(${updates});`);
+    for (const clause of expr.catches) {
+      g.block(`if (${g.call(catches, g.ref(clause), error)})`, () => {
+        for (const variable of clause.variables) {
+          const detail = g.temp(g.call(errorDetail, error, g.ref(variable.name.local)));
+          g.bind(variable, valueOperand(detail, ANY_SEQUENCE));
+        }
+        set(g.value(clause.result));
+      });
+      g.line('else');
+    }
+    g.line(`throw ${error};`);
+  });
+  return result;
+}

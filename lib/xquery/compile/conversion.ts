@@ -1,0 +1,162 @@
+import type { Site } from '../context/static-context.ts';
+import { narrowed } from '../optimizer/inference.ts';
+import { holds, holdsNodes, isSingle, type StaticType } from '../optimizer/static-type.ts';
+import { builtinArgument, isUnboxed } from '../runtime/functions.ts';
+import type { Expr, Variable } from '../syntax/ast.ts';
+import { XNode } from '../tree/node.ts';
+import { checkType, coerce } from '../types/coerce.ts';
+import { matches } from '../types/match.ts';
+import type { SequenceType } from '../types/sequence-type.ts';
+import { isSubtype } from '../types/subtype.ts';
+import { XArray } from '../values/array.ts';
+import { XS } from '../values/atomic-type.ts';
+import { atomizeAll } from '../values/atomize.ts';
+import { XMap } from '../values/map.ts';
+import { toItems } from '../values/sequence.ts';
+import { atomicValue } from './atomization.ts';
+import { nodeCondition } from './axes.ts';
+import type { Generator } from './generator.ts';
+import {
+  box,
+  boxed,
+  doubleOf,
+  inForm,
+  isUntyped,
+  type Operand,
+  textOf,
+  unlessEmpty,
+  valueOperand,
+} from './operand.ts';
+import { isStream } from './streams.ts';
+
+/** A condition that holds for the usual values of a type, and for no value of another. */
+function quickMatch(g: Generator, js: string, { item, max }: SequenceType): string | undefined {
+  if (max === 0) return undefined;
+  switch (item.kind) {
+    case 'item':
+      return `typeof ${js} !== 'object'`;
+    case 'atomic':
+      if (item.type === XS.anyAtomicType) return `typeof ${js} !== 'object'`;
+      if (XS.integer.isSubtypeOf(item.type)) return `typeof ${js} === 'number'`;
+      if (item.type === XS.string) return `typeof ${js} === 'string'`;
+      return item.type === XS.boolean ? `typeof ${js} === 'boolean'` : undefined;
+    case 'node':
+      return `${js} instanceof ${g.ref(XNode)} && ${nodeCondition(g, item, `${js}.tree`, `${js}.row`)}`;
+    case 'map':
+      return item.entry ? undefined : `${js} instanceof ${g.ref(XMap)}`;
+    case 'array':
+      return item.member ? undefined : `${js} instanceof ${g.ref(XArray)}`;
+    case 'function':
+      return undefined;
+  }
+}
+
+/** A condition for `instance of`. */
+export function matchCondition(g: Generator, operand: Operand, type: SequenceType): string {
+  if (isSubtype(operand.type, type)) return 'true';
+  if (operand.form === 'node' && type.item.kind === 'node' && type.max > 0) {
+    return `(${nodeCondition(g, type.item, operand.tree, operand.row)})`;
+  }
+  const { js } = boxed(g, operand);
+  const quick = quickMatch(g, js, type);
+  if (quick && type.item.kind === 'node' && isSingle(type)) return `(${quick})`;
+  return `(${quick ? `${quick} || ` : ''}${g.call(matches, js, g.ref(type))})`;
+}
+
+/** Passes an operand through `check` unless it plainly has the type already. */
+function checked(
+  g: Generator,
+  check: (...args: never[]) => unknown,
+  operand: Operand,
+  type: SequenceType,
+  role: string,
+  site: Site,
+): string {
+  const { js } = boxed(g, operand);
+  const quick = quickMatch(g, js, type);
+  const general = g.call(check, js, g.ref(type), g.ref(role));
+  return g.compute(site, quick ? `${quick} ? ${js} : ${general}` : general, type).js;
+}
+
+/** Binds a variable, whose value must match its declared type as it is. */
+export function bindChecked(g: Generator, variable: Variable, operand: Operand, site: Site): void {
+  const { type, name } = variable;
+  if (!type || isSubtype(operand.type, type)) return g.bind(variable, operand);
+  const js = checked(g, checkType, operand, type, `the value of $${name.toString()}`, site);
+  g.bind(variable, valueOperand(js, narrowed(operand.type, variable)));
+}
+
+function fitsCardinality(actual: StaticType, expected: SequenceType): boolean {
+  return actual.min >= expected.min && actual.max <= expected.max;
+}
+
+/** The function conversion rules. */
+export function convert(
+  g: Generator,
+  operand: Operand,
+  type: SequenceType | undefined,
+  role: string,
+  site: Site,
+): Operand {
+  if (!type || isSubtype(operand.type, type)) return operand;
+  const isNumber = isUntyped(operand) || holds(operand.type, XS.numeric);
+  if (holds(type, XS.double) && isNumber && operand.type.max === 1 && fitsCardinality(operand.type, type)) {
+    g.mark(site);
+    const js = g.temp(unlessEmpty([operand], doubleOf(g, operand)));
+    return { form: 'double', js, type: { ...type, min: operand.type.min, max: 1 } };
+  }
+  if (operand.form === 'untyped' && type.item.kind === 'atomic' && type.item.type === XS.string) {
+    return convert(g, valueOperand(operand.js, { ...operand.type, item: type.item }), type, role, site);
+  }
+  return valueOperand(checked(g, coerce, operand, type, role, site), type);
+}
+
+function valueFor(g: Generator, expr: Expr, type: SequenceType | undefined, role: string): Operand {
+  const wantsOneAtomic = type?.item.kind === 'atomic' && type.max === 1;
+  return wantsOneAtomic && holdsNodes(g.typeOf(expr)) ? atomicValue(g, expr, role) : g.value(expr);
+}
+
+export function convertedValue(
+  g: Generator,
+  expr: Expr,
+  type: SequenceType | undefined,
+  role: string,
+): Operand {
+  return convert(g, valueFor(g, expr, type, role), type, role, expr.at);
+}
+
+/** For `T*`: the name of an array of converted items. */
+function arrayArgument(g: Generator, expr: Expr, type: SequenceType, role: string): string {
+  const actual = g.typeOf(expr);
+  const takesText = type.item.kind === 'atomic' && type.item.type === XS.string;
+  const isText = isUntyped(valueOperand('', actual)) || holds(actual, XS.string);
+  if (takesText && isText && actual.min >= type.min && isStream(g, expr)) {
+    const texts = g.temp('[]');
+    g.each(expr, (item) => g.line(`${texts}.push(${textOf(g, item)});`));
+    return texts;
+  }
+  const value = g.boxedValue(expr);
+  const takesAnyAtomic = type.item.kind === 'atomic' && type.item.type === XS.anyAtomicType;
+  let code = g.call(builtinArgument, value, g.ref(type), g.ref(role));
+  if (isSubtype(actual, type) && !isUnboxed(type)) code = g.call(toItems, value);
+  else if (takesAnyAtomic && type.min === 0) code = g.call(atomizeAll, value);
+  return g.compute(expr.at, code, type).js;
+}
+
+/** The name of an argument in the form that `Builtin` promises its implementation. */
+export function argumentFor(g: Generator, expr: Expr, type: SequenceType, role: string): string {
+  if (type.max > 1) {
+    const isRaw = type.item.kind === 'item' && type.min === 0;
+    return isRaw ? boxed(g, g.value(expr)).js : arrayArgument(g, expr, type, role);
+  }
+  if (type.item.kind === 'function' && type.item.signature) {
+    const code = g.call(builtinArgument, g.boxedValue(expr), g.ref(type), g.ref(role));
+    return g.compute(expr.at, code, type).js;
+  }
+  const operand = convertedValue(g, expr, type, role);
+  if (!isUnboxed(type)) return g.temp(box(g, operand));
+  if (holds(type, XS.double)) return g.temp(inForm(g, operand, 'double'));
+  const { js, literal } = boxed(g, operand);
+  if (typeof literal === 'string' || typeof literal === 'number') return js;
+  return g.temp(`typeof ${js} === 'object' && ${js} !== null ? ${js}.value : ${js}`);
+}

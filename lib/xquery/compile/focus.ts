@@ -1,0 +1,86 @@
+import type { Site } from '../context/static-context.ts';
+import { POSITION, SIZE } from '../optimizer/dependencies.ts';
+import { missingFocus } from '../runtime/failures.ts';
+import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { ANY_ITEM, one } from '../types/sequence-type.ts';
+import { count } from '../values/sequence.ts';
+import type { Consumer, Generator, Order } from './generator.ts';
+import { asNode, box, boxed, type Operand, valueOperand } from './operand.ts';
+import type { Place } from './writer.ts';
+
+/** The initial focus is the query's context item; inside a function there is none. */
+export type Focus =
+  | { kind: 'initial' | 'absent' }
+  | { kind: 'item'; item: Operand; position: string; size: string; place: Place };
+
+/** Items that can be visited one by one or fetched as a whole, but only once. */
+export interface Source {
+  each(consume: Consumer): void;
+  value(): Operand;
+}
+
+export function sourceOf(g: Generator, expr: Expr, order: Order = 'exact'): Source {
+  return { each: (consume) => g.each(expr, consume, order), value: () => g.value(expr) };
+}
+
+export function contextItem(g: Generator, site: Site): Operand {
+  const { focus } = g;
+  if (focus.kind === 'item') return focus.item;
+  const missing = g.call(missingFocus);
+  const code = focus.kind === 'initial' ? `instance.contextItem() ?? ${missing}` : missing;
+  return g.compute(site, code, one(ANY_ITEM));
+}
+
+export function contextNumber(g: Generator, site: Site, which: 'position' | 'size'): string {
+  if (g.focus.kind === 'item') return g.focus[which];
+  contextItem(g, site);
+  return '(1)';
+}
+
+/** The item, position and size for a function item to keep. All are `null` without a focus. */
+export function keptFocus(g: Generator): string[] {
+  const { focus } = g;
+  if (focus.kind === 'item') return [box(g, focus.item), focus.position, focus.size];
+  if (focus.kind === 'absent') return ['null', 'null', 'null'];
+  const item = g.temp('instance.contextItem()');
+  const number = `${item} === null ? null : 1`;
+  return [item, number, number];
+}
+
+export function focusOn(g: Generator, item: Operand, position = 'null', size = 'null'): Focus {
+  return { kind: 'item', item, position, size, place: g.place() };
+}
+
+/** Visits each item with its focus. Position and size are kept only if `flags` asks for them. */
+export function eachWithFocus(
+  g: Generator,
+  source: Source,
+  flags: number,
+  body: (item: Operand, position: string, size: string) => void,
+): void {
+  const whole = flags & SIZE ? boxed(g, source.value()) : undefined;
+  const size = whole ? g.temp(g.call(count, whole.js)) : 'null';
+  const position = flags & POSITION ? g.mutable(0) : 'null';
+  const visit: Consumer = (item) => {
+    if (flags & POSITION) g.line(`${position}++;`);
+    body(item, position, size);
+  };
+  if (whole) g.eachOf(valueOperand(whole.js, whole.type), visit);
+  else source.each(visit);
+}
+
+/** Runs `body` with each item of the left operand as the focus. */
+export function eachInFocus(
+  g: Generator,
+  { kind, at, left, right }: ExprOf<'path' | 'simpleMap'>,
+  body: (item: Operand) => void,
+  order: Order = 'exact',
+): void {
+  const { flags } = g.facts.dependencies(right);
+  const source = sourceOf(g, left, flags & (POSITION | SIZE) ? 'exact' : order);
+  eachWithFocus(g, source, flags, (found, position, size) => {
+    if (kind === 'path' && found.form !== 'node') g.mark(at);
+    const item = kind === 'path' ? asNode(g, found, 'XPTY0019') : found;
+    g.withFocus(focusOn(g, item, position, size), () => body(item));
+  });
+}

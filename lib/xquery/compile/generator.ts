@@ -1,0 +1,171 @@
+import { budget } from '../context/budget.ts';
+import type { Site } from '../context/static-context.ts';
+import type { Facts } from '../optimizer/facts.ts';
+import { holds, holdsNodes, isSingle, type StaticType } from '../optimizer/static-type.ts';
+import type { Expr, Program, Variable } from '../syntax/ast.ts';
+import { one } from '../types/sequence-type.ts';
+import { XS } from '../values/atomic-type.ts';
+import { effectiveBoolean } from '../values/atomize.ts';
+import { count, fromItems, isItemArray, itemAt, pushAll } from '../values/sequence.ts';
+import { directTest } from './conditions.ts';
+import { branches, isBranching } from './control.ts';
+import { forEachTuple } from './flwor.ts';
+import { eachInFocus, type Focus } from './focus.ts';
+import { Functions } from './functions.ts';
+import { box, formFor, inForm, type Operand, type PlainOperand, present, valueOperand } from './operand.ts';
+import { isStream, stream } from './streams.ts';
+import { computeValue } from './values.ts';
+import { type Place, Writer } from './writer.ts';
+
+/** Writes the code that handles one item. It is called once, inside the loop that finds them. */
+export type Consumer = (item: Operand) => void;
+
+/** What a consumer needs: the exact sequence; its items in any order; or each at least once. */
+export type Order = 'exact' | 'unordered' | 'repeats';
+
+/** A destination whose code is short, so that every branch of an expression gets its own copy. */
+export interface Sink {
+  /** Takes a value of any length. */
+  take(operand: Operand): void;
+  /** Writes the code for a whole expression, if it knows a better way. */
+  intercept?(expr: Expr): boolean;
+  order?: Order;
+}
+
+/**
+ * Turns expressions into statements, in whichever of four ways suits their use: as a `value`, as
+ * a `test`, item by item (`each`), or into a sink (`emit`).
+ */
+export class Generator extends Writer {
+  readonly facts: Facts;
+  readonly functions: Functions;
+  focus: Focus = { kind: 'initial' };
+  readonly #variables = new Map<Variable, { operand: Operand; place: Place }>();
+
+  constructor(program: Program, facts: Facts) {
+    super();
+    this.facts = facts;
+    this.functions = new Functions(this, program);
+  }
+
+  typeOf(expr: Expr): StaticType {
+    return this.facts.typeOf(expr);
+  }
+
+  bind(variable: Variable, operand: Operand): void {
+    this.#variables.set(variable, { operand, place: this.place() });
+  }
+
+  binding(variable: Variable): { operand: Operand; place: Place } {
+    const found = this.#variables.get(variable);
+    if (!found) throw new Error(`$${variable.name.toString()} is used outside its scope.`);
+    return found;
+  }
+
+  withFocus<Result>(focus: Focus, body: () => Result): Result {
+    const outer = this.focus;
+    this.focus = focus;
+    const result = body();
+    this.focus = outer;
+    return result;
+  }
+
+  /** Counts steps towards the next look at the query's limits. */
+  spend(steps: string | number = 1): void {
+    const name = this.ref(budget);
+    this.line(`if ((${name}.fuel -= ${steps}) < 0) ${name}.check();`);
+  }
+
+  /** Evaluates code that may fail, and that gives a `Value`. */
+  compute(site: Site, code: string, type: StaticType): PlainOperand {
+    this.mark(site);
+    return valueOperand(this.temp(code), type);
+  }
+
+  value(expr: Expr): Operand {
+    return computeValue(this, expr);
+  }
+
+  /** An expression for the `Value`. Use it once. */
+  boxedValue(expr: Expr): string {
+    return box(this, this.value(expr));
+  }
+
+  /** An expression for the effective boolean value. Use it once, before any further code. */
+  test(expr: Expr): string {
+    const direct = directTest(this, expr);
+    if (direct !== undefined) return direct;
+    const operand = this.value(expr);
+    const { type } = operand;
+    if (operand.form === 'node') return 'true';
+    if (holdsNodes(type)) return `${operand.js} !== null`;
+    if (operand.form !== 'value') return `!!${operand.js}`;
+    if (holds(type, XS.boolean) && type.max === 1) return `${operand.js} === true`;
+    this.mark(expr.at);
+    return this.call(effectiveBoolean, operand.js);
+  }
+
+  each(expr: Expr, consume: Consumer, order: Order = 'exact'): void {
+    const { focus } = this;
+    const inOwnFocus: Consumer = (item) => this.withFocus(focus, () => consume(item));
+    if (isStream(this, expr)) stream(this, expr, inOwnFocus, order);
+    else this.eachOf(this.value(expr), inOwnFocus);
+  }
+
+  eachOf(operand: Operand, consume: Consumer): void {
+    const { type } = operand;
+    if (operand.form === 'node' || isSingle(type)) return consume(operand);
+    if (type.max === 1) return this.block(`if (${operand.js} !== null)`, () => consume(present(operand)));
+    const { js } = operand;
+    const isArray = this.temp(this.call(isItemArray, js));
+    const length = this.temp(`${isArray} ? ${js}.length : ${this.call(count, js)}`);
+    const index = this.name('i');
+    this.block(`for (let ${index} = 0; ${index} < ${length}; ${index}++)`, () => {
+      this.spend();
+      const item = this.temp(`${isArray} ? ${js}[${index}] : ${this.call(itemAt, js, index)}`);
+      consume(valueOperand(item, one(type.item)));
+    });
+  }
+
+  emit(expr: Expr, sink: Sink): void {
+    if (sink.intercept?.(expr)) return;
+    const emitPart = (part: Expr): void => this.emit(part, sink);
+    if (expr.kind === 'sequence') expr.items.forEach(emitPart);
+    else if (isBranching(expr)) branches(this, expr, emitPart);
+    else if (expr.kind === 'flwor') forEachTuple(this, expr, () => emitPart(expr.result));
+    else if (expr.kind === 'simpleMap') eachInFocus(this, expr, () => emitPart(expr.right));
+    else if (isStream(this, expr)) this.each(expr, (item) => sink.take(item), sink.order);
+    else sink.take(this.value(expr));
+  }
+
+  /** A variable for a value of this type, and a way to set it. It starts empty. */
+  slot(type: StaticType): [PlainOperand, (operand: Operand) => void] {
+    const form = formFor(type);
+    const js = this.mutable(form === 'double' && type.min > 0 ? 0 : 'null');
+    return [{ form, js, type }, (operand) => this.line(`${js} = ${inForm(this, operand, form)};`)];
+  }
+
+  /** The name of a new array with all that `produce` hands over. */
+  collectArray(produce: (take: Consumer) => void): string {
+    const items = this.temp('[]');
+    produce((operand) => this.append(items, operand));
+    return items;
+  }
+
+  append(array: string, operand: Operand): void {
+    const value = box(this, operand);
+    this.line(isSingle(operand.type) ? `${array}.push(${value});` : `${this.call(pushAll, array, value)};`);
+  }
+
+  /** All that `produce` hands over, as one value. */
+  collect(type: StaticType, produce: (take: Consumer) => void): Operand {
+    if (type.max > 1) {
+      return valueOperand(this.temp(this.call(fromItems, this.collectArray(produce))), type);
+    }
+    const [result, set] = this.slot(type);
+    produce((operand) => {
+      if (operand.type.max > 0) this.eachOf(operand, set);
+    });
+    return result;
+  }
+}

@@ -1,0 +1,126 @@
+import { EFFECTS, FOCUS } from '../optimizer/dependencies.ts';
+import { holdsNodes, isOrdered, isPeer } from '../optimizer/static-type.ts';
+import { documentRow, inDocumentOrder, pathResult } from '../runtime/nodes.ts';
+import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { ownersOfValue } from '../tree/indexes.ts';
+import { ATTRIBUTE, ELEMENT } from '../tree/tree.ts';
+import { many, one } from '../types/sequence-type.ts';
+import { CODEPOINT } from '../values/collation.ts';
+import { fromItems } from '../values/sequence.ts';
+import { eachOnAxis, REVERSE_AXES, tagOf } from './axes.ts';
+import { contextItem, eachInFocus, type Source } from './focus.ts';
+import type { Consumer, Generator, Order } from './generator.ts';
+import { asNode, type NodeOperand, type Operand, valueOperand } from './operand.ts';
+import { filtered } from './predicates.ts';
+
+type Step = ExprOf<'step'>;
+type Path = ExprOf<'path'>;
+
+function contextNode(g: Generator, { at }: Expr): NodeOperand {
+  const item = contextItem(g, at);
+  if (item.form !== 'node') g.mark(at);
+  return asNode(g, item, 'XPTY0020');
+}
+
+export function rootValue(g: Generator, expr: ExprOf<'root'>): NodeOperand {
+  const { tree } = contextNode(g, expr);
+  g.mark(expr.at);
+  return { form: 'node', tree, row: g.temp(g.call(documentRow, tree)), type: g.typeOf(expr) };
+}
+
+/** For `name[@key = 'text']` and `name[key = $text]`: the rows that the tree's index offers. */
+function valueCandidates(g: Generator, step: Step, origin: NodeOperand): string | undefined {
+  const { axis, test, predicates } = step;
+  const first = predicates.at(0);
+  const isIndexed = (axis === 'child' || axis === 'descendant') && test.nodeKind === ELEMENT;
+  if (!isIndexed || first?.kind !== 'generalComparison') return undefined;
+  const { operator, left, right, at } = first;
+  if (operator !== 'eq' || at.scope.defaultCollation !== CODEPOINT.uri) return undefined;
+  if (left.kind !== 'step' || !['literal', 'variable'].includes(right.kind)) return undefined;
+  const holderKind = { attribute: ATTRIBUTE, child: ELEMENT }[left.axis as string];
+  const key = left.test.nodeKind === holderKind ? tagOf(left.test) : undefined;
+  if (key === undefined || left.predicates.length > 0 || !g.facts.isFixed(right, FOCUS)) return undefined;
+  const probe = g.value(right);
+  if (probe.form === 'node' || probe.form === 'double') return undefined;
+  const owners = g.call(ownersOfValue, origin.tree, origin.row, key, probe.js);
+  return g.temp(`typeof ${probe.js} === 'string' ? ${owners} : null`);
+}
+
+export function eachInStep(g: Generator, step: Step, consume: Consumer, order: Order): void {
+  const origin = contextNode(g, step);
+  const type = g.typeOf(step);
+  const onAxis = (visit: Consumer): void => {
+    const visitRow = (row: string): void =>
+      visit({ form: 'node', tree: origin.tree, row, type: one(type.item) });
+    eachOnAxis(g, origin, step.axis, step.test, visitRow, valueCandidates(g, step, origin));
+  };
+  const all = many(type.item);
+  const source = step.predicates.reduce<Source>(
+    (input, predicate) => filtered(g, input, predicate, all),
+    { each: onAxis, value: () => g.collect(all, onAxis) },
+  );
+  if (order !== 'exact' || type.max <= 1 || !REVERSE_AXES.includes(step.axis)) {
+    return source.each(consume);
+  }
+  const backwards = g.collectArray((take) => source.each(take));
+  g.eachOf(valueOperand(g.temp(g.call(fromItems, `${backwards}.reverse()`)), type), consume);
+}
+
+/** Whether skipping context nodes inside earlier ones is all it takes to keep document order. */
+function isStaircase(g: Generator, { left, right }: Path): boolean {
+  const context = g.typeOf(left);
+  if (right.kind !== 'step' || !isOrdered(context) || isPeer(context)) return false;
+  const holdsElements = context.item.kind === 'node' && context.item.nodeKind === ELEMENT;
+  const descends =
+    right.axis === 'descendant' || (right.axis === 'descendant-or-self' && holdsElements);
+  return descends && !right.predicates.some((predicate) => g.facts.isPositional(predicate));
+}
+
+/** Whether the path's items come out as `order` needs them, without being sorted. */
+function needsNoSort(g: Generator, path: Path, order: Order): boolean {
+  const { left, right } = path;
+  const [context, result] = [g.typeOf(left), g.typeOf(right)];
+  if (!holdsNodes(result)) return result.item.kind !== 'item';
+  if (order === 'repeats' || (context.max <= 1 && isOrdered(result))) return true;
+  if (right.kind !== 'step' || !isOrdered(context)) return false;
+  const { axis } = right;
+  if (axis === 'self' || axis === 'attribute' || isStaircase(g, path)) return true;
+  if (axis === 'child') return order === 'unordered' || isPeer(context);
+  return isPeer(context) && (axis === 'descendant' || axis === 'descendant-or-self');
+}
+
+function eachUnsorted(g: Generator, path: Path, consume: Consumer, order: Order): void {
+  const visitRight = (): void => g.each(path.right, consume, order);
+  if (!isStaircase(g, path)) {
+    return eachInFocus(g, path, visitRight, order === 'repeats' ? 'unordered' : order);
+  }
+  const coveredTree = g.mutable('null');
+  const coveredEnd = g.mutable(0);
+  eachInFocus(g, path, (item) => {
+    const { tree, row } = asNode(g, item, 'XPTY0019');
+    g.block(`if (${row} >= ${coveredEnd} || ${tree} !== ${coveredTree})`, () => {
+      g.line(`${coveredTree} = ${tree}; ${coveredEnd} = ${tree}.end(${row});`);
+      visitRight();
+    });
+  });
+}
+
+function sortedValue(g: Generator, path: Path): Operand {
+  const type = g.typeOf(path);
+  const isPlain = holdsNodes(type) && !g.facts.has(path.right, EFFECTS);
+  const items = g.collectArray((take) => eachUnsorted(g, path, take, isPlain ? 'repeats' : 'exact'));
+  const code = holdsNodes(type)
+    ? g.call(fromItems, g.call(inDocumentOrder, items))
+    : g.call(pathResult, items);
+  return g.compute(path.at, code, type);
+}
+
+export function pathValue(g: Generator, path: Path): Operand {
+  if (!needsNoSort(g, path, 'exact')) return sortedValue(g, path);
+  return g.collect(g.typeOf(path), (take) => eachUnsorted(g, path, take, 'exact'));
+}
+
+export function eachInPath(g: Generator, path: Path, consume: Consumer, order: Order): void {
+  if (needsNoSort(g, path, order)) eachUnsorted(g, path, consume, order);
+  else g.eachOf(sortedValue(g, path), consume);
+}

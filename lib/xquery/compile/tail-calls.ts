@@ -1,0 +1,66 @@
+import { calledFunction } from '../optimizer/dependencies.ts';
+import type { Facts } from '../optimizer/facts.ts';
+import type { Expr, ExprOf, UserFunction } from '../syntax/ast.ts';
+import { ANY_SEQUENCE } from '../types/sequence-type.ts';
+import { isSubtype } from '../types/subtype.ts';
+import { isBranching, outcomesOf } from './control.ts';
+
+/** Whether a FLWOR expression has one tuple at most, so that its result ends it. */
+export function isStraight({ clauses }: ExprOf<'flwor'>): boolean {
+  return clauses.every(({ kind }) => kind === 'let' || kind === 'where');
+}
+
+function lastExpressions(expr: Expr): Expr[] {
+  if (isBranching(expr)) return outcomesOf(expr).flatMap(lastExpressions);
+  return expr.kind === 'flwor' && isStraight(expr) ? lastExpressions(expr.result) : [expr];
+}
+
+/**
+ * Decides how functions make the calls that end them. A function that calls itself loops. One
+ * that may come back to itself by way of others bounces: it leaves the call to its caller.
+ */
+export class TailCalls {
+  readonly #facts: Facts;
+  readonly #calls = new Map<UserFunction, Expr[]>();
+  readonly #bounces = new Map<UserFunction, boolean>();
+
+  constructor(facts: Facts) {
+    this.#facts = facts;
+  }
+
+  /** The calls that end a function and whose results need no conversion. */
+  of(owner: UserFunction): Expr[] {
+    let calls = this.#calls.get(owner);
+    if (!calls) {
+      calls = lastExpressions(owner.body).filter(
+        (expr) =>
+          (expr.kind === 'dynamicCall' || (expr.kind === 'call' && expr.callee.kind === 'user')) &&
+          isSubtype(this.#facts.typeOf(expr), owner.result ?? ANY_SEQUENCE),
+      );
+      this.#calls.set(owner, calls);
+    }
+    return calls;
+  }
+
+  loops(owner: UserFunction): boolean {
+    return this.of(owner).some((call) => calledFunction(call) === owner);
+  }
+
+  bounces(owner: UserFunction): boolean {
+    let bounces = this.#bounces.get(owner);
+    if (bounces === undefined) this.#bounces.set(owner, (bounces = this.#reachesCycle(owner, [])));
+    return bounces;
+  }
+
+  #reachesCycle(current: UserFunction, path: readonly UserFunction[]): boolean {
+    if (path.includes(current)) return true;
+    return this.of(current).some((call) => {
+      const target = calledFunction(call);
+      if (!target) return true;
+      if (target === current) return false;
+      const bounces = this.#bounces.get(target) ?? this.#reachesCycle(target, [...path, current]);
+      this.#bounces.set(target, bounces);
+      return bounces;
+    });
+  }
+}

@@ -1,0 +1,105 @@
+import { clauseExpressions, variablesAfter } from '../optimizer/bindings.ts';
+import { Grouping, sortTuples } from '../runtime/tuples.ts';
+import type { Clause, Variable } from '../syntax/ast.ts';
+import { CODEPOINT, resolveCollation } from '../values/collation.ts';
+import { fromItems } from '../values/sequence.ts';
+import { atomicValue, atomizeItem } from './atomization.ts';
+import type { ClauseOf, Flwor } from './flwor.ts';
+import type { Generator } from './generator.ts';
+import { box, type Operand, valueOperand } from './operand.ts';
+
+/** Writes the loops of the earlier clauses, with `record` as their body. */
+type TupleInput = (record: () => void) => void;
+
+function isUsedAfter(g: Generator, flwor: Flwor, clause: Clause, variable: Variable): boolean {
+  const isUsedBy = (later: Clause, used: Variable): boolean =>
+    clauseExpressions(later).some((expr) => g.facts.uses(expr, used)) ||
+    (later.kind === 'groupBy' &&
+      (later.keys.some(({ from }) => from === used) ||
+        later.others.some(({ from, to }) => from === used && isUsedAfter(g, flwor, later, to))));
+  const following = flwor.clauses.slice(flwor.clauses.indexOf(clause) + 1);
+  return g.facts.uses(flwor.result, variable) || following.some((later) => isUsedBy(later, variable));
+}
+
+function partsOf(operand: Operand): string[] {
+  return operand.form === 'node' ? [operand.tree, operand.row] : [operand.js];
+}
+
+/** `order by`. The tuples lie in one flat array, in the forms that their variables have. */
+export function eachSorted(
+  g: Generator,
+  flwor: Flwor,
+  clause: ClauseOf<'orderBy'>,
+  input: TupleInput,
+  body: () => void,
+): void {
+  const earlier = flwor.clauses.slice(0, flwor.clauses.indexOf(clause));
+  const live = variablesAfter(earlier).filter((variable) => isUsedAfter(g, flwor, clause, variable));
+  const tuples = g.temp('[]');
+  const columns = clause.keys.map(() => g.temp('[]'));
+  let operands: Operand[] = [];
+  input(() => {
+    clause.keys.forEach(({ value }, index) => {
+      const key = atomicValue(g, value, 'a sort key');
+      // Untyped keys are compared as strings, so they need no box.
+      g.line(`${columns[index]}.push(${key.form === 'untyped' ? key.js : box(g, key)});`);
+    });
+    operands = live.map((variable) => g.binding(variable).operand);
+    g.line(`${tuples}.push(${operands.flatMap(partsOf).join(', ')});`);
+  });
+  const rules = clause.keys.map(({ descending, emptyGreatest, collation }) => {
+    return { descending, emptyGreatest, collation: resolveCollation(collation) };
+  });
+  g.mark(clause.keys[0].value.at);
+  const order = g.temp(g.call(sortTuples, `[${columns.join(', ')}]`, g.ref(rules)));
+  const index = g.name('i');
+  g.block(`for (let ${index} = 0; ${index} < ${order}.length; ${index}++)`, () => {
+    g.spend();
+    const start = g.temp(`${order}[${index}] * ${operands.flatMap(partsOf).length}`);
+    let offset = 0;
+    const next = (): string => g.temp(`${tuples}[${start} + ${offset++}]`);
+    operands.forEach(({ form, type }, position) => {
+      const operand: Operand =
+        form === 'node' ? { form, type, tree: next(), row: next() } : { form, type, js: next() };
+      g.bind(live[position], operand);
+    });
+    body();
+  });
+}
+
+/** `group by`. Only the variables that are used afterwards are gathered. */
+export function eachGroup(
+  g: Generator,
+  flwor: Flwor,
+  clause: ClauseOf<'groupBy'>,
+  input: TupleInput,
+  body: () => void,
+): void {
+  const collations = clause.keys.map(({ collation }) => resolveCollation(collation));
+  const grouping = g.temp(`new ${g.ref(Grouping)}(${g.ref(collations)})`);
+  const gathered = clause.others
+    .filter(({ to }) => isUsedAfter(g, flwor, clause, to))
+    .map((rebinding) => ({ ...rebinding, lists: g.temp('[]') }));
+  input(() => {
+    const keys = clause.keys.map(({ from }) => atomizeItem(g, g.binding(from).operand, clause.at));
+    const isText = keys.length === 1 && keys[0].form === 'untyped' && collations[0] === CODEPOINT;
+    const group = g.temp(
+      isText
+        ? `${grouping}.groupOfUntyped(${keys[0].js})`
+        : `${grouping}.groupOf([${keys.map((key) => box(g, key)).join(', ')}])`,
+    );
+    for (const { from, lists } of gathered) {
+      g.line(`if (${group} === ${lists}.length) ${lists}.push([]);`);
+      g.append(`${lists}[${group}]`, g.binding(from).operand);
+    }
+  });
+  const group = g.name('i');
+  g.block(`for (let ${group} = 0; ${group} < ${grouping}.keys.length; ${group}++)`, () => {
+    g.spend();
+    const bind = (variable: Variable, code: string): void =>
+      g.bind(variable, valueOperand(g.temp(code), g.facts.variableType(variable)));
+    clause.keys.forEach(({ to }, index) => bind(to, `${grouping}.keys[${group}][${index}]`));
+    for (const { to, lists } of gathered) bind(to, g.call(fromItems, `${lists}[${group}]`));
+    body();
+  });
+}

@@ -1,0 +1,216 @@
+import { holds } from '../optimizer/static-type.ts';
+import { failOn, failTreat } from '../runtime/failures.ts';
+import { combineNodes, nodeOrder } from '../runtime/nodes.ts';
+import { addEntry, castOptional, lookup } from '../runtime/operators.ts';
+import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { atomicItem, one } from '../types/sequence-type.ts';
+import { XArray } from '../values/array.ts';
+import { XS } from '../values/atomic-type.ts';
+import { cast } from '../values/cast.ts';
+import { MapBuilder } from '../values/map.ts';
+import { append, toItems } from '../values/sequence.ts';
+import { arithmeticValue, unaryValue } from './arithmetic.ts';
+import { atomicValue, joinedText } from './atomization.ts';
+import { cachedValue } from './caching.ts';
+import { callValue, dynamicCallValue, partialCallValue, referenceValue } from './calls.ts';
+import { valueComparison } from './comparisons.ts';
+import { containerValue, leafValue } from './constructors.ts';
+import { branchingValue, tryValue } from './control.ts';
+import { convertedValue, matchCondition } from './conversion.ts';
+import { forEachTuple } from './flwor.ts';
+import { contextItem } from './focus.ts';
+import type { Generator } from './generator.ts';
+import {
+  box,
+  boxed,
+  doubleOf,
+  isUntyped,
+  literalOperand,
+  NOTHING,
+  type Operand,
+  present,
+  textOf,
+  unlessEmpty,
+  valueOperand,
+} from './operand.ts';
+import { pathValue, rootValue } from './paths.ts';
+import { isFilterStream, pickedValue } from './predicates.ts';
+import { rangeValue } from './streams.ts';
+import { copyModifyValue, transformWithValue, updateValue } from './updates.ts';
+
+const NODE_COMPARATORS = { is: '===', '<<': '<', '>>': '>' };
+
+function collected(g: Generator, expr: Expr): Operand {
+  return g.collect(g.typeOf(expr), (take) => g.emit(expr, { take }));
+}
+
+function sequenceValue(g: Generator, expr: ExprOf<'sequence'>): Operand {
+  const [first, ...rest] = expr.items;
+  if (expr.items.length === 0) return NOTHING;
+  if (first.kind !== 'variable' || g.typeOf(first).max <= 1) return collected(g, expr);
+  // `($accumulator, $next)` must not copy the accumulator each time.
+  const tail = rest.length === 1 ? rest[0] : { ...expr, items: rest };
+  const code = g.call(append, g.boxedValue(first), g.boxedValue(tail));
+  return valueOperand(g.temp(code), g.typeOf(expr));
+}
+
+function flworValue(g: Generator, expr: ExprOf<'flwor'>): Operand {
+  if (!expr.clauses.every(({ kind }) => kind === 'let')) return collected(g, expr);
+  let result: Operand = NOTHING;
+  forEachTuple(g, expr, () => (result = g.value(expr.result)));
+  return result;
+}
+
+function concatValue(g: Generator, expr: ExprOf<'concat'>): Operand {
+  const texts = expr.operands.map((operand) =>
+    expr.joined ? joinedText(g, operand) : g.temp(textOf(g, atomicValue(g, operand, 'an operand of ||'))),
+  );
+  return g.compute(expr.at, texts.join(' + ') || "''", g.typeOf(expr));
+}
+
+function castValue(g: Generator, expr: ExprOf<'cast'>): Operand {
+  const { target, at } = expr;
+  const type = g.typeOf(expr);
+  let operand = atomicValue(g, expr.operand, `the operand of a cast to ${target.type.name}`);
+  g.mark(at);
+  if (!expr.optional && operand.type.min === 0) {
+    const failure = g.call(failOn, g.ref('XPTY0004'), g.ref('a value to cast'), 'null');
+    g.line(`if (${operand.js} === null) ${failure};`);
+    operand = present(operand);
+  }
+  if (target.type === XS.double && (isUntyped(operand) || holds(operand.type, XS.numeric))) {
+    return { form: 'double', js: g.temp(unlessEmpty([operand], doubleOf(g, operand))), type };
+  }
+  const namespaces = g.ref(at.scope.namespaces);
+  const code = target.list
+    ? g.call(castOptional, box(g, operand), g.ref(target), namespaces)
+    : unlessEmpty([operand], g.call(cast, box(g, present(operand)), g.ref(target.type), namespaces));
+  return valueOperand(g.temp(code), type);
+}
+
+function treatValue(g: Generator, { operand, type, at }: ExprOf<'treat'>): Operand {
+  const value = boxed(g, g.value(operand));
+  g.mark(at);
+  g.line(`if (!${matchCondition(g, value, type)}) ${g.call(failTreat, g.ref(type), value.js)};`);
+  return valueOperand(value.js, type);
+}
+
+function mapValue(g: Generator, expr: ExprOf<'map'>): Operand {
+  const builder = g.temp(`new ${g.ref(MapBuilder)}()`);
+  for (const { key, value } of expr.entries) {
+    const atomic = boxed(g, convertedValue(g, key, one(atomicItem(XS.anyAtomicType)), 'the key of a map'));
+    const member = g.boxedValue(value);
+    g.mark(key.at);
+    g.line(`${g.call(addEntry, builder, atomic.js, member)};`);
+  }
+  return valueOperand(g.temp(`${builder}.build()`), g.typeOf(expr));
+}
+
+/** The code for operators that only hand their operands to the runtime. */
+function runtimeValue(g: Generator, expr: Expr, operands: readonly Expr[], code: (values: string[]) => string): Operand {
+  const values = operands.map((operand) => boxed(g, g.value(operand)).js);
+  return g.compute(expr.at, code(values), g.typeOf(expr));
+}
+
+export function computeValue(g: Generator, expr: Expr): Operand {
+  switch (expr.kind) {
+    case 'literal':
+      return literalOperand(g, expr.value, g.typeOf(expr));
+    case 'constant':
+      return valueOperand(g.ref(expr.value), g.typeOf(expr));
+    case 'sequence':
+      return sequenceValue(g, expr);
+    case 'contextItem':
+      return contextItem(g, expr.at);
+    case 'variable':
+      return g.binding(expr.variable).operand;
+    case 'global':
+      return g.compute(expr.at, g.functions.globalCode(expr.variable), g.typeOf(expr));
+    case 'cached':
+      return cachedValue(g, expr);
+    case 'range':
+      return rangeValue(g, expr);
+    case 'arithmetic':
+      return arithmeticValue(g, expr);
+    case 'unary':
+      return unaryValue(g, expr);
+    case 'valueComparison':
+      return valueOperand(g.temp(valueComparison(g, expr, 'null')), g.typeOf(expr));
+    case 'generalComparison':
+    case 'logical':
+    case 'quantified':
+    case 'instanceOf':
+    case 'castable':
+      return valueOperand(g.temp(g.test(expr)), g.typeOf(expr));
+    case 'nodeComparison':
+      return runtimeValue(g, expr, [expr.left, expr.right], (values) => {
+        const order = g.mutable('null');
+        const holdsFor = `${order} ${NODE_COMPARATORS[expr.operator]} 0`;
+        return `(${order} = ${g.call(nodeOrder, ...values)}) === null ? null : ${holdsFor}`;
+      });
+    case 'concat':
+      return concatValue(g, expr);
+    case 'nodeSet':
+      return runtimeValue(g, expr, [expr.left, expr.right], (values) =>
+        g.call(combineNodes, g.ref(expr.operator), ...values),
+      );
+    case 'root':
+      return rootValue(g, expr);
+    case 'path':
+      return pathValue(g, expr);
+    case 'filter':
+      return isFilterStream(g, expr) ? collected(g, expr) : pickedValue(g, expr);
+    case 'step':
+    case 'simpleMap':
+    case 'join':
+      return collected(g, expr);
+    case 'flwor':
+      return flworValue(g, expr);
+    case 'if':
+    case 'switch':
+    case 'typeswitch':
+      return branchingValue(g, expr);
+    case 'try':
+      return tryValue(g, expr);
+    case 'treat':
+      return treatValue(g, expr);
+    case 'cast':
+      return castValue(g, expr);
+    case 'call':
+      return callValue(g, expr);
+    case 'functionReference':
+      return referenceValue(g, expr);
+    case 'inlineFunction':
+      return valueOperand(g.temp(g.functions.inlineItem(expr)), g.typeOf(expr));
+    case 'dynamicCall':
+      return dynamicCallValue(g, expr);
+    case 'partialCall':
+      return partialCallValue(g, expr);
+    case 'map':
+      return mapValue(g, expr);
+    case 'squareArray':
+      return runtimeValue(g, expr, expr.members, (values) => `new ${g.ref(XArray)}([${values.join(', ')}])`);
+    case 'curlyArray':
+      return runtimeValue(g, expr, [expr.content], ([items]) => `new ${g.ref(XArray)}(${g.call(toItems, items)})`);
+    case 'lookup':
+      return runtimeValue(g, expr, expr.key ? [expr.input, expr.key] : [expr.input], (values) =>
+        g.call(lookup, ...values),
+      );
+    case 'element':
+    case 'document':
+      return containerValue(g, expr);
+    case 'leafNode':
+      return leafValue(g, expr);
+    case 'insert':
+    case 'delete':
+    case 'replace':
+    case 'rename':
+      return updateValue(g, expr);
+    case 'copyModify':
+      return copyModifyValue(g, expr);
+    case 'transformWith':
+      return transformWithValue(g, expr);
+    case 'unresolvedVariable':
+      throw new Error(`$${expr.name.toString()} is unresolved.`);
+  }
+}

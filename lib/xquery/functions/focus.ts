@@ -1,0 +1,9 @@
+import { missingFocus } from '../runtime/failures.ts';
+import { type Builtin, define } from './builtin.ts';
+
+/** These need the focus or the whole program, so the compiler and `Instance` implement them. */
+export const focusFunctions: Builtin[] = [
+  define('fn:position() as xs:integer', missingFocus),
+  define('fn:last() as xs:integer', missingFocus),
+  define('fn:function-lookup($name as xs:QName, $arity as xs:integer) as function(*)?', missingFocus),
+];

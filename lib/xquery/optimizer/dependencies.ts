@@ -1,0 +1,167 @@
+import type { CatalogueEntry } from '../functions/catalogue.ts';
+import type { Callee, Expr, ExprOf, UserFunction, Variable } from '../syntax/ast.ts';
+import { children } from '../syntax/walk.ts';
+import { NS } from '../values/namespaces.ts';
+import { boundBy, givesFocus } from './bindings.ts';
+import { standardName } from './patterns.ts';
+
+export const ITEM = 1;
+export const POSITION = 2;
+export const SIZE = 4;
+/** Of the context item, only its tree matters. */
+export const ROOT = 8;
+export const FOCUS = ITEM | POSITION | SIZE | ROOT;
+/** Each evaluation gives nodes of a new identity. */
+export const CREATES = 16;
+/** Each evaluation may be noticed, or give another result. */
+export const VOLATILE = 32;
+export const EFFECTS = CREATES | VOLATILE;
+
+/** What an expression reads and does. Global variables never change, so they do not count. */
+export interface Dependencies {
+  flags: number;
+  variables: readonly Variable[];
+}
+
+const INDEPENDENT: Dependencies = { flags: 0, variables: [] };
+
+/** What a built-in takes from the focus when it is called with this many arguments. */
+export function focusUse(entry: CatalogueEntry, arity: number): number {
+  if (entry.parameters[arity]?.focusDefault) return ITEM;
+  if (entry.name.uri !== NS.fn) return 0;
+  const { local } = entry.name;
+  if (local === 'function-lookup') return ITEM | POSITION | SIZE;
+  return local === 'position' ? POSITION : local === 'last' ? SIZE : 0;
+}
+
+function builtinEffects({ builtin, name, parameters, result }: CatalogueEntry): number {
+  if (builtin.volatile || builtin.updating) return EFFECTS;
+  const isStandard = name.uri.startsWith(NS.fn);
+  if (isStandard && name.local === 'error') return VOLATILE;
+  const readsStored = builtin.permission === 'read' || ['doc', 'collection'].includes(name.local);
+  const navigates = isStandard && parameters.some(({ type }) => type.item.kind === 'node');
+  const mayBeNew = result.item.kind === 'node' || (!isStandard && result.item.kind !== 'atomic');
+  return mayBeNew && !readsStored && !navigates ? CREATES : 0;
+}
+
+/** Finds and remembers dependencies. */
+export class DependencyFinder {
+  readonly #known = new Map<Expr, Dependencies>();
+  readonly #functionEffects = new Map<UserFunction, number>();
+  readonly #isLookup: (target: Expr) => boolean;
+
+  /** `isLookup` tells whether the target of a dynamic call is surely a map or an array. */
+  constructor(isLookup: (target: Expr) => boolean) {
+    this.#isLookup = isLookup;
+  }
+
+  of(expr: Expr): Dependencies {
+    if (expr.kind === 'literal') return INDEPENDENT;
+    let found = this.#known.get(expr);
+    if (!found) this.#known.set(expr, (found = this.#find(expr)));
+    return found;
+  }
+
+  forget(expr: Expr): void {
+    this.#known.delete(expr);
+  }
+
+  #find(expr: Expr): Dependencies {
+    if (expr.kind === 'variable') return { flags: 0, variables: [expr.variable] };
+    let flags = this.#ownFlags(expr) | this.#calleeEffects(expr);
+    let variables: Variable[] = [];
+    for (const child of children(expr)) {
+      const inner = this.of(child);
+      const hasOwnFocus = expr.kind === 'inlineFunction' || givesFocus(expr, child);
+      flags |= hasOwnFocus ? inner.flags & EFFECTS : inner.flags;
+      for (const variable of inner.variables) {
+        if (!variables.includes(variable)) variables.push(variable);
+      }
+    }
+    if (variables.length > 0) {
+      const bound = boundBy(expr);
+      if (bound.length > 0) variables = variables.filter((variable) => !bound.includes(variable));
+    }
+    return { flags, variables };
+  }
+
+  #ownFlags(expr: Expr): number {
+    switch (expr.kind) {
+      case 'contextItem':
+      case 'step':
+        return ITEM;
+      case 'root':
+        return ROOT;
+      case 'element':
+      case 'document':
+      case 'leafNode':
+      case 'copyModify':
+      case 'transformWith':
+        return CREATES;
+      case 'insert':
+      case 'delete':
+      case 'replace':
+      case 'rename':
+        return EFFECTS;
+      case 'dynamicCall':
+        return this.#isLookup(expr.target) ? 0 : EFFECTS;
+      case 'call':
+        return this.#builtinFlags(expr.callee, expr.args.length) | this.#callbackEffects(expr);
+      case 'functionReference':
+        return this.#builtinFlags(expr.callee, expr.arity);
+      default:
+        return 0;
+    }
+  }
+
+  #builtinFlags(callee: Callee, arity: number): number {
+    if (callee.kind !== 'builtin') return 0;
+    return builtinEffects(callee.entry) | focusUse(callee.entry, arity);
+  }
+
+  /** A function written in place shows its effects as a child. Any other may do anything. */
+  #callbackEffects(call: ExprOf<'call'>): number {
+    const { callee, args } = call;
+    if (callee.kind !== 'builtin' || standardName(call).startsWith('function-')) return 0;
+    const isOpaque = (arg: Expr, index: number): boolean =>
+      callee.entry.parameter(index).type.item.kind === 'function' &&
+      (callee.entry.parameters.length === 1 ||
+        (arg.kind !== 'inlineFunction' && arg.kind !== 'functionReference'));
+    return args.some(isOpaque) ? EFFECTS : 0;
+  }
+
+  #calleeEffects(expr: Expr): number {
+    const called = calledFunction(expr);
+    if (!called) return 0;
+    let effects = this.#functionEffects.get(called);
+    if (effects === undefined) {
+      effects = this.#reachableEffects(called);
+      this.#functionEffects.set(called, effects);
+    }
+    return effects;
+  }
+
+  #reachableEffects(start: UserFunction): number {
+    const reached = new Set([start]);
+    const pending = [start.body];
+    let effects = 0;
+    for (let expr = pending.pop(); expr && effects !== EFFECTS; expr = pending.pop()) {
+      effects |= this.#ownFlags(expr) & EFFECTS;
+      const called = calledFunction(expr);
+      if (called && !reached.has(called)) {
+        const known = this.#functionEffects.get(called);
+        reached.add(called);
+        if (known === undefined) pending.push(called.body);
+        else effects |= known;
+      }
+      for (const child of children(expr)) pending.push(child);
+    }
+    return effects;
+  }
+}
+
+/** The declared function that an expression calls or names. */
+export function calledFunction(expr: Expr): UserFunction | undefined {
+  const isNamed = expr.kind === 'call' || expr.kind === 'functionReference';
+  return isNamed && expr.callee.kind === 'user' ? expr.callee.function : undefined;
+}

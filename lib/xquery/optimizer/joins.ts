@@ -1,0 +1,145 @@
+import type { Expr, ExprOf, Variable } from '../syntax/ast.ts';
+import { XS } from '../values/atomic-type.ts';
+import { QName } from '../values/qname.ts';
+import { count } from '../values/sequence.ts';
+import { type Dependencies, EFFECTS, FOCUS, POSITION, SIZE, VOLATILE } from './dependencies.ts';
+import type { Facts } from './facts.ts';
+import { isSafeCondition } from './flwor.ts';
+import type { Loops } from './loops.ts';
+import { conjuncts, isComparison, MIRRORED, reference } from './patterns.ts';
+import { holds, holdsText } from './static-type.ts';
+
+type Join = ExprOf<'join'>;
+
+/** A list of up to this many constants is searched sooner than it is looked up. */
+const SHORT_LIST = 8;
+const MEMBER = new QName('', 'member');
+
+/** What a join's index depends on: its input and its key, but not its probe. */
+export function indexDependencies(facts: Facts, { input, key, variable }: Join): Dependencies {
+  const [source, keys] = [facts.dependencies(input), facts.dependencies(key)];
+  return {
+    flags: source.flags | (variable ? keys.flags : keys.flags & EFFECTS),
+    variables: [...source.variables, ...keys.variables.filter((used) => used !== variable)],
+  };
+}
+
+/** Finds comparisons in loops whose one side can be indexed once and then probed by the other. */
+export class JoinFinder {
+  readonly #facts: Facts;
+  readonly #loops: Loops;
+
+  constructor(facts: Facts, loops: Loops) {
+    this.#facts = facts;
+    this.#loops = loops;
+  }
+
+  /** The join that equals filtering `input` by `condition`, if its index would be used again. */
+  #join(input: Expr, condition: Expr, variable?: Variable): Join | undefined {
+    const facts = this.#facts;
+    if (!isComparison(condition) || condition.operator === 'ne') return undefined;
+    if (facts.typeOf(input).max <= 1 || facts.has(condition, VOLATILE | POSITION | SIZE)) return undefined;
+    const seesItem = (side: Expr): boolean => (variable ? facts.uses(side, variable) : facts.has(side, FOCUS));
+    const { left, right, operator, at } = condition;
+    if (seesItem(left) === seesItem(right)) return undefined;
+    const general = condition.kind === 'generalComparison';
+    const sides = seesItem(left)
+      ? { key: left, probe: right, operator }
+      : { key: right, probe: left, operator: MIRRORED[operator] };
+    const join: Join = { kind: 'join', at, input, variable, general, ...sides };
+    const indexed = indexDependencies(facts, join);
+    if (indexed.flags & EFFECTS || [input, join.key, join.probe].some(({ kind }) => kind === 'range')) return undefined;
+    const loops = this.#loops;
+    return loops.levelOf(indexed) < loops.levelOf(facts.dependencies(join.probe)) ? join : undefined;
+  }
+
+  /** Rewrites the `for` clause at `index` and one of the conditions that follow it. */
+  inClauses(flwor: ExprOf<'flwor'>, index: number): void {
+    const facts = this.#facts;
+    const clause = flwor.clauses[index];
+    if (clause.kind !== 'for' || clause.position || clause.allowingEmpty || clause.variable.type) return;
+    const { variable, value } = clause;
+    const passed: Expr[] = [];
+    for (let next = index + 1; next < flwor.clauses.length; next++) {
+      const where = flwor.clauses[next];
+      if (where.kind !== 'where') return;
+      // Conditions before this one may guard it. They go into the index, unless it needs no guard.
+      const guards = isSafeCondition(where.condition, facts) ? [] : passed;
+      const clauses = guards.map((condition) => ({ kind: 'where' as const, condition }));
+      const guarded: Expr = { kind: 'flwor', at: value.at, clauses: [{ ...clause }, ...clauses], result: reference(value.at, variable) };
+      const join = this.#join(guards.length > 0 ? guarded : value, where.condition, variable);
+      if (join) {
+        clause.value = join;
+        flwor.clauses.splice(next - guards.length, guards.length + 1);
+        return;
+      }
+      passed.push(where.condition);
+    }
+  }
+
+  /** `input[a and b]` with a join for `a`. */
+  #filtering(input: Expr, predicate: Expr, rest: readonly Expr[]): Expr | undefined {
+    const facts = this.#facts;
+    if (facts.isPositional(predicate)) return undefined;
+    const [first, ...others] = conjuncts(predicate);
+    const join = this.#join(input, first);
+    if (!join) return undefined;
+    const remaining: Expr[] = others.length > 0 ? [{ kind: 'logical', at: predicate.at, operator: 'and', operands: others }] : [];
+    return [...remaining, ...rest].reduce<Expr>(
+      (filtered, next) => ({ kind: 'filter', at: next.at, input: filtered, predicate: next }),
+      join,
+    );
+  }
+
+  #inStep(step: ExprOf<'step'>, withStep: (step: Expr) => Expr): Expr | undefined {
+    const { predicates } = step;
+    const lastPositional = predicates.findLastIndex((predicate) => this.#facts.isPositional(predicate));
+    for (let index = lastPositional + 1; index < predicates.length; index++) {
+      const input = withStep({ ...step, predicates: predicates.slice(0, index) });
+      const found = this.#filtering(input, predicates[index], predicates.slice(index + 1));
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  /** `some $x in $list satisfies $x/@id = $id` asks whether a join finds anything. */
+  #inQuantifier(expr: ExprOf<'quantified'>): Expr | undefined {
+    const { every, variable, value, condition, at } = expr;
+    if (every || variable.type || !isSafeCondition(condition, this.#facts)) return undefined;
+    const join = this.#join(value, condition, variable);
+    return join && { ...expr, value: join, condition: { kind: 'literal', at, value: true } };
+  }
+
+  /** So does `$id = $list`. */
+  #inMembership(expr: ExprOf<'generalComparison'>): Expr | undefined {
+    const facts = this.#facts;
+    const { at, left, right } = expr;
+    const isLong = right.kind !== 'constant' || count(right.value) > SHORT_LIST;
+    if (expr.operator !== 'eq' || right.kind === 'range' || !isLong) return undefined;
+    const variable: Variable = { name: MEMBER };
+    const condition: Expr = { ...expr, left, right: reference(at, variable) };
+    // The index compares every member, so a search that stops early could miss an error of it.
+    const types = [facts.typeOf(left), facts.typeOf(right)];
+    const areAlike = types.every(holdsText) || types.every((type) => holds(type, XS.numeric));
+    const join = areAlike ? this.#join(right, condition, variable) : undefined;
+    const always: Expr = { kind: 'literal', at, value: true };
+    return join && { kind: 'quantified', at, every: false, variable, value: join, condition: always };
+  }
+
+  inExpression(expr: Expr): Expr | undefined {
+    switch (expr.kind) {
+      case 'filter':
+        return this.#filtering(expr.input, expr.predicate, []);
+      case 'step':
+        return this.#inStep(expr, (step) => step);
+      case 'path':
+        return expr.right.kind === 'step' ? this.#inStep(expr.right, (right) => ({ ...expr, right })) : undefined;
+      case 'quantified':
+        return this.#inQuantifier(expr);
+      case 'generalComparison':
+        return this.#inMembership(expr);
+      default:
+        return undefined;
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import type { Site } from '../context/static-context.ts';
+import type { Comparator, Expr, ExprOf, Variable } from '../syntax/ast.ts';
+import { NS } from '../values/namespaces.ts';
+import { isAtomic } from '../values/atomic.ts';
+import type { Value } from '../values/sequence.ts';
+
+/** The comparison that holds with the operands swapped. */
+export const MIRRORED: Record<Comparator, Comparator> = {
+  eq: 'eq',
+  ne: 'ne',
+  lt: 'gt',
+  le: 'ge',
+  gt: 'lt',
+  ge: 'le',
+};
+
+export type Comparison = ExprOf<'generalComparison'> | ExprOf<'valueComparison'>;
+
+export function isComparison(expr: Expr): expr is Comparison {
+  return expr.kind === 'generalComparison' || expr.kind === 'valueComparison';
+}
+
+/** The local name of the `fn:` function that an expression calls, or else the empty string. */
+export function standardName(expr: Expr): string {
+  if (expr.kind !== 'call' || expr.callee.kind !== 'builtin') return '';
+  const { name } = expr.callee.entry;
+  return name.uri === NS.fn ? name.local : '';
+}
+
+/** The value of a literal or a constant, or else `undefined`. */
+export function knownValue(expr: Expr): Value | undefined {
+  if (expr.kind === 'literal' || expr.kind === 'constant') return expr.value;
+  return expr.kind === 'sequence' && expr.items.length === 0 ? null : undefined;
+}
+
+export function constant(at: Site, value: Value): Expr {
+  if (value === null) return { kind: 'sequence', at, items: [] };
+  return isAtomic(value) ? { kind: 'literal', at, value } : { kind: 'constant', at, value };
+}
+
+export function reference(at: Site, variable: Variable): Expr {
+  return { kind: 'variable', at, variable };
+}
+
+export function conjuncts(expr: Expr): Expr[] {
+  const isConjunction = expr.kind === 'logical' && expr.operator === 'and';
+  return isConjunction ? expr.operands.flatMap(conjuncts) : [expr];
+}

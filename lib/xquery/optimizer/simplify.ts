@@ -1,0 +1,121 @@
+import { XQueryError } from '../errors.ts';
+import { callBuiltin } from '../runtime/functions.ts';
+import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { negate, plus } from '../values/arithmetic.ts';
+import { XS } from '../values/atomic-type.ts';
+import type { Atomic } from '../values/atomic.ts';
+import { effectiveBoolean } from '../values/atomize.ts';
+import { cast } from '../values/cast.ts';
+import { OPERATIONS } from '../runtime/operators.ts';
+import { fromItems, toItems, type Value } from '../values/sequence.ts';
+import type { Facts } from './facts.ts';
+import { constant, isComparison, knownValue, MIRRORED, standardName } from './patterns.ts';
+import { holds, holdsNodes, isSingle } from './static-type.ts';
+
+/** Cheap whatever their arguments are, so the compiler can afford to call them. */
+const FOLDED_FUNCTIONS = ['true', 'false', 'QName'];
+
+function literalOf(expr: Expr): Atomic | undefined {
+  return expr.kind === 'literal' ? expr.value : undefined;
+}
+
+function allKnown(exprs: readonly Expr[]): Value[] | undefined {
+  const values = exprs.map(knownValue);
+  return values.every((value) => value !== undefined) ? values : undefined;
+}
+
+/** The value of an expression whose operands are known. */
+function evaluate(expr: Expr): Value | undefined {
+  switch (expr.kind) {
+    case 'sequence': {
+      const values = expr.items.length > 0 ? allKnown(expr.items) : undefined;
+      return values && fromItems(values.flatMap(toItems));
+    }
+    case 'arithmetic': {
+      const [left, right] = [literalOf(expr.left), literalOf(expr.right)];
+      return left === undefined || right === undefined ? undefined : OPERATIONS[expr.operator](left, right);
+    }
+    case 'unary': {
+      const operand = literalOf(expr.operand);
+      return operand === undefined ? undefined : (expr.negate ? negate : plus)(operand);
+    }
+    case 'cast': {
+      const operand = literalOf(expr.operand);
+      if (operand === undefined || expr.target.list) return undefined;
+      return cast(operand, expr.target.type, expr.at.scope.namespaces);
+    }
+    case 'call': {
+      const args = FOLDED_FUNCTIONS.includes(standardName(expr)) ? allKnown(expr.args) : undefined;
+      return args && expr.callee.kind === 'builtin' ? callBuiltin(expr.callee.entry, args) : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** An expression that fails stays as it is: it may never be evaluated. */
+function fold(expr: Expr): Expr {
+  try {
+    if (expr.kind === 'if') {
+      const condition = knownValue(expr.condition);
+      if (condition === undefined) return expr;
+      return effectiveBoolean(condition) ? expr.whenTrue : expr.whenFalse;
+    }
+    const value = evaluate(expr);
+    return value === undefined ? expr : constant(expr.at, value);
+  } catch (error) {
+    if (error instanceof XQueryError) return expr;
+    throw error;
+  }
+}
+
+function isAnyDescendantOrSelf(expr: Expr): boolean {
+  if (expr.kind !== 'step' || expr.axis !== 'descendant-or-self') return false;
+  return expr.test.nodeKind === undefined && expr.predicates.length === 0;
+}
+
+function simplifyPath(path: ExprOf<'path'>, facts: Facts): Expr {
+  const { left, right } = path;
+  // `a//b` is `a/descendant::b`, unless a predicate counts among siblings.
+  if (left.kind === 'path' && isAnyDescendantOrSelf(left.right) && right.kind === 'step') {
+    if (right.axis === 'child' && !right.predicates.some((each) => facts.isPositional(each))) {
+      return simplifyPath({ ...path, left: left.left, right: { ...right, axis: 'descendant' } }, facts);
+    }
+  }
+  const startsHere = left.kind === 'contextItem' && holdsNodes(facts.typeOf(left));
+  return startsHere && right.kind === 'step' ? right : path;
+}
+
+/** `position() = $n` is `$n`, which needs no search. */
+function simplifyPredicate(predicate: Expr, facts: Facts): Expr {
+  if (!isComparison(predicate) || predicate.operator !== 'eq') return predicate;
+  const type = facts.typeOf(predicate.right);
+  const isPosition = standardName(predicate.left) === 'position';
+  return isPosition && isSingle(type) && holds(type, XS.integer) ? predicate.right : predicate;
+}
+
+/** Rewrites that look at one expression, whose children are simplified already. */
+export function simplify(expr: Expr, facts: Facts): Expr {
+  switch (expr.kind) {
+    case 'path':
+      return simplifyPath(expr, facts);
+    case 'step':
+      expr.predicates = expr.predicates.map((predicate) => simplifyPredicate(predicate, facts));
+      return expr;
+    case 'filter':
+      expr.predicate = simplifyPredicate(expr.predicate, facts);
+      return expr;
+    case 'generalComparison':
+    case 'valueComparison': {
+      // Later patterns expect a literal on the right.
+      const { left, right, operator } = expr;
+      if (left.kind !== 'literal' || right.kind === 'literal') return expr;
+      return { ...expr, left: right, right: left, operator: MIRRORED[operator] };
+    }
+    case 'call':
+      if (standardName(expr) !== 'concat') return fold(expr);
+      return { kind: 'concat', at: expr.at, operands: expr.args, joined: false };
+    default:
+      return fold(expr);
+  }
+}

@@ -1,0 +1,59 @@
+import { positionOf, type Site } from '../context/static-context.ts';
+import { xqError, XQueryError } from '../errors.ts';
+import type { CatchClause } from '../syntax/ast.ts';
+import { describeType, describeValue } from '../types/describe.ts';
+import type { SequenceType } from '../types/sequence-type.ts';
+import type { Value } from '../values/sequence.ts';
+
+/** JavaScript reports an exhausted stack, and a string or a number that is too long, alike. */
+export function asQueryError(error: unknown): unknown {
+  if (!(error instanceof RangeError)) return error;
+  return xqError(
+    'XPDY0130',
+    error.message.includes('call stack')
+      ? 'The recursion or nesting is too deep. A call that is the last thing a function does takes no stack.'
+      : `A value is too large (${error.message}).`,
+  );
+}
+
+/** Gives an error the position of the expression that was being evaluated, unless it has one. */
+export function locate(thrown: unknown, site: Site): unknown {
+  const error = asQueryError(thrown);
+  if (error instanceof XQueryError) error.position ??= positionOf(site);
+  return error;
+}
+
+export function fail(code: string, description: string): never {
+  throw xqError(code, description);
+}
+
+export function failOn(code: string, expected: string, found: Value): never {
+  throw xqError(code, `Expected ${expected}, found ${describeValue(found)}.`);
+}
+
+export function failTreat(type: SequenceType, found: Value): never {
+  return failOn('XPDY0050', describeType(type), found);
+}
+
+export function missingFocus(): never {
+  throw xqError('XPDY0002', 'There is no context item here.');
+}
+
+export function catches({ codes }: CatchClause, { code }: XQueryError): boolean {
+  return codes.some(
+    ({ uri = code.uri, local = code.local }) => uri === code.uri && local === code.local,
+  );
+}
+
+/** The value of `$err:code` and its kin, by local name. */
+export function errorDetail(error: XQueryError, name: string): Value {
+  const details: Record<string, Value | undefined> = {
+    code: error.code,
+    description: error.message,
+    value: error.value,
+    module: error.position?.module,
+    'line-number': error.position?.line,
+    'column-number': error.position?.column,
+  };
+  return details[name] ?? null;
+}

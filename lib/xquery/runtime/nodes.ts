@@ -1,0 +1,107 @@
+import { xqError } from '../errors.ts';
+import { compareNodes, XNode } from '../tree/node.ts';
+import { ATTRIBUTE, DOCUMENT, TEXT, type Tree } from '../tree/tree.ts';
+import { fromItems, type Item, toItems, type Value } from '../values/sequence.ts';
+import { failOn } from './failures.ts';
+
+function isSorted(nodes: readonly XNode[]): boolean {
+  for (let index = 1; index < nodes.length; index++) {
+    if (compareNodes(nodes[index - 1], nodes[index]) >= 0) return false;
+  }
+  return true;
+}
+
+/** Sorting rows as integers is far quicker than sorting objects through a comparison. */
+function sortRows(nodes: readonly XNode[], tree: Tree): XNode[] {
+  const rows = new Int32Array(nodes.length);
+  for (let index = 0; index < nodes.length; index++) rows[index] = nodes[index].row;
+  rows.sort();
+  const sorted: XNode[] = [];
+  for (let index = 0; index < rows.length; index++) {
+    if (index === 0 || rows[index] !== rows[index - 1]) sorted.push(new XNode(tree, rows[index]));
+  }
+  return sorted;
+}
+
+/** In document order, without duplicates. */
+export function inDocumentOrder(nodes: readonly XNode[]): readonly XNode[] {
+  if (isSorted(nodes)) return nodes;
+  const { tree } = nodes[0];
+  if (nodes.length > 32 && nodes.every((node) => node.tree === tree)) return sortRows(nodes, tree);
+  return nodes
+    .toSorted(compareNodes)
+    .filter((node, index, sorted) => index === 0 || !node.is(sorted[index - 1]));
+}
+
+const isNode = (item: Item): item is XNode => item instanceof XNode;
+
+/** The result of a path whose last step gave these items. */
+export function pathResult(items: readonly Item[]): Value {
+  if (items.every(isNode)) return fromItems(inDocumentOrder(items));
+  if (items.some(isNode)) {
+    throw xqError('XPTY0018', 'The last step of a path gives both nodes and other items.');
+  }
+  return fromItems(items);
+}
+
+function operandNodes(value: Value, operator: string): readonly XNode[] {
+  const items = toItems(value);
+  if (items.every(isNode)) return inDocumentOrder(items);
+  const stray = items.find((item) => !isNode(item)) ?? null;
+  return failOn('XPTY0004', `nodes as the operands of ${operator}`, stray);
+}
+
+export function combineNodes(
+  operator: 'union' | 'intersect' | 'except',
+  leftValue: Value,
+  rightValue: Value,
+): Value {
+  const left = operandNodes(leftValue, operator);
+  const right = operandNodes(rightValue, operator);
+  const result: XNode[] = [];
+  let next = 0;
+  for (const node of left) {
+    for (; next < right.length && compareNodes(right[next], node) < 0; next++) {
+      if (operator === 'union') result.push(right[next]);
+    }
+    const isShared = next < right.length && right[next].is(node);
+    if (isShared) next++;
+    if (operator === 'union' || isShared === (operator === 'intersect')) result.push(node);
+  }
+  return fromItems(operator === 'union' ? result.concat(right.slice(next)) : result);
+}
+
+/** The distance in document order, or `null` if an operand is empty. */
+export function nodeOrder(left: Value, right: Value): number | null {
+  if (left instanceof XNode && right instanceof XNode) return compareNodes(left, right);
+  const stray = [left, right].find((operand) => operand !== null && !(operand instanceof XNode));
+  return stray === undefined ? null : failOn('XPTY0004', 'one node at most to compare', stray);
+}
+
+export function documentRow(tree: Tree): number {
+  if (tree.kind(tree.root) === DOCUMENT) return tree.root;
+  throw xqError('XPDY0050', 'A path starts with "/", but the context node is not in a document.');
+}
+
+/** -1 if there is none. */
+export function previousSibling({ parents, tags }: Tree, row: number): number {
+  if (parents[row] === 0) return -1;
+  const parent = row - parents[row];
+  let previous = row - 1;
+  while (previous > parent && previous - parents[previous] !== parent) previous -= parents[previous];
+  return previous === parent || (tags[previous] & 7) >= ATTRIBUTE ? -1 : previous;
+}
+
+/** Compares a node's string value without making a string of it. */
+export function hasValue(tree: Tree, row: number, value: string): boolean {
+  const isText = (tree.tags[row] & 7) <= TEXT;
+  const offsets = isText ? tree.textAt : tree.valueAt;
+  const start = offsets[row];
+  if (offsets[row + tree.sizes[row]] - start !== value.length) return false;
+  const text = isText ? tree.text : tree.values;
+  // Identifiers tend to differ at their end.
+  for (let index = value.length - 1; index >= 0; index--) {
+    if (text.charCodeAt(start + index) !== value.charCodeAt(index)) return false;
+  }
+  return true;
+}

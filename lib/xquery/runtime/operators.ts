@@ -1,0 +1,161 @@
+import { budget } from '../context/budget.ts';
+import { xqError, XQueryError } from '../errors.ts';
+import type { CastTarget, Comparator } from '../syntax/ast.ts';
+import { add, divide, integerDivide, modulo, multiply, subtract } from '../values/arithmetic.ts';
+import { XArray } from '../values/array.ts';
+import { type Atomic, isAtomic, TypedInteger } from '../values/atomic.ts';
+import { atomize, atomizeAll, effectiveBoolean } from '../values/atomize.ts';
+import { cast, castable, castToList, isNumeric, toDouble } from '../values/cast.ts';
+import { CODEPOINT, type Collation } from '../values/collation.ts';
+import { compareGeneral, compareValues } from '../values/compare.ts';
+import { XMap, MapBuilder } from '../values/map.ts';
+import type { Namespaces } from '../values/namespaces.ts';
+import { Range } from '../values/range.ts';
+import {
+  fromItems,
+  isMany,
+  type Item,
+  itemAt,
+  pushAll,
+  toItems,
+  type Value,
+} from '../values/sequence.ts';
+import { describeValue } from '../types/describe.ts';
+import { failOn } from './failures.ts';
+
+export const OPERATIONS = {
+  '+': add,
+  '-': subtract,
+  '*': multiply,
+  div: divide,
+  idiv: integerDivide,
+  mod: modulo,
+} as const;
+
+/** Everything about a general comparison but its operands. */
+export interface ComparisonRules {
+  operator: Comparator;
+  collation: Collation;
+  namespaces: Namespaces;
+}
+
+/** The items of a range that decide every comparison with `other`. */
+function decisiveItems(range: Range, other: Atomic): Atomic[] {
+  const ends = [range.at(0), range.at(range.length - 1)];
+  if (typeof other === 'bigint') {
+    const isInside = ends.some((end) => end <= other) && ends.some((end) => end >= other);
+    return isInside ? [...ends, other] : ends;
+  }
+  const offset = Math.round((toDouble(other) - Number(range.first)) * range.step);
+  return offset > 0 && offset < range.length ? [...ends, range.at(offset)] : ends;
+}
+
+function compareWithAll(rules: ComparisonRules, left: Atomic, right: Value): boolean {
+  const { operator, collation, namespaces } = rules;
+  const candidates =
+    right instanceof Range && isNumeric(left) ? decisiveItems(right, left) : atomizeAll(right);
+  budget.spend(candidates.length);
+  for (const candidate of candidates) {
+    if (compareGeneral(operator, left, candidate, collation, namespaces)) return true;
+  }
+  return false;
+}
+
+/** A general comparison of any two values. */
+export function compareSequences(rules: ComparisonRules, left: Value, right: Value): boolean {
+  const first = atomize(left);
+  if (first === null) return false;
+  const second = atomize(right);
+  if (isAtomic(first)) {
+    if (!isAtomic(second)) return compareWithAll(rules, first, second);
+    return compareGeneral(rules.operator, first, second, rules.collation, rules.namespaces);
+  }
+  for (let index = 0, item = itemAt(first, 0); item !== null; item = itemAt(first, ++index)) {
+    if (isAtomic(item) && compareWithAll(rules, item, second)) return true;
+  }
+  return false;
+}
+
+/** The position that a predicate's value selects: `null` if it is no number, 0 if it fits none. */
+function selectedPosition(value: Value): number | null {
+  if (typeof value === 'number') return value;
+  if (value === null || !isAtomic(value) || !isNumeric(value)) return null;
+  const position = toDouble(value);
+  const isWhole = Number.isSafeInteger(position) && compareValues('eq', value, position, CODEPOINT);
+  return isWhole ? position : 0;
+}
+
+export function predicateHolds(value: Value, position: number): boolean {
+  const selected = selectedPosition(value);
+  return selected === null ? effectiveBoolean(value) : selected === position;
+}
+
+/** Filters by a predicate that has the same value for every item. */
+export function selectBy(input: Value, predicate: Value): Value {
+  const selected = selectedPosition(predicate);
+  if (selected !== null) return itemAt(input, selected - 1);
+  return effectiveBoolean(predicate) ? input : null;
+}
+
+export function castOptional(
+  value: Atomic | null,
+  { type, list }: CastTarget,
+  namespaces: Namespaces,
+): Value {
+  if (value === null) return null;
+  return list ? fromItems(castToList(value, type)) : cast(value, type, namespaces);
+}
+
+export function isCastable(
+  operand: Value,
+  target: CastTarget,
+  optional: boolean,
+  namespaces: Namespaces,
+): boolean {
+  const value = atomize(operand);
+  if (value === null) return optional;
+  if (!isAtomic(value)) return false;
+  if (!target.list) return castable(value, target.type, namespaces);
+  try {
+    castToList(value, target.type);
+    return true;
+  } catch (error) {
+    if (error instanceof XQueryError) return false;
+    throw error;
+  }
+}
+
+export function addEntry(builder: MapBuilder, key: Atomic, value: Value): void {
+  const { size } = builder;
+  builder.set(key, value);
+  if (builder.size === size) {
+    throw xqError('XQDY0137', `A map has two entries for the key ${describeValue(key)}.`);
+  }
+}
+
+function lookupIn(container: Item, key: Atomic): Value {
+  if (container instanceof XMap) return container.get(key) ?? null;
+  if (!(container instanceof XArray)) return failOn('XPTY0004', 'a map or an array', container);
+  if (typeof key === 'number') return container.member(key);
+  return key instanceof TypedInteger ? container.member(key.value) : container.call(key);
+}
+
+function allValues(container: Item): readonly Value[] {
+  if (container instanceof XMap) return Array.from(container.entries(), (entry) => entry[1]);
+  if (container instanceof XArray) return container.members;
+  return failOn('XPTY0004', 'a map or an array', container);
+}
+
+/** `input?keys`, or `input?*` without keys. */
+export function lookup(input: Value, keys?: Value): Value {
+  if (input !== null && !isMany(input) && keys !== undefined && isAtomic(keys)) {
+    return lookupIn(input, keys);
+  }
+  const atomicKeys = keys === undefined ? undefined : atomizeAll(keys);
+  const found: Item[] = [];
+  for (const container of toItems(input)) {
+    if (!atomicKeys) for (const value of allValues(container)) pushAll(found, value);
+    else for (const key of atomicKeys) pushAll(found, lookupIn(container, key));
+  }
+  return fromItems(found);
+}

@@ -1,0 +1,134 @@
+import { nameKeys } from './names.ts';
+import { ATTRIBUTE, type Tree } from './tree.ts';
+
+/** Stretches shorter than this are scanned sooner than they are looked up. */
+export const SHORT_STRETCH = 64;
+
+const NO_ROWS = new Int32Array(0);
+
+/** A tag without the prefix of its name: the same for all nodes that one name test matches. */
+function keyOf(tag: number): number {
+  return (nameKeys[tag >> 3] << 3) | (tag & 7);
+}
+
+function findRows(tree: Tree, key: number): Int32Array {
+  const { tags, root } = tree;
+  const rows: number[] = [];
+  for (let row = root, end = tree.end(root); row < end; row++) {
+    if (((tags[row] ^ key) & 7) === 0 && keyOf(tags[row]) === key) rows.push(row);
+  }
+  return Int32Array.from(rows);
+}
+
+/** Rows by the hash of their value, in two flat arrays, so that it holds no strings. */
+class ValueIndex {
+  readonly #tree: Tree;
+  readonly #rows: Int32Array;
+  /** By hash, one more than the index of the first row that has it; 0 for none. */
+  readonly #heads: Int32Array;
+  readonly #next: Int32Array;
+
+  constructor(tree: Tree, rows: Int32Array) {
+    this.#tree = tree;
+    this.#rows = rows;
+    this.#heads = new Int32Array(2 ** (32 - Math.clz32(rows.length)));
+    this.#next = new Int32Array(rows.length);
+    for (let index = rows.length - 1; index >= 0; index--) {
+      const slot = this.#slot(tree.stringValue(rows[index]));
+      this.#next[index] = this.#heads[slot];
+      this.#heads[slot] = index + 1;
+    }
+  }
+
+  #slot(value: string): number {
+    let hash = value.length;
+    for (let index = Math.max(0, value.length - 48); index < value.length; index++) {
+      hash = Math.imul(hash ^ value.charCodeAt(index), 0x01000193);
+    }
+    return (hash ^ (hash >>> 15)) & (this.#heads.length - 1);
+  }
+
+  /** Undefined if there are more than `most`. */
+  find(value: string, most: number): number[] | undefined {
+    const found: number[] = [];
+    let visits = 0;
+    for (let link = this.#heads[this.#slot(value)]; link > 0; link = this.#next[link - 1]) {
+      if (++visits > most) return undefined;
+      const row = this.#rows[link - 1];
+      if (this.#tree.stringValue(row) === value) found.push(row);
+    }
+    return found;
+  }
+}
+
+/** An index is built once scans for what it would hold have cost as much as building it. */
+class Indexes {
+  readonly scanned = new Map<number, number>();
+  readonly byName = new Map<number, Int32Array>();
+  readonly probed = new Map<number, number>();
+  readonly byValue = new Map<number, ValueIndex>();
+}
+
+const indexes = new WeakMap<Tree, Indexes>();
+
+function indexesOf(tree: Tree): Indexes {
+  let found = indexes.get(tree);
+  if (!found) indexes.set(tree, (found = new Indexes()));
+  return found;
+}
+
+function hasPaid(spent: Map<number, number>, key: number, rows: number, price: number): boolean {
+  const total = (spent.get(key) ?? 0) + rows;
+  spent.set(key, total);
+  return total > price;
+}
+
+/** All rows of a tree with one kind and name, or `null` if the subtree of `row` is to be scanned. */
+export function namedRows(tree: Tree, row: number, key: number): Int32Array | null {
+  const { byName, scanned } = indexesOf(tree);
+  let rows = byName.get(key);
+  if (!rows) {
+    if (!hasPaid(scanned, key, tree.sizes[row], tree.sizes[tree.root])) return null;
+    byName.set(key, (rows = findRows(tree, key)));
+  }
+  return rows;
+}
+
+/**
+ * The descendants of `row` that have an attribute or a child of one name with this value, in
+ * document order; or `null` if looking at each candidate is the better way.
+ */
+export function ownersOfValue(
+  tree: Tree,
+  row: number,
+  key: number,
+  value: string,
+): Int32Array | null {
+  const size = tree.sizes[row];
+  if (size < SHORT_STRETCH * 16) return null;
+  const { byName, byValue, probed } = indexesOf(tree);
+  let index = byValue.get(key);
+  if (!index) {
+    if (!hasPaid(probed, key, size, tree.sizes[tree.root])) return null;
+    byValue.set(key, (index = new ValueIndex(tree, byName.get(key) ?? findRows(tree, key))));
+  }
+  const found = index.find(value, size >> 8);
+  if (!found) return null;
+  const owners = found
+    .map((holder) => tree.parent(holder))
+    .filter((owner) => owner > row && owner < row + size);
+  if (owners.length === 0) return NO_ROWS;
+  return (key & 7) === ATTRIBUTE ? Int32Array.from(owners) : Int32Array.from(new Set(owners)).sort();
+}
+
+/** The index of the first of the sorted rows that is not before `row`. */
+export function firstAtOrAfter(rows: Int32Array, row: number): number {
+  let low = 0;
+  let high = rows.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (rows[middle] < row) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

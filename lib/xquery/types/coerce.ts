@@ -1,0 +1,86 @@
+import { xqError, type XQueryError } from '../errors.ts';
+import { type AtomicType, XS } from '../values/atomic-type.ts';
+import { type Atomic, stringOf, typeOf, Untyped } from '../values/atomic.ts';
+import { atomizeAll } from '../values/atomize.ts';
+import { cast } from '../values/cast.ts';
+import { Closure, FunctionItem } from '../values/function-item.ts';
+import { fromItems, type Item, toItems, type Value } from '../values/sequence.ts';
+import { describeType, describeValue } from './describe.ts';
+import { matches, matchesItem } from './match.ts';
+import type { FunctionSignature, SequenceType } from './sequence-type.ts';
+import { isSubtype } from './subtype.ts';
+
+/** `role` names the place, as in "argument 1 of fn:abs". */
+export function typeError(value: Value, type: SequenceType, role: string): XQueryError {
+  const strays = toItems(type.max > 1 ? value : null);
+  const culprit = strays.find((item) => !matchesItem(item, type.item)) ?? value;
+  const found = describeValue(culprit);
+  return xqError('XPTY0004', `Expected ${describeType(type)} as ${role}, found ${found}.`);
+}
+
+/** Casts an untyped value and promotes a number or a URI. Any other value stays as it is. */
+export function promote(value: Atomic, target: AtomicType): Atomic {
+  if (value instanceof Untyped) {
+    if (target === XS.anyAtomicType || target === XS.untypedAtomic) return value;
+    if (target === XS.QName || target === XS.NOTATION) {
+      throw xqError('XPTY0117', `An untyped value cannot be converted to ${target.name}.`);
+    }
+    return cast(value, target);
+  }
+  const { primitive } = typeOf(value);
+  if (target === XS.string) return primitive === XS.anyURI ? stringOf(value) : value;
+  const isWidened =
+    (primitive === XS.decimal && (target === XS.double || target === XS.float)) ||
+    (primitive === XS.float && target === XS.double);
+  return isWidened ? cast(value, target) : value;
+}
+
+function coerceFunction(item: Item, signature: FunctionSignature, role: string): Item {
+  if (!(item instanceof FunctionItem) || item.arity !== signature.parameters.length) return item;
+  if (item.signature === signature) return item;
+  const call = (...args: Value[]): Value => {
+    const converted = args.map((arg, index) =>
+      coerce(arg, signature.parameters[index], `argument ${index + 1} of ${role}`),
+    );
+    return coerce(item.call(...converted), signature.result, `the result of ${role}`);
+  };
+  const closure = item instanceof Closure ? item : undefined;
+  const info = { name: item.name, signature, updating: closure?.info.updating ?? false };
+  return new Closure(info, call, closure?.origin);
+}
+
+/** The function conversion rules. */
+export function coerce(value: Value, type: SequenceType, role: string): Value {
+  const { item } = type;
+  let converted = value;
+  if (item.kind === 'function' && item.signature) {
+    const { signature } = item;
+    converted = fromItems(toItems(value).map((each) => coerceFunction(each, signature, role)));
+  } else if (matches(value, type)) {
+    return value;
+  } else if (item.kind === 'atomic') {
+    converted = fromItems(atomizeAll(value).map((atomic) => promote(atomic, item.type)));
+  }
+  if (!matches(converted, type)) throw typeError(converted, type, role);
+  return converted;
+}
+
+/**
+ * Converts a function that a built-in only calls, with arguments of the right types. Nobody sees
+ * its signature, so it needs a wrapper only to check its results.
+ */
+export function coerceCallback(value: Value, type: SequenceType, role: string): Value {
+  const signature = type.item.kind === 'function' ? type.item.signature : undefined;
+  const isReady =
+    signature !== undefined &&
+    value instanceof FunctionItem &&
+    value.arity === signature.parameters.length &&
+    isSubtype(value.signature.result, signature.result);
+  return isReady ? value : coerce(value, type, role);
+}
+
+/** For a declared variable, whose value must match as it is. */
+export function checkType(value: Value, type: SequenceType, role: string): Value {
+  if (!matches(value, type)) throw typeError(value, type, role);
+  return value;
+}

@@ -1,0 +1,85 @@
+import { XNode } from '../tree/node.ts';
+import { ATTRIBUTE, ELEMENT, TEXT, type Tree } from '../tree/tree.ts';
+import { XArray } from '../values/array.ts';
+import { isAtomic, typeOf } from '../values/atomic.ts';
+import { FunctionItem } from '../values/function-item.ts';
+import { XMap } from '../values/map.ts';
+import { Range } from '../values/range.ts';
+import { isMany, type Item, Slice, toItems, type Value } from '../values/sequence.ts';
+import type { FunctionSignature, ItemType, NodeTest, SequenceType } from './sequence-type.ts';
+import { isSignatureSubtype, isSubtype } from './subtype.ts';
+
+const ATTRIBUTE_ANNOTATIONS = ['untypedAtomic', 'anyAtomicType', 'anySimpleType', 'anyType'];
+
+function hasAnnotation(tree: Tree, row: number, annotation: string): boolean {
+  if (tree.kind(row) === ATTRIBUTE) return ATTRIBUTE_ANNOTATIONS.includes(annotation);
+  return annotation === 'anyType' || (annotation === 'untyped' && !tree.info.anyType);
+}
+
+function hasOnlyElement(tree: Tree, row: number, test: NodeTest): boolean {
+  const content = new XNode(tree, row)
+    .children()
+    .filter(({ kind }) => kind === ELEMENT || kind === TEXT);
+  return content.length === 1 && matchesNode(tree, content[0].row, test);
+}
+
+export function matchesNode(tree: Tree, row: number, test: NodeTest): boolean {
+  if (test.nodeKind !== undefined && tree.kind(row) !== test.nodeKind) return false;
+  if (test.local !== undefined && tree.name(row).local !== test.local) return false;
+  if (test.uri !== undefined && tree.name(row).uri !== test.uri) return false;
+  if (test.annotation !== undefined && !hasAnnotation(tree, row, test.annotation)) return false;
+  return !test.element || hasOnlyElement(tree, row, test.element);
+}
+
+/** Maps and arrays declare no types, so their content decides what they return. */
+function hasSignature(item: FunctionItem, signature: FunctionSignature): boolean {
+  if (!(item instanceof XMap || item instanceof XArray)) {
+    return isSignatureSubtype(item.signature, signature);
+  }
+  const { parameters, result } = signature;
+  if (parameters.length !== 1 || !isSubtype(parameters[0], item.signature.parameters[0])) {
+    return false;
+  }
+  const results =
+    item instanceof XMap ? [null, ...Array.from(item.entries(), (pair) => pair[1])] : item.members;
+  return results.every((value) => matches(value, result));
+}
+
+export function matchesItem(item: Item, type: ItemType): boolean {
+  switch (type.kind) {
+    case 'item':
+      return true;
+    case 'atomic':
+      return isAtomic(item) && typeOf(item).isSubtypeOf(type.type);
+    case 'node':
+      return item instanceof XNode && matchesNode(item.tree, item.row, type);
+    case 'function':
+      return item instanceof FunctionItem && (!type.signature || hasSignature(item, type.signature));
+    case 'map': {
+      const { entry } = type;
+      if (!(item instanceof XMap)) return false;
+      if (!entry) return true;
+      for (const [key, value] of item.entries()) {
+        if (!typeOf(key).isSubtypeOf(entry.key) || !matches(value, entry.value)) return false;
+      }
+      return true;
+    }
+    case 'array': {
+      const { member } = type;
+      if (!(item instanceof XArray)) return false;
+      return !member || item.members.every((value) => matches(value, member));
+    }
+  }
+}
+
+/** `instance of`. */
+export function matches(value: Value, type: SequenceType): boolean {
+  if (value === null) return type.min === 0;
+  if (!isMany(value)) return type.max > 0 && matchesItem(value, type.item);
+  if (type.max <= 1) return false;
+  if (type.item.kind === 'item') return true;
+  if (value instanceof Range) return matchesItem(value.first, type.item);
+  // A recursive function checks each tail of a sequence, and each state of an accumulator.
+  if (value instanceof Slice) return value.all(type.item, matchesItem);
+  return toItems(value).every((item) => matchesItem(item, type.item));
+}
