@@ -17,17 +17,24 @@ import type { Generator, Sink } from './generator.ts';
 import { box, type Operand, textOf } from './operand.ts';
 
 /** An expression for the number of a node's name. */
-function nameCode(g: Generator, kind: NodeKind, name: QName | Expr | undefined, site: Site): string {
+function nameCode(
+  g: Generator,
+  kind: NodeKind,
+  name: QName | Expr | undefined,
+  site: Site,
+): string {
   if (name === undefined) return '0';
-  if (name instanceof QName) {
+  const fixed =
+    name instanceof QName && (kind === ELEMENT || kind === ATTRIBUTE ? name : name.local);
+  if (fixed !== false) {
     try {
-      return String(computedName(kind, name, site.scope));
+      return String(computedName(kind, fixed, site.scope));
     } catch (error) {
       // A name that is not allowed is an error only if its constructor is evaluated.
       if (!(error instanceof XQueryError)) throw error;
     }
   }
-  const value = name instanceof QName ? g.ref(name) : g.boxedValue(name);
+  const value = name instanceof QName ? g.ref(fixed) : g.boxedValue(name);
   g.mark(site);
   return g.temp(g.call(computedName, kind, value, g.ref(site.scope)));
 }
@@ -59,7 +66,8 @@ export function contentSink(g: Generator, content: string, site: Site): Sink {
     const { type } = operand;
     g.mark(site);
     if (operand.form === 'node') g.line(`${content}.node(${operand.tree}, ${operand.row});`);
-    else if (isSingle(type) && type.item.kind === 'atomic') g.line(`${content}.atomic(${textOf(g, operand)});`);
+    else if (isSingle(type) && type.item.kind === 'atomic')
+      g.line(`${content}.atomic(${textOf(g, operand)});`);
     else g.line(`${content}.value(${box(g, operand)});`);
   };
   const intercept = (expr: Expr): boolean => {
@@ -81,7 +89,12 @@ export function contentSink(g: Generator, content: string, site: Site): Sink {
   return { take, intercept };
 }
 
-function buildElement(g: Generator, element: ExprOf<'element'>, content: string, start: string): void {
+function buildElement(
+  g: Generator,
+  element: ExprOf<'element'>,
+  content: string,
+  start: string,
+): void {
   const name = nameCode(g, ELEMENT, element.name, element.at);
   g.mark(element.at);
   g.line(`${content}.${start}(${name}, ${g.ref(element.namespaces)});`);
@@ -90,13 +103,17 @@ function buildElement(g: Generator, element: ExprOf<'element'>, content: string,
     if (part.kind === 'literal' && typeof part.value === 'string') {
       return g.line(`${content}.text(${g.ref(part.value)});`);
     }
-    if (index > 0 && part.kind !== 'element' && part.kind !== 'leafNode') g.line(`${content}.boundary();`);
+    if (index > 0 && part.kind !== 'element' && part.kind !== 'leafNode')
+      g.line(`${content}.boundary();`);
     g.emit(part, sink);
   });
   g.line(`${content}.end();`);
 }
 
-export function containerValue(g: Generator, expr: ExprOf<'element'> | ExprOf<'document'>): Operand {
+export function containerValue(
+  g: Generator,
+  expr: ExprOf<'element'> | ExprOf<'document'>,
+): Operand {
   const content = g.temp(`new ${g.ref(Content)}(${g.ref(expr.at.scope)})`);
   if (expr.kind === 'element') buildElement(g, expr, content, 'startElement');
   else {
@@ -110,7 +127,7 @@ export function containerValue(g: Generator, expr: ExprOf<'element'> | ExprOf<'d
 export function leafValue(g: Generator, expr: ExprOf<'leafNode'>): Operand {
   const { nodeKind, at } = expr;
   const name = nameCode(g, nodeKind, expr.name, at);
-  const make = (text: string): string => g.call(leafNode, nodeKind, name, text, g.ref(at.scope));
+  const make = (text: string): string => g.call(leafNode, nodeKind, name, text);
   if (nodeKind !== TEXT) return g.compute(at, make(joinedText(g, expr.content)), g.typeOf(expr));
   const { js } = g.compute(at, g.call(atomize, g.boxedValue(expr.content)), ANY_SEQUENCE);
   return g.compute(at, `${js} === null ? null : ${make(g.call(joinAtomized, js))}`, g.typeOf(expr));

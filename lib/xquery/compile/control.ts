@@ -22,7 +22,11 @@ export function outcomesOf(expr: Branching): Expr[] {
   return expr.kind === 'switch' ? [...results, expr.otherwise] : results;
 }
 
-function switchBranches(g: Generator, expr: ExprOf<'switch'>, branch: (outcome: Expr) => void): void {
+function switchBranches(
+  g: Generator,
+  expr: ExprOf<'switch'>,
+  branch: (outcome: Expr) => void,
+): void {
   const subject = boxed(g, atomicValue(g, expr.operand, 'the operand of switch')).js;
   const collation = g.ref(resolveCollation(expr.at.scope.defaultCollation));
   g.escapable((leave) => {
@@ -32,7 +36,9 @@ function switchBranches(g: Generator, expr: ExprOf<'switch'>, branch: (outcome: 
         g.block(`if (!${isMatch})`, () => {
           const other = boxed(g, atomicValue(g, value, 'the operand of case')).js;
           const areSame = g.call(sameAtomic, subject, other, collation);
-          g.line(`${isMatch} = ${subject} === ${other} || (${subject} !== null && ${other} !== null && ${areSame});`);
+          g.line(
+            `${isMatch} = ${subject} === ${other} || (${subject} !== null && ${other} !== null && ${areSame});`,
+          );
         });
       }
       g.block(`if (${isMatch})`, () => {
@@ -44,14 +50,19 @@ function switchBranches(g: Generator, expr: ExprOf<'switch'>, branch: (outcome: 
   });
 }
 
-function typeswitchBranches(g: Generator, expr: ExprOf<'typeswitch'>, branch: (outcome: Expr) => void): void {
+function typeswitchBranches(
+  g: Generator,
+  expr: ExprOf<'typeswitch'>,
+  branch: (outcome: Expr) => void,
+): void {
   const found = g.value(expr.operand);
   const subject = found.form === 'node' ? found : boxed(g, found);
   g.escapable((leave) => {
     for (const { types, variable, result } of expr.cases) {
       const condition = types.map((type) => matchCondition(g, subject, type)).join(' || ');
       g.block(`if (${condition || 'true'})`, () => {
-        const isNarrowed = types.length > 0 && (subject.form !== 'node' || either(types).item.kind === 'node');
+        const isNarrowed =
+          types.length > 0 && (subject.form !== 'node' || either(types).item.kind === 'node');
         const type = isNarrowed ? either(types) : subject.type;
         const cardinality = subject.form === 'node' ? { min: 1, max: 1 } : {};
         if (variable) g.bind(variable, { ...subject, type: { ...type, ...cardinality } });
@@ -79,12 +90,12 @@ export function branchingValue(g: Generator, expr: Branching): Operand {
 export function tryValue(g: Generator, expr: ExprOf<'try'>): Operand {
   const [result, set] = g.slot(g.typeOf(expr));
   const mayUpdate = g.facts.has(expr.body, VOLATILE);
-  const updates = mayUpdate ? g.temp('run.updates.mark()') : '';
+  const updates = mayUpdate ? g.temp('run.updates.size') : '';
   g.block('try', () => set(g.value(expr.body)));
   g.block('catch (thrown)', () => {
     const error = g.temp(g.call(locate, 'thrown', 'sites[at]'));
     g.line(`if (!instance.isCatchable(${error})) throw ${error};`);
-    if (mayUpdate) g.line(`run.updates.rollBack(${updates});`);
+    if (mayUpdate) g.line(`run.updates.truncate(${updates});`);
     for (const clause of expr.catches) {
       g.block(`if (${g.call(catches, g.ref(clause), error)})`, () => {
         for (const variable of clause.variables) {

@@ -5,6 +5,7 @@ import type { Builtin } from './builtin.ts';
 import { dateTimeFunctions } from './date-time.ts';
 import { documentFunctions } from './documents.ts';
 import { effectFunctions } from './effects.ts';
+import { focusFunctions } from './focus.ts';
 import { formatFunctions } from './format.ts';
 import { higherOrderFunctions } from './higher-order.ts';
 import { identifierFunctions } from './identifiers.ts';
@@ -29,6 +30,7 @@ export const standardFunctions: readonly Builtin[] = [
   ...documentFunctions,
   ...effectFunctions,
   ...jsonFunctions,
+  ...focusFunctions,
   ...formatFunctions,
   ...identifierFunctions,
   ...nodeFunctions,
