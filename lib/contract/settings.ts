@@ -8,6 +8,7 @@ export const DEFAULT_LIMITS = {
   bodyMegabytes: 4,
   answerMegabytes: 4,
   documentMegabytes: 500,
+  responseMegabytes: 64,
   documentDepth: 10_000,
   entityMegabytes: 10,
   nestingDepth: 500,

@@ -1,6 +1,7 @@
 import type { FailedFile, JobInfo, JobResult, RunPage } from '../contract/jobs.ts';
 import { demand, type Caller } from '../contract/permission.ts';
 import { badRequest, Problem } from '../contract/problem.ts';
+import type { JobCaller } from '../contract/scheduler.ts';
 import { progressOf } from './batch/lanes.ts';
 import { SECOND } from './clock.ts';
 import type { JobDependencies } from './dependencies.ts';
@@ -23,11 +24,6 @@ import { stop } from './state/transitions.ts';
 const FAILURES_IN_DETAILS = 100;
 const FIRST_POLL = 50;
 const SLOWEST_POLL = SECOND;
-
-export interface JobCaller extends Caller {
-  /** The id of the job whose query is calling, if it is a job's. */
-  job?: string;
-}
 
 export interface ResultOptions {
   /** How long to wait for a result that is not there yet. */

@@ -13,6 +13,7 @@ import { ADMIN } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
 import { readSettings } from '../contract/settings.ts';
 import type { Settings } from '../contract/settings.ts';
+import { schedulerForQueries } from '../jobs/for-queries.ts';
 import { Sandbox } from '../sandbox/sandbox.ts';
 import { FolderStore } from '../storage/folder-store.ts';
 import { Snapshots } from '../storage/snapshots.ts';
@@ -90,7 +91,7 @@ async function assemble(
     onJobEvent: options.onJobEvent,
   });
   const { files, jobs } = scheduler;
-  const hostServices = { files, internal };
+  const hostServices = { scheduler: schedulerForQueries(() => jobs), files, internal };
   const sandbox = new Sandbox({ settings, log, services: hostServices });
   cleanups.push(() => Promise.all([sandbox.close(), scheduler.close()]));
 

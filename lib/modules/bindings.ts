@@ -35,6 +35,11 @@ export function bindingKey(text: string, namespaces?: Namespaces): string {
   );
 }
 
+/** The name for a key of `Bindings`, as requests write it. */
+export function bindingName(key: string): string {
+  return key.replace(/^Q(\{\})?/, '');
+}
+
 function keyOf(key: Atomic, namespaces: Namespaces): string {
   if (key instanceof QName) return key.expanded;
   const { primitive } = typeOf(key);

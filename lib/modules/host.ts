@@ -1,9 +1,18 @@
+import type { OutgoingRequest } from '../contract/http.ts';
+import type { InputValue } from '../contract/items.ts';
+import type { JobCalls } from '../contract/job-calls.ts';
 import type { Permission } from '../contract/permission.ts';
 import type { Limits } from '../contract/settings.ts';
 import type { Host, ModuleResolver, ModuleSource } from '../xquery/context/host.ts';
+import type { Value } from '../xquery/values/sequence.ts';
 
 /** The calls whose input and output are plain data: JSON values and byte arrays. */
-export interface DataCalls {}
+export interface DataCalls extends JobCalls {
+  /** Gives a ticket for an `HttpOutcome`. */
+  startRequest(input: OutgoingRequest): number;
+  /** Null if the ticket's work is still under way after that long. */
+  collect(input: { ticket: number; milliseconds: number }): { value: unknown } | null;
+}
 
 /**
  * What the modules need of the world. Calls block, and a refusal is an `XQueryError`. Methods
@@ -16,6 +25,8 @@ export interface ModuleHost extends Host, ModuleResolver {
   narrowed(permission: Permission): ModuleHost;
   /** A stored module, by its absolute URI. */
   source(uri: string): ModuleSource | undefined;
+  /** The value of a binding, as a request gives it. */
+  valueOfInput(input: InputValue): Value;
   call<Name extends keyof DataCalls>(
     name: Name,
     input: Parameters<DataCalls[Name]>[0],

@@ -3,15 +3,21 @@ import type { Evaluation } from '../contract/evaluation.ts';
 import type { Log } from '../contract/log.ts';
 import { demand, narrow } from '../contract/permission.ts';
 import type { Caller, Permission } from '../contract/permission.ts';
+import type { Scheduler } from '../contract/scheduler.ts';
 import type { Settings } from '../contract/settings.ts';
 import type { FileStore } from '../storage/file-store.ts';
 import { fileCalls } from './calls/files.ts';
+import { httpCalls } from './calls/http.ts';
+import { jobCalls } from './calls/jobs.ts';
+import { ticketCalls } from './calls/tickets.ts';
 import type { HostCall } from './tasks.ts';
 
 export interface HostServices {
   files: FileStore;
   /** Holds snapshots of large documents. Without it, they are parsed each time. */
   internal?: FileStore;
+  /** Without it, queries cannot use jobs. */
+  scheduler?: Scheduler;
 }
 
 export interface CallContext extends HostServices {
@@ -31,7 +37,7 @@ export interface CallHandler<Input, Output> {
   run(input: Input, context: CallContext): Promise<Output>;
 }
 
-const HANDLERS = { ...fileCalls };
+const HANDLERS = { ...fileCalls, ...httpCalls, ...jobCalls, ...ticketCalls };
 
 type Handlers = typeof HANDLERS;
 export type CallName = keyof Handlers;

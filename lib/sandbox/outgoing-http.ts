@@ -16,7 +16,7 @@ function matches(entry: string, url: URL): boolean {
   );
 }
 
-export function allowedUrl(text: string, base: URL | undefined, settings: Settings): URL {
+function allowedUrl(text: string, base: URL | undefined, settings: Settings): URL {
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
   if ((url?.protocol !== 'http:' && url?.protocol !== 'https:') || url.username || url.password) {
     const detail = `The ${base ? 'redirect' : 'request'} needs an absolute http or https URL without a user name.`;

@@ -29,6 +29,10 @@ let forks = 0;
 /** False inside a fork, where the threads are taken: further branches run one after the other. */
 let mayUseThreads = true;
 
+export function isInFork(): boolean {
+  return !mayUseThreads;
+}
+
 export function forbidThreads(): void {
   mayUseThreads = false;
 }

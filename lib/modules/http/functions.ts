@@ -1,27 +1,15 @@
 import type { HttpOutcome } from '../../contract/http.ts';
-import { budget } from '../../xquery/context/budget.ts';
 import type { CallContext } from '../../xquery/context/run.ts';
 import { type Builtin, defineWithContext } from '../../xquery/functions/builtin.ts';
 import type { XNode } from '../../xquery/tree/node.ts';
 import { quote } from '../../xquery/types/describe.ts';
 import { type Item, toItems, type Value } from '../../xquery/values/sequence.ts';
 import { resolveUri } from '../../xquery/values/uri.ts';
-import type { ModuleHost } from '../host.ts';
 import { moduleError } from '../namespaces.ts';
 import { sessionOf } from '../session.ts';
+import { collect } from '../tickets.ts';
 import { readRequest } from './request.ts';
 import { responseItems } from './response.ts';
-
-/** The branches of a fork-join take turns at calling the host, so no call may wait for long. */
-const WAIT_MILLISECONDS = 5;
-
-function awaitOutcome(host: ModuleHost, ticket: number): HttpOutcome {
-  for (;;) {
-    const outcome = host.call('awaitResponse', { ticket, milliseconds: WAIT_MILLISECONDS });
-    if (outcome) return outcome;
-    budget.check();
-  }
-}
 
 function sendRequest(
   context: CallContext,
@@ -35,7 +23,7 @@ function sendRequest(
     if (file) return file.bytes;
     throw moduleError('experr', 'HC0001', `There is no file ${quote(reference)} to send.`);
   });
-  const outcome = awaitOutcome(host, host.call('startRequest', request));
+  const outcome = collect(host, host.call('startRequest', request)) as HttpOutcome;
   if ('response' in outcome) return responseItems(outcome.response, mediaType);
   throw moduleError('experr', outcome.isTimeout ? 'HC0006' : 'HC0001', outcome.failure);
 }

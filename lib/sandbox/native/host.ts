@@ -1,3 +1,4 @@
+import type { InputValue } from '../../contract/items.ts';
 import { isXmlPath, pathOfUri, uriOfPath } from '../../contract/paths.ts';
 import { allows, demand, narrow } from '../../contract/permission.ts';
 import type { Permission } from '../../contract/permission.ts';
@@ -5,12 +6,14 @@ import type { Limits } from '../../contract/settings.ts';
 import type { ModuleHost } from '../../modules/host.ts';
 import type { ModuleSource, TextResource } from '../../xquery/context/host.ts';
 import type { XNode } from '../../xquery/tree/node.ts';
+import type { Value } from '../../xquery/values/sequence.ts';
 import type { DocumentLimits } from '../../xquery/xml/limits.ts';
 import type { ListedFile } from '../calls/files.ts';
 import type { CallHost } from '../host-calls.ts';
 import { documentLimitsOf } from './documents.ts';
 import { catchable } from './errors.ts';
 import type { FileView } from './files.ts';
+import { valueOfInput } from './inputs.ts';
 
 const MAX_TRACES = 1000;
 const MAX_TRACE_LENGTH = 2000;
@@ -84,6 +87,10 @@ export class QueryHost implements ModuleHost {
 
   uriCollection(uri: string | undefined): string[] | undefined {
     return this.members(uri)?.map(({ path }) => uriOfPath(path));
+  }
+
+  valueOfInput(input: InputValue): Value {
+    return catchable(() => valueOfInput(input, this));
   }
 
   trace(message: string): void {

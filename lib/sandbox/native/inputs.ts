@@ -27,7 +27,7 @@ export function readInputs(
   for (const [name, input] of Object.entries(inputs)) {
     const key = stage(400, () => bindingKey(name, namespaces));
     if (bindings.has(key)) throw badRequest(`The variable "${name}" is bound twice.`);
-    const read = (): Value => fromItems(inputItems(input).flatMap((item) => itemsOf(item, host)));
+    const read = (): Value => valueOfInput(input, host);
     bindings.set(key, stage(400, read, name === '' ? 'The context' : `The binding "${name}"`));
   }
   return bindings;
@@ -40,6 +40,10 @@ export function withoutFiles(inputs: Record<string, InputValue>): Record<string,
     inputItems(input).map((item) => (item.type === 'file' ? item.value : item)),
   ]);
   return Object.fromEntries(replaced) as Record<string, InputValue>;
+}
+
+export function valueOfInput(input: InputValue, host: ModuleHost): Value {
+  return fromItems(inputItems(input).flatMap((item) => itemsOf(item, host)));
 }
 
 function itemsOf(input: InputItem, host: ModuleHost): readonly Item[] {

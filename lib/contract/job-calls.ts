@@ -1,0 +1,35 @@
+/** What the `jobs:` and `job:` modules ask of the host. */
+import type { QuerySource } from './evaluation.ts';
+import type { InputValue, JsonItem } from './items.ts';
+import type { JobInfo, JobOptions } from './jobs.ts';
+
+/** An id that names no job is an error in one module and none in the other. */
+export type Known<Value> = { value: Value } | { unknown: string };
+
+/** The query that is calling, which has an id even if it is no job's. */
+export interface CallingQuery {
+  id: string;
+  isJob: boolean;
+  owner: string;
+  source: QuerySource;
+}
+
+export interface JobCalls {
+  startJob(input: {
+    source: QuerySource;
+    bindings: Record<string, InputValue>;
+    options: JobOptions;
+  }): string;
+  jobResult(input: { id: string; consume: boolean }): Known<JsonItem[]>;
+  jobFinished(input: { id: string }): Known<boolean>;
+  jobBindings(input: { id: string }): Known<Record<string, InputValue>>;
+  stopJob(input: { id: string; unregister: boolean }): Known<null>;
+  /** Gives a ticket, which is ready when the job has finished. */
+  watchJob(input: { id: string }): number;
+  /** The jobs that are scheduled, running or hold a result; with `id`, only that one. */
+  liveJobs(input: { id?: string }): JobInfo[];
+  /** A serialized `job` element for each. */
+  listServices(input: null): string[];
+  callingQuery(input: null): CallingQuery;
+  dueTimes(input: { cron: string; count: number }): string[];
+}

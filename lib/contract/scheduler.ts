@@ -1,0 +1,25 @@
+import type { JobCalls } from './job-calls.ts';
+import type { InputValue } from './items.ts';
+import type { JobInfo, JobResult } from './jobs.ts';
+import type { Caller } from './permission.ts';
+
+export interface JobCaller extends Caller {
+  /** The id of the job whose query is calling, if it is a job's. */
+  job?: string;
+}
+
+/** What queries need of the scheduler. An id that names no job rejects with `jobs:unknown`. */
+export interface Scheduler {
+  start(caller: Caller, request: Parameters<JobCalls['startJob']>[0]): Promise<string>;
+  live(caller: Caller): Promise<JobInfo[]>;
+  serviceElements(caller: Caller): Promise<string[]>;
+  dueTimes(cron: string, count: number): string[];
+  service: {
+    result(caller: JobCaller, id: string, options: { consume: boolean }): Promise<JobResult>;
+    finished(caller: JobCaller, id: string): Promise<boolean>;
+    wait(caller: JobCaller, id: string, signal: AbortSignal): Promise<void>;
+    stop(caller: Caller, id: string, options: { unregister: boolean }): Promise<void>;
+    details(caller: Caller, id: string): Promise<JobInfo>;
+    definition(caller: Caller, id: string): Promise<{ bindings: Record<string, InputValue> }>;
+  };
+}

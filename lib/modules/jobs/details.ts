@@ -1,0 +1,66 @@
+import type { CallingQuery } from '../../contract/job-calls.ts';
+import type { JobInfo } from '../../contract/jobs.ts';
+import { TreeBuilder } from '../../xquery/tree/builder.ts';
+import { nameId } from '../../xquery/tree/names.ts';
+import type { XNode } from '../../xquery/tree/node.ts';
+import { XS } from '../../xquery/values/atomic-type.ts';
+import { stringOf } from '../../xquery/values/atomic.ts';
+import { cast } from '../../xquery/values/cast.ts';
+import { collapseWhitespace } from '../../xquery/xml/characters.ts';
+import { writeAttributes, xmlText } from '../elements.ts';
+import type { Session } from '../session.ts';
+
+const LONGEST_TEXT = 1000;
+
+function jobElement(attributes: Parameters<typeof writeAttributes>[1], text: string): XNode {
+  const shown = collapseWhitespace(text);
+  const builder = new TreeBuilder();
+  builder.startElement(nameId('', 'job'));
+  writeAttributes(builder, attributes);
+  builder.text(xmlText(shown.length > LONGEST_TEXT ? `${shown.slice(0, LONGEST_TEXT)}...` : shown));
+  builder.end();
+  return builder.finish();
+}
+
+function duration(from: number, to: number): string {
+  return stringOf(cast(`PT${(Math.max(0, to - from) / 1000).toFixed(3)}S`, XS.dayTimeDuration));
+}
+
+function describeJob(job: JobInfo): XNode {
+  const { id, state, started, finished, options } = job;
+  const isActive = state === 'scheduled' || state === 'queued' || state === 'running';
+  const attributes = {
+    id,
+    type: 'QueryJob',
+    state: isActive ? state : 'cached',
+    user: job.owner,
+    duration: started && duration(Date.parse(started), finished ? Date.parse(finished) : Date.now()),
+    start: job.nextRun,
+    end: options.end,
+    interval: options.interval,
+    cron: options.cron,
+    time: job.created,
+  };
+  return jobElement(attributes, job.query ?? job.uri ?? '');
+}
+
+function describeRequest({ id, owner, source }: CallingQuery, startedAt: number): XNode {
+  const attributes = {
+    id,
+    type: 'XQuery',
+    state: 'running',
+    user: owner,
+    duration: duration(startedAt, Date.now()),
+    time: new Date(startedAt).toISOString(),
+  };
+  return jobElement(attributes, 'query' in source ? `XQUERY ${source.query}` : `RUN ${source.uri}`);
+}
+
+/** `jobs:list-details`: the calling query first, unless it is one of the jobs. */
+export function listDetails({ host, startedAt }: Session, id: string | undefined): XNode[] {
+  const calling = host.call('callingQuery', null);
+  const isShown = !calling.isJob && (id ?? calling.id) === calling.id;
+  const own = isShown ? [describeRequest(calling, startedAt)] : [];
+  if (isShown && id !== undefined) return own;
+  return own.concat(host.call('liveJobs', { id }).map(describeJob));
+}
