@@ -59,6 +59,7 @@ async function buildSandbox(): Promise<OutputFile[]> {
       entryPoints: {
         supervisor: 'lib/sandbox/worker/supervisor.ts',
         worker: 'lib/sandbox/worker/main.ts',
+        'fork-thread': 'lib/modules/fork/thread.ts',
       },
       outdir: CACHE,
       write: false,

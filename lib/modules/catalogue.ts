@@ -4,10 +4,13 @@ import { standardFunctions } from '../xquery/functions/standard.ts';
 import { csvFunctions } from './csv/functions.ts';
 import { functxFunctions } from './functx.ts';
 import { hofFunctions } from './hof.ts';
+import { httpFunctions } from './http/functions.ts';
+import { jobFunctions } from './jobs/functions.ts';
 import { jsonFunctions } from './json/functions.ts';
 import { MODULE_NS } from './namespaces.ts';
 import { profFunctions } from './prof.ts';
 import { sqlFunctions } from './sql.ts';
+import { xqueryFunctions } from './xquery/functions.ts';
 
 /** The functions beyond the standard's, one module a line. Each has a `summary`. */
 export const moduleFunctions: readonly Builtin[] = [
@@ -15,9 +18,12 @@ export const moduleFunctions: readonly Builtin[] = [
   ...csvFunctions,
   ...functxFunctions,
   ...hofFunctions,
+  ...httpFunctions,
+  ...jobFunctions,
   ...jsonFunctions,
   ...profFunctions,
   ...sqlFunctions,
+  ...xqueryFunctions,
 ];
 
 export const catalogue = new Catalogue([...standardFunctions, ...moduleFunctions], MODULE_NS);

@@ -12,6 +12,13 @@ export function traceType({ run }: CallContext, value: Value): Value {
   return value;
 }
 
+function time({ run }: CallContext, evaluate: () => Value, label: string | null = null): Value {
+  const start = performance.now();
+  const value = evaluate();
+  run.host.trace(`${label ?? ''}${(performance.now() - start).toFixed(2)} ms`);
+  return value;
+}
+
 export const profFunctions: Builtin[] = [
   define(
     'prof:sleep($milliseconds as xs:integer) as empty-sequence()',
@@ -21,6 +28,11 @@ export const profFunctions: Builtin[] = [
     },
     { volatile: true, summary: 'Waits. The time counts towards the time limit.' },
   ),
+  defineWithContext('prof:time($input as item()*, $label? as xs:string?) as item()*', time, {
+    volatile: true,
+    deferred: true,
+    summary: 'Returns its argument, and traces how long it took to evaluate.',
+  }),
   define('prof:current-ms() as xs:integer', () => Date.now(), {
     volatile: true,
     summary: 'The milliseconds since 1970, anew at each call.',

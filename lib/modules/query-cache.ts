@@ -2,6 +2,7 @@ import type { ModuleResolver, ModuleSource } from '../xquery/context/host.ts';
 import type { Catalogue } from '../xquery/functions/catalogue.ts';
 import { compile, type Query } from '../xquery/index.ts';
 import { QName } from '../xquery/values/qname.ts';
+import { useContextVariable } from './context-sequence.ts';
 
 /** All that decides how a query is compiled, but for the modules that it imports. Plain data. */
 export interface Recipe {
@@ -83,7 +84,10 @@ export class QueryCache {
   /** The query that another thread has compiled, whatever has become of its modules since. */
   again({ recipe, imports }: Provenance): Query {
     const modules: ModuleResolver['modules'] = (namespace, locations) =>
-      imports.find((each) => each.namespace === namespace && each.locations.join('\0') === locations.join('\0'))?.sources ?? [];
+      imports.find(
+        (each) =>
+          each.namespace === namespace && each.locations.join('\0') === locations.join('\0'),
+      )?.sources ?? [];
     return this.get(recipe, { modules });
   }
 
@@ -115,6 +119,7 @@ export class QueryCache {
       moduleUri,
       baseUri,
       namespaces,
+      rewrite: useContextVariable,
       declaredVariables: declared?.map(({ uri, local }) => new QName(uri, local)),
     });
     this.#provenances.set(query, { recipe, imports });

@@ -46,7 +46,8 @@ async function follow(
   signal: AbortSignal,
 ): Promise<Response> {
   let url = allowedUrl(request.url, undefined, settings);
-  let { method, body } = request;
+  let { method } = request;
+  let body = request.body && Buffer.from(request.body);
   // Headers travel as bytes, one for each character.
   const headers = new Headers(
     request.headers.map(([name, value]) => [name, Buffer.from(value).toString('latin1')]),

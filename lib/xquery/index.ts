@@ -15,6 +15,8 @@ export { type Inputs, Instance };
 export interface CompileOptions extends AnalysisOptions {
   /** On unless it is `false`. */
   optimize?: boolean;
+  /** Changes the program after analysis, before it is optimized. */
+  rewrite?: (program: Program) => void;
 }
 
 export const standardCatalogue = new Catalogue(standardFunctions);
@@ -30,6 +32,7 @@ export class Query implements Compiled {
     this.text = text;
     this.options = options;
     this.program = analyze(text, options);
+    options.rewrite?.(this.program);
     const facts = new Facts(this.program);
     if (options.optimize !== false) optimize(this.program, facts);
     this.link = generate(this.program, facts);

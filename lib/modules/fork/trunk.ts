@@ -1,5 +1,5 @@
 import { XQueryError } from '../../xquery/errors.ts';
-import { Instance } from '../../xquery/runtime/instance.ts';
+import type { Instance } from '../../xquery/runtime/instance.ts';
 import type { Tree } from '../../xquery/tree/tree.ts';
 import { Closure, type FunctionItem } from '../../xquery/values/function-item.ts';
 import type { Value } from '../../xquery/values/sequence.ts';
@@ -8,8 +8,21 @@ import { asQueryError } from '../../xquery/runtime/failures.ts';
 import { NO_BINDINGS } from '../bindings.ts';
 import { inputsOf } from '../evaluate.ts';
 import type { Session } from '../session.ts';
-import { type FunctionDescription, type InstanceDescription, type Making, makingOf } from './closures.ts';
-import { open, pack, type Parcel, type Receiver, type Sender, snapshotOf, treeOf } from './parcel.ts';
+import {
+  type FunctionDescription,
+  type InstanceDescription,
+  type Making,
+  makingOf,
+} from './closures.ts';
+import {
+  open,
+  pack,
+  type Parcel,
+  type Receiver,
+  type Sender,
+  snapshotOf,
+  treeOf,
+} from './parcel.ts';
 import type { Request } from './protocol.ts';
 
 /** The query's side of one fork. It lends its values to the branches and answers their requests. */
@@ -102,7 +115,8 @@ export class Trunk implements Sender, Receiver {
 
   /** Goes through what the query has read, so that a branch gets the very same nodes. */
   #callHost({ host, documents, collections }: Session, method: string, args: unknown[]): unknown {
-    const call = (): unknown => Reflect.apply(Reflect.get(host, method) as () => unknown, host, args);
+    const call = (): unknown =>
+      Reflect.apply(Reflect.get(host, method) as () => unknown, host, args);
     if (method !== 'document' && method !== 'collection') return call();
     const read: Map<unknown, unknown> = method === 'document' ? documents : collections;
     const found = read.get(args[0]) ?? call();
@@ -112,7 +126,8 @@ export class Trunk implements Sender, Receiver {
 
   /** A branch can only narrow the permission of one of the functions that it was given. */
   #sessionWith(permission: Permission): Session {
-    const session = this.#sessions.get(permission) ?? this.#session.top.nested(NO_BINDINGS, permission);
+    const session =
+      this.#sessions.get(permission) ?? this.#session.top.nested(NO_BINDINGS, permission);
     this.#sessions.set(permission, session);
     return session;
   }
@@ -121,6 +136,6 @@ export class Trunk implements Sender, Receiver {
     if (id !== undefined) return this.#instances[id].instance;
     const session = this.#sessionWith(permission).nested(bindings);
     const query = session.queries.again(provenance);
-    return new Instance(query, inputsOf(query, session));
+    return query.instantiate(inputsOf(query, session));
   }
 }

@@ -33,20 +33,25 @@ interface Dialect {
 }
 
 const JOBS: Dialect = { prefix: 'jobs', stopName: 'stop', defaults: {}, resolve: strictly };
-const JOB: Dialect = { prefix: 'job', stopName: 'remove', defaults: { cache: false }, resolve: leniently };
+const JOB: Dialect = {
+  prefix: 'job',
+  stopName: 'remove',
+  defaults: { cache: false },
+  resolve: leniently,
+};
 
 const START = '$bindings? as map(*)?, $options? as item()?) as xs:string';
 
 const hostOf = (context: CallContext): ModuleHost => sessionOf(context).host;
 
-function declare<Args extends unknown[]>(
+function declare(
   { prefix }: Dialect,
   signature: string,
   summary: string,
-  implementation: (context: CallContext, ...args: Args) => Value,
+  implementation: (context: CallContext, ...args: never[]) => Value,
   permission: Effects['permission'] | 'none' = 'read',
 ): Builtin {
-  const renaming = (context: CallContext, ...args: Args): Value =>
+  const renaming = (context: CallContext, ...args: never[]): Value =>
     withJobErrors(() => implementation(context, ...args));
   return defineWithContext(`${prefix}:${signature}`, prefix === 'job' ? renaming : implementation, {
     volatile: true,
@@ -56,7 +61,9 @@ function declare<Args extends unknown[]>(
 }
 
 function listIds(context: CallContext): string[] {
-  return hostOf(context).call('liveJobs', {}).map(({ id }) => id);
+  return hostOf(context)
+    .call('liveJobs', {})
+    .map(({ id }) => id);
 }
 
 function sharedFunctions(dialect: Dialect): Builtin[] {
@@ -93,16 +100,32 @@ function sharedFunctions(dialect: Dialect): Builtin[] {
       `${stopName}($id as xs:string, $options? as item()?) as empty-sequence()`,
       'Interrupts a job, ends its schedule and drops its result. The option `service` also unregisters it.',
       (context, id: string, options?: Item | null) =>
-        stop(hostOf(context), id, readOptions(options, { service: FLAG }).service ?? false, resolve),
+        stop(
+          hostOf(context),
+          id,
+          readOptions(options, { service: FLAG }).service ?? false,
+          resolve,
+        ),
     ),
-    declare(dialect, 'list() as xs:string*', 'The ids of the jobs that are scheduled, running or hold a result.', listIds),
+    declare(
+      dialect,
+      'list() as xs:string*',
+      'The ids of the jobs that are scheduled, running or hold a result.',
+      listIds,
+    ),
     declare(
       dialect,
       'list-details($id? as xs:string) as element()*',
       'A `job` element for the calling query and each listed job, or for the one with that id.',
       (context, id?: string) => listDetails(sessionOf(context), id),
     ),
-    declare(dialect, 'services() as element()*', 'A `job` element for each registered service.', (context) => services(hostOf(context)), 'admin'),
+    declare(
+      dialect,
+      'services() as element()*',
+      'A `job` element for each registered service.',
+      (context) => services(hostOf(context)),
+      'admin',
+    ),
     declare(
       dialect,
       'current() as xs:string',
@@ -147,7 +170,8 @@ export const jobFunctions: Builtin[] = [
     JOB,
     'next($cron as xs:string, $count? as xs:integer?) as xs:dateTime*',
     'The next time, or the next `$count` times, at which a cron expression falls due in UTC.',
-    (context, cron: string, count?: Integer | null) => dueTimes(hostOf(context), cron, Number(count ?? 1)),
+    (context, cron: string, count?: Integer | null) =>
+      dueTimes(hostOf(context), cron, Number(count ?? 1)),
     'none',
   ),
 ];

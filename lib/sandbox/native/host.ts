@@ -3,7 +3,7 @@ import { isXmlPath, pathOfUri, uriOfPath } from '../../contract/paths.ts';
 import { allows, demand, narrow } from '../../contract/permission.ts';
 import type { Permission } from '../../contract/permission.ts';
 import type { Limits } from '../../contract/settings.ts';
-import type { ModuleHost } from '../../modules/host.ts';
+import type { DataCalls, ModuleHost } from '../../modules/host.ts';
 import type { ModuleSource, TextResource } from '../../xquery/context/host.ts';
 import type { XNode } from '../../xquery/tree/node.ts';
 import type { Value } from '../../xquery/values/sequence.ts';
@@ -51,7 +51,8 @@ export class QueryHost implements ModuleHost {
     return new QueryHost(this.world, narrow(this.permission, permission));
   }
 
-  readonly call: ModuleHost['call'] = (name, input) => catchable(() => this.ask(name, input));
+  readonly call: ModuleHost['call'] = (name, input) =>
+    catchable(() => this.ask(name, input) as ReturnType<DataCalls[typeof name]>);
 
   document(uri: string): XNode | undefined {
     return this.readFile(uri, (path) => this.world.files.document(path, this.ask));

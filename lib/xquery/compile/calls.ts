@@ -34,14 +34,28 @@ export function userArguments(g: Generator, target: UserFunction, args: readonly
   });
 }
 
+function deferredArgument(g: Generator, arg: Expr): string {
+  const name = g.name('t');
+  g.line(`const ${name} = () => {`);
+  g.line(`return ${g.boxedValue(arg)};`);
+  g.line('};');
+  return name;
+}
+
 function builtinCall(g: Generator, call: Call, entry: CatalogueEntry): Operand {
   const { builtin, result, name } = entry;
   const args = call.args.map((arg, index) =>
-    argumentFor(g, arg, entry.parameter(index).type, argumentRole(name, index)),
+    builtin.deferred && index === 0
+      ? deferredArgument(g, arg)
+      : argumentFor(g, arg, entry.parameter(index).type, argumentRole(name, index)),
   );
   if (builtin.takesContext) args.unshift(g.functions.callContext(call.at.scope));
   const code = `${g.ref(builtin.implementation)}(${args.join(', ')})`;
-  const operand = g.compute(call.at, result.max > 1 ? g.call(normalized, code) : code, g.typeOf(call));
+  const operand = g.compute(
+    call.at,
+    result.max > 1 ? g.call(normalized, code) : code,
+    g.typeOf(call),
+  );
   return returnsRawDouble(result) ? { ...operand, form: 'double' } : operand;
 }
 
@@ -61,7 +75,8 @@ export function callValue(g: Generator, call: Call): Operand {
     const list = userArguments(g, callee.function, args).join(', ');
     return g.compute(at, g.functions.callCode(callee.function, list), g.typeOf(call));
   }
-  if (callee.kind !== 'builtin') throw new Error(`A call of ${callee.name.toString()} is unresolved.`);
+  if (callee.kind !== 'builtin')
+    throw new Error(`A call of ${callee.name.toString()} is unresolved.`);
   if (standardName(call) === 'function-lookup') return lookupCall(g, call);
   const condition = booleanCondition(g, call);
   if (condition !== undefined) return valueOperand(g.temp(condition), g.typeOf(call));
@@ -82,10 +97,13 @@ export function dynamicCallValue(g: Generator, call: ExprOf<'dynamicCall'>): Ope
 
 export function partialCallValue(g: Generator, call: ExprOf<'partialCall'>): Operand {
   const given = call.args.filter((arg) => arg !== null);
-  const made = g.functions.factory(boxedValues(g, [call.target, ...given]), ([target, ...values], origin) => {
-    const fixed = call.args.map((arg) => (arg === null ? 'undefined' : values.shift()));
-    return g.call(applyPartially, target, `[${fixed.join(', ')}]`, origin);
-  });
+  const made = g.functions.factory(
+    boxedValues(g, [call.target, ...given]),
+    ([target, ...values], origin) => {
+      const fixed = call.args.map((arg) => (arg === null ? 'undefined' : values.shift()));
+      return g.call(applyPartially, target, `[${fixed.join(', ')}]`, origin);
+    },
+  );
   return g.compute(call.at, made, g.typeOf(call));
 }
 

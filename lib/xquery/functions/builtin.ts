@@ -6,6 +6,8 @@ export interface Effects {
   volatile?: boolean;
   /** It adds to the pending update list. */
   updating?: boolean;
+  /** Its first argument, an `item()*`, arrives as a function that evaluates it. */
+  deferred?: boolean;
   /** What the host asks of the caller. */
   permission?: 'read' | 'write' | 'create' | 'admin';
   /** One sentence, for the function reference and for completion. */

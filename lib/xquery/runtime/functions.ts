@@ -83,7 +83,10 @@ export function applyPartially(
   const converted = fixed.map((arg, index) =>
     arg === undefined ? arg : coerce(arg, parameters[index], `argument ${index + 1}`),
   );
-  const signature = { parameters: parameters.filter((_, index) => fixed[index] === undefined), result };
+  const signature = {
+    parameters: parameters.filter((_, index) => fixed[index] === undefined),
+    result,
+  };
   const call: Callable = (...args) => {
     let next = 0;
     return inner.call(...converted.map((arg) => (arg === undefined ? args[next++] : arg)));
@@ -137,11 +140,15 @@ export function callBuiltin(
 ): Value {
   const converted = args.map((arg, index) => {
     const { type } = parameters[Math.min(index, parameters.length - 1)];
-    return builtinArgument(arg, type, argumentRole(name, index));
+    return builtin.deferred && index === 0
+      ? () => arg
+      : builtinArgument(arg, type, argumentRole(name, index));
   });
   const all = builtin.takesContext ? [context, ...converted] : converted;
   const value = builtin.implementation(...(all as never[]));
-  return returnsRawDouble(result) && typeof value === 'number' ? new Double(value) : normalized(value);
+  return returnsRawDouble(result) && typeof value === 'number'
+    ? new Double(value)
+    : normalized(value);
 }
 
 export function builtinItem(

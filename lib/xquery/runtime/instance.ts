@@ -75,19 +75,6 @@ export class Instance<Source extends Compiled = Compiled> implements ClosureMake
     throw new Error(`Site ${site} made no function item.`);
   }
 
-  /** The global variables evaluated so far, by index, to carry them to another thread. */
-  knownGlobals(): Map<number, Value> {
-    const known = new Map<number, Value>();
-    this.#globals.forEach((value, index) => {
-      if (value !== undefined && value !== PENDING) known.set(index, value);
-    });
-    return known;
-  }
-
-  adoptGlobals(known: ReadonlyMap<number, Value>): void {
-    for (const [index, value] of known) this.#globals[index] = value;
-  }
-
   global(index: number): Value {
     const variable = this.query.program.variables[index];
     const role = `$${variable.name.toString()}`;
@@ -98,7 +85,8 @@ export class Instance<Source extends Compiled = Compiled> implements ClosureMake
   contextItem(): Value {
     const { variables, contextItem: declaration } = this.query.program;
     return this.#once(variables.length, 'the context item', () => {
-      const given = declaration.external || !declaration.value ? this.inputs.contextItem : undefined;
+      const given =
+        declaration.external || !declaration.value ? this.inputs.contextItem : undefined;
       const value = given ?? this.#entries.contextItem?.();
       if (value === undefined) return null;
       if (value === null || isMany(value)) failOn('XPTY0004', 'one context item', value);
@@ -148,7 +136,9 @@ export class Instance<Source extends Compiled = Compiled> implements ClosureMake
   }
 
   #initialValue(variable: GlobalVariable, index: number, role: string): Value {
-    const given = variable.external ? this.inputs.variables?.get(variable.name.expanded) : undefined;
+    const given = variable.external
+      ? this.inputs.variables?.get(variable.name.expanded)
+      : undefined;
     const value = given === undefined ? this.#entries.initializers[index]?.() : given;
     if (value === undefined) {
       throw xqError('XPDY0002', `No value is bound to the external variable ${role}.`);
