@@ -17,7 +17,6 @@ const WELL_KNOWN_ZONES = [
   'Europe/London',
   'Asia/Kolkata',
   'Australia/Sydney',
-  'Pacific/Auckland',
 ];
 /** Each kind of English abbreviates only the timezones near its speakers. */
 const NAMING_LOCALES = ['en-US', 'en-GB', 'en-IN', 'en-AU'];

@@ -13,6 +13,9 @@ import { Decimal } from './decimal.ts';
 const LEXICAL =
   /^(-)?P(?=.)(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?=.)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:\.(\d+))?S)?)?$/;
 
+/** No two dates are this far apart. */
+const MONTH_LIMIT = 2 ** 32;
+
 function part(amount: number, unit: string): string {
   return amount === 0 ? '' : amount + unit;
 }
@@ -27,8 +30,8 @@ export class Duration extends BoxedAtomic {
 
   constructor(type: AtomicType, months: number, seconds: number, nanoseconds: number) {
     super();
-    if (!Number.isSafeInteger(months) || !Number.isSafeInteger(seconds)) {
-      throw xqError('FODT0002', 'A duration must be shorter than 2^53 months and 2^53 seconds.');
+    if (!(Math.abs(months) < MONTH_LIMIT) || !Number.isSafeInteger(seconds)) {
+      throw xqError('FODT0002', 'A duration must be shorter than 2^32 months and 2^53 seconds.');
     }
     this.type = type;
     // Adding zero turns -0 into 0.
