@@ -2,4 +2,6 @@ import { siteRoutes } from '../lib/api/all-routes.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { httpHandler } from '../lib/lambda/http.ts';
 
-export const handler = httpHandler(openDeployment(), siteRoutes, {});
+const deployment = openDeployment();
+
+export const handler = httpHandler(deployment, siteRoutes, { transfers: deployment.transfers });

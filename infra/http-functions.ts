@@ -39,5 +39,5 @@ export function addHttpFunctions({ storage, functions, gateway }: Parts): void {
   storage.grantInternal(tokens, 'tokens/', 'read', 'write', 'delete');
 
   const site = functions.add('site', { description: 'Serves what is the same for every caller' });
-  gateway.serveOpenly(site, ['GET /v1/openapi.json']);
+  gateway.serveOpenly(site, ['GET /v1/openapi.json', 'GET /', 'GET /console/{file}']);
 }

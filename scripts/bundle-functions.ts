@@ -1,6 +1,7 @@
 import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { bundleConsole } from './bundle-console.ts';
 import { NODE_BUNDLE, ROOT, cachedSandbox } from './bundle-sandbox.ts';
 
 /** Bundles each file of `functions/` into `folder/NAME/index.mjs`, with the sandbox if it has one. */
@@ -21,6 +22,7 @@ export async function bundleFunctions(folder: string): Promise<void> {
       const startsWorkers = Object.values(metafile.outputs).some(
         ({ inputs }) => inputs['lib/sandbox/worker-process.ts']?.bytesInOutput,
       );
+      if (name === 'site') await bundleConsole(join(outdir, 'console'));
       if (startsWorkers) cpSync(sandbox, join(outdir, 'sandbox'), { recursive: true });
     }),
   );

@@ -1,5 +1,6 @@
 import { json } from './route.ts';
 import type { Route } from './route.ts';
+import { consoleRoutes } from './routes/console.ts';
 import { fileRoutes } from './routes/files.ts';
 import { jobRoutes } from './routes/jobs.ts';
 import { parseRoutes } from './routes/parse.ts';
@@ -21,7 +22,7 @@ const openApiRoute: Route<unknown> = {
 };
 
 /** Open routes whose answers are the same for everyone. */
-export const siteRoutes: Route<unknown>[] = [openApiRoute];
+export const siteRoutes = [openApiRoute, ...consoleRoutes];
 
 /** The whole API. The local server serves it as one; on AWS each function serves a part. */
 export const allRoutes = [

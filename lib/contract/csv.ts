@@ -14,3 +14,18 @@ export function separatorNamed(name: string): string | undefined {
 export function escapeFormula(text: string): string {
   return FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
 }
+
+/** RFC 4180. An empty string is quoted, so that it differs from an absent value. */
+export function csvLine(
+  row: readonly (string | null)[],
+  { separator, escapeFormulas } = { separator: ',', escapeFormulas: true },
+): string {
+  function field(value: string | null): string {
+    if (value === null) return '';
+    const text = escapeFormulas ? escapeFormula(value) : value;
+    const needsQuotes = text === '' || /["\r\n,]/.test(text) || text.includes(separator);
+    return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+  // Readers skip blank lines, which would lose a row whose only value is absent.
+  return `${row.map(field).join(separator) || '""'}\r\n`;
+}

@@ -95,22 +95,25 @@ export class FolderStore implements FileStore {
   }
 
   list(prefix: string, cursor?: string): Promise<FilePage> {
-    return guarded(prefix, () => {
-      const files: FileInfo[] = [];
-      for (const path of this.walker.paths(prefix, cursor ? pathOfCursor(cursor) : '')) {
-        const info = this.info(path);
-        if (!info) continue;
-        if (files.length === PAGE_SIZE) {
-          return { files, cursor: cursorAfter(files[PAGE_SIZE - 1].path) };
-        }
-        files.push(info);
+    return guarded(prefix, () => this.page(prefix, cursor));
+  }
+
+  /** `list`, for callers that cannot wait. */
+  page(prefix: string, cursor?: string): FilePage {
+    const files: FileInfo[] = [];
+    for (const path of this.walker.paths(prefix, cursor ? pathOfCursor(cursor) : '')) {
+      const info = this.info(path);
+      if (!info) continue;
+      if (files.length === PAGE_SIZE) {
+        return { files, cursor: cursorAfter(files[PAGE_SIZE - 1].path) };
       }
-      return { files };
-    });
+      files.push(info);
+    }
+    return { files };
   }
 
   /** A link that leads out of the folder counts as missing. */
-  private info(path: string): FileInfo | undefined {
+  info(path: string): FileInfo | undefined {
     try {
       const location = this.root + checkPath(path);
       const stats = fs.statSync(location, { bigint: true, throwIfNoEntry: false });

@@ -29,6 +29,13 @@ export class S3Transfers implements Transfers {
     return downloadUrl(this.internal, path, mediaType);
   }
 
+  async origins(): Promise<string[]> {
+    const urls = [this.files, this.internal].map((store) =>
+      downloadUrl(store, 'any', 'text/plain'),
+    );
+    return (await Promise.all(urls)).map((url) => new URL(url).origin);
+  }
+
   fileUrl(path: string, mediaType: string): Promise<string> {
     return downloadUrl(this.files, path, mediaType);
   }

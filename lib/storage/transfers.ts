@@ -9,6 +9,8 @@ export interface Transfers {
   uploadUrl(path: string, origin: string): Promise<string>;
   /** Keeps an answer for a while, and gives the URL to GET it from. */
   answerUrl(body: Uint8Array, mediaType: string, origin: string): Promise<string>;
+  /** The origins of these URLs, where they are not the API's own. */
+  origins?(): Promise<string[]>;
   /** A URL to GET a stored file from. Absent where the server itself can send any size. */
   fileUrl?(path: string, mediaType: string): Promise<string>;
 }

@@ -1,4 +1,4 @@
-import { escapeFormula, separatorNamed } from '../../contract/csv.ts';
+import { csvLine, separatorNamed } from '../../contract/csv.ts';
 import { badRequest } from '../../contract/problem.ts';
 import type { TaskResult } from '../tasks.ts';
 
@@ -37,21 +37,12 @@ export function csvOptions(parameters: Record<string, string>): CsvOptions {
   };
 }
 
-/** RFC 4180. An empty string is quoted, so that it differs from an absent value. */
 export function writeCsv(
   names: string[] | undefined,
   rows: (string | null)[][],
   options: CsvOptions,
 ): TaskResult {
-  const { separator, escapeFormulas } = options;
-  function field(value: string | null): string {
-    if (value === null) return '';
-    const text = escapeFormulas ? escapeFormula(value) : value;
-    const needsQuotes = text === '' || /["\r\n,]/.test(text) || text.includes(separator);
-    return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text;
-  }
-  // Readers skip blank lines, which would lose a row whose only value is absent.
-  const line = (row: (string | null)[]): string => `${row.map(field).join(separator) || '""'}\r\n`;
+  const line = (row: (string | null)[]): string => csvLine(row, options);
   const header = options.header && names ? line(names) : '';
   const text = (options.byteOrderMark ? '\uFEFF' : '') + header + rows.map(line).join('');
   return { body: Buffer.from(text), mediaType: 'text/csv; charset=utf-8' };

@@ -1,0 +1,196 @@
+import { type Command, Option } from 'commander';
+import { indent } from '../../client/markup.ts';
+import type { EngineName } from '../../contract/evaluation.ts';
+import type { InputValue } from '../../contract/items.ts';
+import { Problem } from '../../contract/problem.ts';
+import { detailsOf, EXIT, Failure } from '../failure.ts';
+import {
+  bindOption,
+  connect,
+  connected,
+  type ConnectionFlags,
+  type Pairs,
+  pairs,
+  positiveNumber,
+  toBindings,
+} from '../options.ts';
+import type { Backend, QueryCall, Source } from '../query/backend.ts';
+import { located } from '../query/locate.ts';
+import { hasStandardInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import { write, writeJson, writeResult } from '../terminal.ts';
+
+interface QueryFlags extends ConnectionFlags {
+  root?: string;
+  engine?: EngineName;
+  input?: string;
+  context?: string;
+  bind?: Pairs;
+  autodeclare?: boolean;
+  method?: string;
+  indent?: boolean;
+  serialize?: Pairs;
+  update?: boolean;
+  timeout?: number;
+  memory?: number;
+}
+
+function queryCommand(program: Command, usage: string, description: string): Command {
+  return connected(program, usage, description)
+    .option('--root <folder>', "without a server, treat this folder as a server's file tree")
+    .addOption(
+      new Option('--engine <name>', 'the XQuery engine').choices(['native', 'fontoxpath']),
+    );
+}
+
+function withInputs(command: Command): Command {
+  return command
+    .option('-i, --input <file>', 'a local XML file as the context item; - is standard input')
+    .addOption(
+      new Option('--context <path>', 'a stored document as the context item').conflicts('input'),
+    )
+    .addOption(bindOption())
+    .option('--autodeclare', 'declare the bound variables that the query does not')
+    .option('-s, --serialize <name=value>', 'a serialization parameter', pairs)
+    .option('--timeout <seconds>', 'the time limit', positiveNumber)
+    .option('--memory <megabytes>', 'the memory limit', positiveNumber);
+}
+
+function withOutputs(command: Command): Command {
+  return command
+    .option('-m, --method <name>', 'xml, html, xhtml, text, json, adaptive or csv')
+    .option('--indent', 'indent XML and JSON')
+    .addOption(
+      new Option('--json', 'print typed items, as the API does').conflicts([
+        'method',
+        'indent',
+        'serialize',
+      ]),
+    )
+    .option('-u, --update', 'run an updating query, and save its changes');
+}
+
+function toCall<Given extends Source>(
+  source: Given,
+  flags: QueryFlags,
+): QueryCall & { source: Given } {
+  const { input, context, method, timeout, memory, engine, autodeclare } = flags;
+  const bindings: Record<string, InputValue> = toBindings(flags.bind);
+  if (context !== undefined) bindings[''] = { type: 'file', value: context };
+  const output = {
+    ...(method && { method }),
+    ...(flags.indent && { indent: 'yes' }),
+    ...Object.fromEntries(flags.serialize ?? []),
+  };
+  const options = { timeout, memory, engine, autodeclare };
+  return {
+    source,
+    bindings,
+    input,
+    options,
+    output: flags.json ? undefined : output,
+    updating: flags.update,
+  };
+}
+
+async function openBackend(flags: QueryFlags): Promise<Backend> {
+  if (flags.url) return (await import('../query/remote-backend.ts')).remoteBackend(connect(flags));
+  return (await import('../query/local-backend.ts')).localBackend(flags.root, flags.memory);
+}
+
+/** Standard input is read only if the query asks for a context item, so an idle pipe never holds it up. */
+async function orWithStandardInput<Call extends QueryCall, Result>(
+  call: Call,
+  act: (call: Call) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await act(call);
+  } catch (error) {
+    const details = detailsOf(error);
+    const lacksContext = details?.code === 'err:XPDY0002' && /context/i.test(details.detail);
+    if (!lacksContext || call.input !== undefined || '' in call.bindings) throw error;
+    if (await hasStandardInput()) return act({ ...call, input: STANDARD_INPUT });
+    throw new Problem({ ...details, detail: `${details.detail} Give a document with -i FILE.` });
+  }
+}
+
+async function perform<Call extends QueryCall, Result>(
+  call: Call,
+  flags: QueryFlags,
+  act: (backend: Backend, call: Call) => Promise<Result>,
+): Promise<Result> {
+  const { source } = call;
+  const name = 'file' in source ? source.file : 'query';
+  const text =
+    'text' in source ? source.text : 'file' in source ? await readText(source.file) : undefined;
+  const backend = await openBackend(flags);
+  try {
+    const work = orWithStandardInput(call, (attempt) => act(backend, attempt));
+    return await located(work, { name, text }, (module) => backend.origin(module));
+  } finally {
+    await backend.close();
+  }
+}
+
+async function evaluate(source: Source, flags: QueryFlags): Promise<void> {
+  await writeResult(
+    await perform(toCall(source, flags), flags, (backend, call) => backend.evaluate(call)),
+  );
+}
+
+async function parse(
+  text: string | undefined,
+  flags: QueryFlags & { file?: string; compile?: boolean },
+): Promise<void> {
+  const { file, compile = false } = flags;
+  if ((text === undefined) === (file === undefined))
+    throw new Failure(EXIT.usage, 'Give either a query or --file.');
+  const call = {
+    ...toCall(file === undefined ? { text: text! } : { file }, flags),
+    output: undefined,
+  };
+  const parsed = await perform(call, flags, (backend) => backend.parse(call, compile));
+  await (flags.json ? writeJson(parsed) : write(`${indent(parsed.plan)}\n`));
+}
+
+async function rows(
+  text: string,
+  flags: QueryFlags & { column: Pairs; namespace?: Pairs },
+): Promise<void> {
+  const columns = {
+    columns: Object.fromEntries(flags.column),
+    namespaces: Object.fromEntries(flags.namespace ?? []),
+  };
+  await writeResult(
+    await perform(toCall({ text }, flags), flags, (backend, call) => backend.rows(call, columns)),
+  );
+}
+
+export function addQueryCommands(program: Command): void {
+  const evaluating = (usage: string, description: string): Command =>
+    withOutputs(withInputs(queryCommand(program, usage, description)));
+
+  evaluating('eval <query>', 'evaluate a query').action((text: string, flags: QueryFlags) =>
+    evaluate({ text }, flags),
+  );
+  evaluating('run <file>', 'evaluate the query in a local file; - is standard input').action(
+    (file: string, flags: QueryFlags) => evaluate({ file }, flags),
+  );
+  evaluating('invoke <path>', 'evaluate a stored module').action(
+    (module: string, flags: QueryFlags) =>
+      evaluate({ module }, { ...flags, root: flags.root ?? '.' }),
+  );
+
+  queryCommand(program, 'parse [query]', 'check a query, and print its plan')
+    .option('-f, --file <file>', 'take the query from a local file')
+    .option('--compile', 'print the optimized plan')
+    .option('--json', 'print the plan and the external variables as JSON')
+    .action(parse);
+
+  withInputs(
+    queryCommand(program, 'rows <query>', 'print CSV, with a row for each item of a query'),
+  )
+    .requiredOption('-c, --column <name=expression>', 'a column, evaluated for each row', pairs)
+    .option('-n, --namespace <prefix=uri>', 'a namespace prefix', pairs)
+    .addOption(new Option('--json', 'print JSON').conflicts('serialize'))
+    .action(rows);
+}

@@ -1,0 +1,69 @@
+import type { Command } from 'commander';
+import {
+  bindOption,
+  connect,
+  connected,
+  type ConnectionFlags,
+  type Pairs,
+  pairs,
+  toBindings,
+} from '../options.ts';
+import { writeJson, writeListing } from '../terminal.ts';
+
+interface TriggerFlags extends ConnectionFlags {
+  module: string;
+  prefix?: string;
+  suffix?: string;
+  target?: string;
+  bind?: Pairs;
+  serialize?: Pairs;
+}
+
+export function addTriggerCommands(program: Command): void {
+  const triggers = program
+    .command('triggers')
+    .description('run a stored module on each new or changed file');
+
+  connected(triggers, 'put <id>', 'create or replace a trigger')
+    .requiredOption('--module <path>', 'the stored module to run')
+    .option('--prefix <text>', 'only paths that start with this')
+    .option('--suffix <text>', 'only paths that end with this')
+    .option('--target <path>', 'where to store each result, such as out/{name}.json')
+    .addOption(bindOption())
+    .option('-s, --serialize <name=value>', 'a serialization parameter for the target', pairs)
+    .action(async (id: string, flags: TriggerFlags) => {
+      const { module: uri, prefix, suffix, target, bind, serialize } = flags;
+      const output = serialize && Object.fromEntries(serialize);
+      await connect(flags).triggers.put(id, {
+        uri,
+        prefix,
+        suffix,
+        target,
+        output,
+        bindings: toBindings(bind),
+      });
+    });
+
+  connected(triggers, 'ls', 'list the triggers')
+    .option('--json', 'print JSON, one trigger a line')
+    .action((flags: ConnectionFlags) =>
+      writeListing(
+        connect(flags).triggers.list(),
+        {
+          ID: (trigger) => trigger.id,
+          FILES: (trigger) => `${trigger.prefix}*${trigger.suffix}`,
+          MODULE: (trigger) => trigger.uri,
+          TARGET: (trigger) => trigger.target,
+        },
+        flags,
+      ),
+    );
+
+  connected(triggers, 'get <id>', 'print a trigger as JSON').action(
+    async (id: string, flags: ConnectionFlags) => writeJson(await connect(flags).triggers.get(id)),
+  );
+
+  connected(triggers, 'rm <id>', 'delete a trigger').action((id: string, flags: ConnectionFlags) =>
+    connect(flags).triggers.delete(id),
+  );
+}

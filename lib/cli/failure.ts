@@ -1,0 +1,82 @@
+import { CommanderError } from 'commander';
+import { XqlessError } from '../client/error.ts';
+import { Problem, type ProblemDetails } from '../contract/problem.ts';
+import { printable } from './terminal.ts';
+
+export const EXIT = { failed: 1, usage: 2, missing: 3, refused: 4, conflict: 5, unavailable: 6 };
+
+/** A failure that is ready to be shown. */
+export class Failure extends Error {
+  readonly exitCode: number;
+
+  constructor(exitCode: number, message: string) {
+    super(message);
+    this.exitCode = exitCode;
+  }
+}
+
+/** The text that an error's line and column refer to. */
+export interface Origin {
+  name: string;
+  text?: string;
+}
+
+const EXCERPT_WIDTH = 100;
+const FILE_FAULTS: Partial<Record<string, [exitCode: number, words: string]>> = {
+  ENOENT: [EXIT.missing, 'does not exist. Check the path'],
+  ENOTDIR: [EXIT.missing, 'does not exist. Check the path'],
+  EISDIR: [EXIT.usage, 'is a folder. Name a file'],
+  EACCES: [EXIT.refused, 'is not open to you. Check its permissions'],
+};
+
+export function detailsOf(error: unknown): ProblemDetails | undefined {
+  if (error instanceof Problem) return error.details;
+  if (!(error instanceof XqlessError)) return undefined;
+  const { status, code, message, line, column, module } = error;
+  return { status, code, detail: message, line, column, module };
+}
+
+function exitCodeOf({ status, code }: ProblemDetails): number {
+  if (status === 401 || status === 403) return EXIT.refused;
+  if (status === 404) return code === 'xqless:http' ? EXIT.unavailable : EXIT.missing;
+  if (status === 409 || status === 412) return EXIT.conflict;
+  if (status === 0 || status === 429 || status >= 500) return EXIT.unavailable;
+  return code === 'xqless:request' || code === 'jobs:range' ? EXIT.usage : EXIT.failed;
+}
+
+/** The line, or the part of a long one around the column, with a caret below. */
+function excerpt(text: string, line: number, column = 1): string {
+  const characters = Array.from(text.split(/\r\n?|\n/)[line - 1] ?? '');
+  const from = Math.max(0, column - EXCERPT_WIDTH + 20);
+  const shown = characters.slice(from, from + EXCERPT_WIDTH).join('');
+  const margin = characters.slice(from, column - 1).map((each) => (each === '\t' ? each : ' '));
+  return `\n  ${line} | ${shown}\n  ${' '.repeat(String(line).length)} | ${margin.join('')}^`;
+}
+
+export function toFailure(details: ProblemDetails, origin?: Origin): Failure {
+  const { status, code, detail, line, column, module } = details;
+  const name = origin?.name ?? module;
+  const place = name && line ? `${[name, line, column].filter(Boolean).join(':')}: ` : '';
+  const label = code.startsWith('xqless:') ? '' : `[${code}] `;
+  const advice = status === 401 ? ' Set XQLESS_TOKEN, or pass --token.' : '';
+  const source = origin?.text !== undefined && line ? excerpt(origin.text, line, column) : '';
+  return new Failure(exitCodeOf(details), place + label + detail + advice + source);
+}
+
+export function asFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  const details = detailsOf(error);
+  if (details) return toFailure(details);
+  const { code = '', path, message } = error as NodeJS.ErrnoException;
+  const fault = path ? FILE_FAULTS[code] : undefined;
+  return fault ? new Failure(fault[0], `${path} ${fault[1]}.`) : new Failure(EXIT.failed, message);
+}
+
+/** Writes an error to standard error, and gives the exit code for it. */
+export function report(error: unknown): number {
+  // Commander has already written its own.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.usage;
+  const { message, exitCode } = asFailure(error);
+  process.stderr.write(`xqless: ${printable(message)}\n`);
+  return exitCode;
+}

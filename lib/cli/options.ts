@@ -1,0 +1,58 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { XqlessClient } from '../client/client.ts';
+import type { InputValue } from '../contract/items.ts';
+
+const LOCAL_SERVER = 'http://127.0.0.1:8984';
+
+export interface ConnectionFlags {
+  url?: string;
+  token?: string;
+  json?: boolean;
+}
+
+export type Pairs = [name: string, value: string][];
+
+/** A command that can talk to a server. */
+export function connected(parent: Command, usage: string, description: string): Command {
+  return parent
+    .command(usage)
+    .description(description)
+    .addOption(new Option('--url <url>', 'the address of a server or deployment').env('XQLESS_URL'))
+    .addOption(new Option('--token <token>', 'the access token').env('XQLESS_TOKEN'));
+}
+
+export function connection({ url, token }: ConnectionFlags): { url: string; token?: string } {
+  return { url: url || LOCAL_SERVER, token: token || undefined };
+}
+
+export function connect(flags: ConnectionFlags): XqlessClient {
+  return new XqlessClient(connection(flags));
+}
+
+/** Collects a repeated `name=value` flag. A name in Clark notation may have `=` in its braces. */
+export function pairs(text: string, earlier: Pairs = []): Pairs {
+  const match = /^((?:Q?\{[^}]*\})?[^=]*)=([^]*)$/.exec(text);
+  if (!match) throw new InvalidArgumentError('Write it as name=value.');
+  return [...earlier, [match[1], match[2]]];
+}
+
+export function positiveNumber(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && Number.isFinite(value)))
+    throw new InvalidArgumentError('Give a number above 0.');
+  return value;
+}
+
+export function bindOption(): Option {
+  const description = 'an external variable; a repeated name is a sequence';
+  return new Option('-b, --bind <name=value>', description).argParser(pairs);
+}
+
+/** Values are untyped, like a document's text, and so take the type that the query declares. */
+export function toBindings(bound: Pairs = []): Record<string, InputValue> {
+  const valuesOf = (wanted: string): InputValue =>
+    bound
+      .filter(([name]) => name === wanted)
+      .map(([, value]) => ({ type: 'xs:untypedAtomic', value }));
+  return Object.fromEntries(bound.map(([name]) => [name, valuesOf(name)]));
+}

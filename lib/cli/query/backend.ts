@@ -1,0 +1,32 @@
+import type { EngineName } from '../../contract/evaluation.ts';
+import type { InputValue } from '../../contract/items.ts';
+import type { Origin } from '../failure.ts';
+
+export type Source = { text: string } | { file: string } | { module: string };
+
+export interface QueryCall {
+  source: Source;
+  bindings: Record<string, InputValue>;
+  /** A local XML file as the context item, or `-` for standard input. */
+  input?: string;
+  options: { timeout?: number; memory?: number; engine?: EngineName; autodeclare?: boolean };
+  /** Serialization parameters. Without them, the answer is the API's JSON. */
+  output?: Record<string, string>;
+  updating?: boolean;
+}
+
+export interface Columns {
+  columns: Record<string, string>;
+  namespaces: Record<string, string>;
+}
+
+/** Where queries run: on local files, or on a server. Each method gives the bytes to print. */
+export interface Backend {
+  evaluate(call: QueryCall): Promise<Uint8Array>;
+  parse(call: QueryCall, compile: boolean): Promise<{ plan: string }>;
+  /** The call's text gives the rows. */
+  rows(call: QueryCall & { source: { text: string } }, columns: Columns): Promise<Uint8Array>;
+  /** The module that an error names. */
+  origin(module: string): Promise<Origin>;
+  close(): Promise<void>;
+}

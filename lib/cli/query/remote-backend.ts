@@ -1,0 +1,55 @@
+import { gunzipSync } from 'node:zlib';
+import type { QueryRequest, XqlessClient } from '../../client/client.ts';
+import type { QuerySource } from '../../contract/evaluation.ts';
+import { decodeText } from '../../contract/text.ts';
+import { nameOf, readInput, readText } from '../read-input.ts';
+import type { Backend, QueryCall, Source } from './backend.ts';
+
+/** Far above what a request may hold, so that the service is the one to name its limit. */
+const MAX_UNPACKED_BYTES = 256 * 1024 * 1024;
+
+async function toSource(source: Source): Promise<QuerySource> {
+  if ('module' in source) return { uri: source.module };
+  return { query: 'text' in source ? source.text : await readText(source.file) };
+}
+
+async function toRequest({ bindings, input, options }: QueryCall): Promise<QueryRequest> {
+  if (input === undefined) return { bindings, options };
+  let bytes = await readInput(input);
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b)
+    bytes = gunzipSync(bytes, { maxOutputLength: MAX_UNPACKED_BYTES });
+  return {
+    bindings,
+    options,
+    context: { type: 'document-node()', value: decodeText(bytes, nameOf(input)) },
+  };
+}
+
+function toJson(value: unknown): Uint8Array {
+  return Buffer.from(JSON.stringify(value));
+}
+
+export function remoteBackend(client: XqlessClient): Backend {
+  return {
+    async evaluate(call) {
+      const { output, updating } = call;
+      const [source, request] = [await toSource(call.source), await toRequest(call)];
+      if (output) return (await client.serialize(source, { ...request, output, updating })).bytes;
+      if ('uri' in source)
+        return toJson(await client[updating ? 'invokeUpdate' : 'invoke'](source.uri, request));
+      return toJson(await client[updating ? 'evalUpdate' : 'eval'](source.query, request));
+    },
+    parse: async ({ source, options }, compile) =>
+      client.parse(await toSource(source), { compile, engine: options.engine }),
+    async rows(call, columns) {
+      const request = { ...(await toRequest(call)), ...columns, rows: call.source.text };
+      if (call.output) return (await client.csv({ ...request, output: call.output })).bytes;
+      return toJson({ rows: await client.rows(request) });
+    },
+    origin: async (name) => ({
+      name,
+      text: decodeText((await client.files.get(name)).bytes, name),
+    }),
+    close: () => Promise.resolve(),
+  };
+}

@@ -1,0 +1,34 @@
+import { readFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { decodeText } from '../contract/text.ts';
+
+export const STANDARD_INPUT = '-';
+
+/** A pipe can be read only once. */
+let standardInput: Promise<Uint8Array> | undefined;
+const texts = new Map<string, string>();
+
+export function nameOf(file: string): string {
+  return file === STANDARD_INPUT ? 'Standard input' : file;
+}
+
+/** Whether something was piped in that has not been read yet. */
+export async function hasStandardInput(): Promise<boolean> {
+  return !standardInput && !process.stdin.isTTY && (await readInput(STANDARD_INPUT)).length > 0;
+}
+
+export async function readInput(file: string): Promise<Uint8Array> {
+  if (file === STANDARD_INPUT) return (standardInput ??= buffer(process.stdin));
+  try {
+    return await readFile(file);
+  } catch (error) {
+    // Node leaves the path out when it is a folder's.
+    throw Object.assign(error as Error, { path: file });
+  }
+}
+
+/** A query's text. It is kept, since the file may be a named pipe. */
+export async function readText(file: string): Promise<string> {
+  if (!texts.has(file)) texts.set(file, decodeText(await readInput(file), nameOf(file)));
+  return texts.get(file)!;
+}

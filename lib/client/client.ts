@@ -1,0 +1,221 @@
+import type { EngineName, QuerySource } from '../contract/evaluation.ts';
+import type { JsonItem, SimpleItem } from '../contract/items.ts';
+import type { Caller, Permission } from '../contract/permission.ts';
+import { Files, toBody } from './files.ts';
+import { encodeInputs, type Inputs, type XmlNode } from './inputs.ts';
+import { Jobs } from './jobs.ts';
+import { readSerialized, type Serialized } from './serialized.ts';
+import { Services } from './services.ts';
+import { Tokens } from './tokens.ts';
+import {
+  type Call,
+  type Cancellable,
+  type ClientOptions,
+  encodePath,
+  Transport,
+} from './transport.ts';
+import { Triggers } from './triggers.ts';
+import type { Value } from './values.ts';
+
+export interface QueryOptions {
+  /** Can only narrow the token's. */
+  permission?: Permission;
+  /** Seconds. */
+  timeout?: number;
+  /** Megabytes. */
+  memory?: number;
+  'base-uri'?: string;
+  autodeclare?: boolean;
+  engine?: EngineName;
+}
+
+export interface QueryRequest extends Inputs, Cancellable {
+  options?: QueryOptions;
+}
+
+/** Serialization parameters, such as `method` and `indent`. */
+export type Output = Record<string, string | number | boolean>;
+
+export interface QueryResult {
+  items: JsonItem[];
+  stats: { engine: EngineName; milliseconds: number };
+  /** The paths that an updating query has changed. */
+  updated?: string[];
+  /** What `fn:trace` wrote, if anything. */
+  trace?: string[];
+}
+
+export interface ParseOptions extends Cancellable, Pick<QueryOptions, 'base-uri' | 'engine'> {
+  /** Gives the optimized plan. */
+  compile?: boolean;
+  /** False leaves the plan's steps out. */
+  plan?: boolean;
+}
+
+export interface ExternalVariable {
+  name: string;
+  type?: string;
+  /** False if it has a default value. */
+  required: boolean;
+}
+
+export interface ParseResult {
+  /** As XML. */
+  plan: string;
+  updating: boolean;
+  variables: ExternalVariable[];
+}
+
+export interface RowsRequest<Column extends string = string> extends QueryRequest {
+  /** Gives one item for each row. */
+  rows: string;
+  /** An expression for each column, evaluated with the row's item as context. */
+  columns: Record<Column, string>;
+  namespaces?: Record<string, string>;
+}
+
+function post(route: string, fields: object, request: QueryRequest): Call {
+  const { options, signal } = request;
+  const json = { ...fields, ...encodeInputs(request), options };
+  return { method: 'POST', path: `v1/${route}`, json, signal };
+}
+
+/** The HTTP API. Every failure rejects with an `XqlessError`. */
+export class XqlessClient {
+  readonly files: Files;
+  readonly jobs: Jobs;
+  readonly services: Services;
+  readonly triggers: Triggers;
+  readonly tokens: Tokens;
+  readonly #transport: Transport;
+
+  constructor(options: ClientOptions) {
+    this.#transport = new Transport(options);
+    this.files = new Files(this.#transport);
+    this.jobs = new Jobs(this.#transport);
+    this.services = new Services(this.#transport);
+    this.triggers = new Triggers(this.#transport);
+    this.tokens = new Tokens(this.#transport);
+  }
+
+  async eval(query: string, request: QueryRequest = {}): Promise<QueryResult> {
+    return this.#transport.json(post('eval', { query }, request));
+  }
+
+  async evalUpdate(
+    query: string,
+    request: QueryRequest = {},
+  ): Promise<QueryResult & { updated: string[] }> {
+    return this.#transport.json(post('eval-update', { query }, request));
+  }
+
+  /** Runs the stored module at `uri`. */
+  async invoke(uri: string, request: QueryRequest = {}): Promise<QueryResult> {
+    return this.#transport.json(post('invoke', { uri }, request));
+  }
+
+  async invokeUpdate(
+    uri: string,
+    request: QueryRequest = {},
+  ): Promise<QueryResult & { updated: string[] }> {
+    return this.#transport.json(post('invoke-update', { uri }, request));
+  }
+
+  /** Like `eval`, but gives JavaScript values and xmldom nodes. */
+  async values(query: string, request: QueryRequest = {}): Promise<Value[]> {
+    // Loaded on demand, so that programs that need no DOM start without one.
+    const [{ toValue }, { items }] = await Promise.all([
+      import('./values.ts'),
+      this.eval(query, request),
+    ]);
+    return items.map(toValue);
+  }
+
+  /** Runs query text or a stored module, and gives the result as XML, JSON, CSV or other text. */
+  async serialize(
+    source: QuerySource,
+    request: QueryRequest & { output?: Output; updating?: boolean } = {},
+  ): Promise<Serialized> {
+    const route = ('query' in source ? 'eval' : 'invoke') + (request.updating ? '-update' : '');
+    const call = post(route, { ...source, output: request.output ?? {} }, request);
+    return this.#transport.send(call, readSerialized);
+  }
+
+  /** Runs the stored module at `uri` on a document that is not stored. */
+  async transform(
+    uri: string,
+    document: string | Uint8Array | Blob | XmlNode,
+    {
+      bindings,
+      signal,
+    }: { bindings?: Record<string, string | number | boolean> } & Cancellable = {},
+  ): Promise<Serialized> {
+    const path = `v1/invoke/${encodePath(uri)}`;
+    const headers = { 'content-type': 'application/octet-stream' };
+    const call = {
+      method: 'POST',
+      path,
+      parameters: bindings,
+      headers,
+      body: toBody(document),
+      signal,
+    };
+    return this.#transport.send(call, readSerialized);
+  }
+
+  /** Checks query text or a stored module without running it. */
+  async parse(
+    source: QuerySource,
+    { signal, ...options }: ParseOptions = {},
+  ): Promise<ParseResult> {
+    const call = {
+      method: 'POST',
+      path: 'v1/parse',
+      json: { ...source, options },
+      repeatable: true,
+      signal,
+    };
+    const { items, updating, variables } = await this.#transport.json<
+      ParseResult & { items: SimpleItem[] }
+    >(call);
+    return { plan: items[0].value, updating, variables };
+  }
+
+  /** An empty cell is null. */
+  async rows<Column extends string>(
+    request: RowsRequest<Column>,
+  ): Promise<Record<Column, string | null>[]> {
+    const { rows, columns, namespaces } = request;
+    const call = post('rows', { rows, columns, namespaces }, request);
+    return (await this.#transport.json<{ rows: Record<Column, string | null>[] }>(call)).rows;
+  }
+
+  /** Like `rows`, as CSV. */
+  async csv(request: RowsRequest & { output?: Output }): Promise<Serialized> {
+    const { rows, columns, namespaces } = request;
+    const output = { ...request.output, method: 'csv' };
+    return this.#transport.send(
+      post('rows', { rows, columns, namespaces, output }, request),
+      readSerialized,
+    );
+  }
+
+  /** Calls a RESTXQ function, by its path below `/app/`. The response may have any status. */
+  app(path: string, init: RequestInit = {}): Promise<Response> {
+    return this.#transport.fetch(`app/${path.replace(/^\//, '')}`, init);
+  }
+
+  /** Resolves once the service can evaluate queries. */
+  async health({ signal }: Cancellable = {}): Promise<void> {
+    await this.#transport.json({ method: 'GET', path: 'v1/health', signal });
+  }
+
+  /** Whom the token stands for, and what it may do. */
+  caller({ signal }: Cancellable = {}): Promise<Caller> {
+    return this.#transport.json({ method: 'GET', path: 'v1/caller', signal });
+  }
+
+  openApi({ signal }: Cancellable = {}): Promise<Record<string, unknown>> {
+    return this.#transport.json({ method: 'GET', path: 'v1/openapi.json', signal });
+  }
+}

@@ -1,0 +1,59 @@
+import type { ProblemDetails } from '../contract/problem.ts';
+
+/** A refusal by the service, a query's own error, or a service that could not be reached. */
+export class XqlessError extends Error {
+  /** The HTTP status, or 0 if no answer came. */
+  readonly status: number;
+  /** A prefixed name such as `err:XPST0003`, or `Q{uri}local` for a query's own error. */
+  readonly code: string;
+  readonly line: number | undefined;
+  readonly column: number | undefined;
+  /** The stored module that `line` and `column` refer to. Absent for the query that was sent. */
+  readonly module: string | undefined;
+
+  constructor(details: ProblemDetails, options?: ErrorOptions) {
+    super(details.detail, options);
+    this.name = 'XqlessError';
+    this.status = details.status;
+    this.code = details.code;
+    this.line = details.line;
+    this.column = details.column;
+    this.module = details.module;
+  }
+}
+
+export function hasStatus(error: unknown, status: number): error is XqlessError {
+  return error instanceof XqlessError && error.status === status;
+}
+
+export function unreachable(url: URL, cause: unknown): XqlessError {
+  let reason = cause;
+  while (reason instanceof Error && reason.cause) reason = reason.cause;
+  const code = (reason as { code?: unknown } | undefined)?.code;
+  const why = typeof code === 'string' ? ` (${code})` : '';
+  const detail = `Cannot reach ${url.origin}${why}. Check the address, and that the server is running.`;
+  return new XqlessError({ status: 0, code: 'xqless:unreachable', detail }, { cause });
+}
+
+export function foreignAnswer(response: Response): XqlessError {
+  const { status, url } = response;
+  const detail =
+    status === 429 || status >= 500
+      ? `The gateway in front of the service answered ${status}. Try again in a moment.`
+      : `${url || 'The server'} answered ${status}, but not as xqless does. Check the address.`;
+  return new XqlessError({ status, code: 'xqless:http', detail });
+}
+
+/** Gateways, proxies and S3 answer in forms of their own, so the body may be anything. */
+export async function errorOf(response: Response): Promise<XqlessError> {
+  const body = (await response.json().catch(() => undefined)) as Partial<ProblemDetails> | null;
+  if (typeof body?.code !== 'string' || typeof body.detail !== 'string') {
+    return foreignAnswer(response);
+  }
+  return new XqlessError({
+    ...body,
+    status: response.status,
+    code: body.code,
+    detail: body.detail,
+  });
+}

@@ -1,0 +1,108 @@
+import { isXmlNode, type XmlNode } from './inputs.ts';
+import { type Cancellable, encodePath, type Transport } from './transport.ts';
+
+export interface FileEntry {
+  path: string;
+  size: number;
+  etag: string;
+  /** ISO 8601. */
+  modified: string;
+}
+
+export interface FileContent {
+  bytes: Uint8Array;
+  etag: string;
+}
+
+export interface WriteOptions extends Cancellable {
+  /** Write only if the file still has this ETag. Otherwise the error's status is 412. */
+  ifMatch?: string;
+  /** `*`: write only if there is no such file yet. */
+  ifNoneMatch?: '*';
+}
+
+/** What fits into a request on AWS. Anything larger goes straight to the bucket. */
+const DIRECT_UPLOAD_BYTES = 4_000_000;
+
+function etagOf(response: Response): string {
+  return (response.headers.get('etag') ?? '').replace(/^W\//, '').replaceAll('"', '');
+}
+
+function conditionHeaders({ ifMatch, ifNoneMatch }: WriteOptions): Record<string, string> {
+  return {
+    ...(ifMatch && { 'if-match': ifMatch === '*' ? ifMatch : `"${ifMatch}"` }),
+    ...(ifNoneMatch && { 'if-none-match': ifNoneMatch }),
+  };
+}
+
+export function toBody(content: string | Uint8Array | Blob | XmlNode): Uint8Array | Blob {
+  if (typeof content !== 'string' && !isXmlNode(content)) return content;
+  // Text is stored as UTF-8, whatever encoding its XML declaration was read in.
+  const text = content.toString().replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
+  return new TextEncoder().encode(text);
+}
+
+export class Files {
+  readonly #transport: Transport;
+
+  constructor(transport: Transport) {
+    this.#transport = transport;
+  }
+
+  /** Every file whose path starts with `prefix`, in path order. Pages are fetched as needed. */
+  list(prefix = '', { signal }: Cancellable = {}): AsyncGenerator<FileEntry, void, undefined> {
+    const parameters = { prefix };
+    return this.#transport.pages('files', { method: 'GET', path: 'v1/files', parameters, signal });
+  }
+
+  async get(path: string, { signal }: Cancellable = {}): Promise<FileContent> {
+    const call = { method: 'GET', path: `v1/files/${encodePath(path)}`, signal };
+    return this.#transport.send(call, async (response) => ({
+      bytes: new Uint8Array(await response.arrayBuffer()),
+      etag: etagOf(response),
+    }));
+  }
+
+  /** Stores a file of any size. A `Blob`, as from `fs.openAsBlob`, is streamed. */
+  async put(
+    path: string,
+    content: string | Uint8Array | Blob | XmlNode,
+    options: WriteOptions = {},
+  ): Promise<{ etag: string }> {
+    const { signal } = options;
+    const route = `v1/files/${encodePath(path)}`;
+    const body = toBody(content);
+    const conditions = conditionHeaders(options);
+    const isConditional = Object.keys(conditions).length > 0;
+    const isLarge = (body instanceof Blob ? body.size : body.length) > DIRECT_UPLOAD_BYTES;
+    const call = {
+      method: 'PUT',
+      path: isLarge && !isConditional ? await this.uploadUrl(path, { signal }) : route,
+      headers: { 'content-type': 'application/octet-stream', ...conditions },
+      body,
+      signal,
+      // After a lost answer, a second try would take our own write for a conflict.
+      repeatable: !isConditional,
+    };
+    return this.#transport.send(call, async (response) => {
+      await response.arrayBuffer();
+      return { etag: etagOf(response) };
+    });
+  }
+
+  /** A short-lived address to which anyone can PUT this one file, without a token. */
+  async uploadUrl(path: string, { signal }: Cancellable = {}): Promise<URL> {
+    const call = { method: 'POST', path: 'v1/uploads', json: { path }, repeatable: true, signal };
+    const { url } = await this.#transport.json<{ url: string }>(call);
+    return new URL(url, this.#transport.base);
+  }
+
+  async delete(path: string, options: Omit<WriteOptions, 'ifNoneMatch'> = {}): Promise<void> {
+    await this.#transport.discard({
+      method: 'DELETE',
+      path: `v1/files/${encodePath(path)}`,
+      headers: conditionHeaders(options),
+      signal: options.signal,
+    });
+  }
+}

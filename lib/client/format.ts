@@ -1,0 +1,36 @@
+/** Figures and jobs as the console and the command line show them to people. */
+import type { JobInfo } from '../contract/jobs.ts';
+
+const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+
+export function formatSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(bytes || 1) / 3), SIZE_UNITS.length - 1);
+  return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${SIZE_UNITS[power]}`;
+}
+
+export function formatDuration(milliseconds: number): string {
+  if (milliseconds < 10) return `${Number(milliseconds.toFixed(1))} ms`;
+  if (milliseconds < 1000) return `${Math.round(milliseconds)} ms`;
+  if (milliseconds < 120_000) return `${(milliseconds / 1000).toFixed(1)} s`;
+  return `${Math.round(milliseconds / 60_000)} min`;
+}
+
+export function formatCount(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function formatSchedule({ options, trigger }: JobInfo): string {
+  if (trigger) return `trigger ${trigger}`;
+  if (options.cron) return `${options.cron} ${options.timezone ?? 'UTC'}`;
+  if (!options.interval) return 'once';
+  const period = String(options.interval).toLowerCase().replace(/[pt]/g, '');
+  return `every ${period
+    .replace(/([\d.]+)([a-z])/g, '$1 $2 ')
+    .replace(' m ', ' min ')
+    .trim()}`;
+}
+
+/** What a job runs, on one line. */
+export function formatSource({ uri, query = '' }: JobInfo): string {
+  return uri ?? query.trim().replace(/\s+/g, ' ').slice(0, 200);
+}

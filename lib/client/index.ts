@@ -1,0 +1,37 @@
+/** `xqless/client`. Whatever is exported here stays in every later release. */
+export { XqlessClient } from './client.ts';
+export { XqlessError } from './error.ts';
+export { file, json } from './inputs.ts';
+export { toValue } from './values.ts';
+
+export type { EngineName, QuerySource } from '../contract/evaluation.ts';
+export type { ArrayItem, JsonItem, MapItem, SimpleItem } from '../contract/items.ts';
+export type {
+  JobEvent,
+  JobInfo,
+  JobOptions,
+  JobResult,
+  JobState,
+  RunInfo,
+  ScheduleOptions,
+  TriggerInfo,
+} from '../contract/jobs.ts';
+export type { Caller, Permission } from '../contract/permission.ts';
+export type {
+  ExternalVariable,
+  Output,
+  ParseOptions,
+  ParseResult,
+  QueryOptions,
+  QueryRequest,
+  QueryResult,
+  RowsRequest,
+} from './client.ts';
+export type { FileContent, FileEntry, WriteOptions } from './files.ts';
+export type { Input, Inputs, XmlNode } from './inputs.ts';
+export type { JobRequest } from './jobs.ts';
+export type { Serialized } from './serialized.ts';
+export type { TokenInfo } from './tokens.ts';
+export type { ClientOptions } from './transport.ts';
+export type { TriggerRequest } from './triggers.ts';
+export type { Value } from './values.ts';

@@ -1,0 +1,134 @@
+import type {
+  JobBody,
+  JobInfo,
+  JobResult,
+  JobState,
+  RunInfo,
+  ScheduleOptions,
+} from '../contract/jobs.ts';
+import { XqlessError } from './error.ts';
+import { encodeInputs, type Inputs } from './inputs.ts';
+import { type Cancellable, encodeId, pause, type Transport } from './transport.ts';
+
+export interface JobRequest extends Omit<JobBody, keyof Inputs>, Inputs, Cancellable {
+  /** Requests with the same key make one job. By default each call has a key of its own. */
+  idempotencyKey?: string;
+}
+
+/** Less than the time that a gateway waits for an answer. */
+const LONG_POLL_SECONDS = 20;
+const MAX_POLL_DELAY_MS = 2000;
+
+export function hasEnded({ state }: Pick<JobInfo, 'state'>): boolean {
+  return state === 'succeeded' || state === 'failed' || state === 'stopped';
+}
+
+function randomKey(): string {
+  // Unlike randomUUID, this is also there in pages that are not served over HTTPS.
+  return crypto.getRandomValues(new Uint32Array(4)).join('-');
+}
+
+export class Jobs {
+  readonly #transport: Transport;
+
+  constructor(transport: Transport) {
+    this.#transport = transport;
+  }
+
+  /** Resolves once the job is stored. */
+  async create({
+    idempotencyKey = randomKey(),
+    signal,
+    ...job
+  }: JobRequest): Promise<{ id: string }> {
+    return this.#transport.json({
+      method: 'POST',
+      path: 'v1/jobs',
+      headers: { 'idempotency-key': idempotencyKey },
+      json: { ...job, ...encodeInputs(job) },
+      repeatable: true,
+      signal,
+    });
+  }
+
+  list({ state, signal }: { state?: JobState } & Cancellable = {}): AsyncGenerator<
+    JobInfo,
+    void,
+    undefined
+  > {
+    return this.#transport.pages('jobs', {
+      method: 'GET',
+      path: 'v1/jobs',
+      parameters: { state },
+      signal,
+    });
+  }
+
+  async get(id: string, { signal }: Cancellable = {}): Promise<JobInfo> {
+    return this.#transport.json({ method: 'GET', path: `v1/jobs/${encodeId(id)}`, signal });
+  }
+
+  /** Newest first. */
+  runs(id: string, { signal }: Cancellable = {}): AsyncGenerator<RunInfo, void, undefined> {
+    return this.#transport.pages('runs', {
+      method: 'GET',
+      path: `v1/jobs/${encodeId(id)}/runs`,
+      signal,
+    });
+  }
+
+  /**
+   * Waits for the job's result for as long as it takes, and rejects with the job's own error.
+   * With `wait: false`, a result that is not there yet rejects with the code `jobs:running`.
+   */
+  async result(
+    id: string,
+    { wait = true, signal }: { wait?: boolean } & Cancellable = {},
+  ): Promise<JobResult> {
+    const path = `v1/jobs/${encodeId(id)}/result`;
+    const parameters = { wait: wait ? LONG_POLL_SECONDS : undefined };
+    for (;;) {
+      const askedAt = Date.now();
+      try {
+        return await this.#transport.json({ method: 'GET', path, parameters, signal });
+      } catch (error) {
+        const isPending =
+          error instanceof XqlessError && error.status === 409 && error.code === 'jobs:running';
+        if (!wait || !isPending) throw error;
+      }
+      await pause(Math.max(askedAt + MAX_POLL_DELAY_MS - Date.now(), 0), signal);
+    }
+  }
+
+  /** Waits until the job has succeeded, failed or been stopped, and says which. */
+  async wait(
+    id: string,
+    { onUpdate, signal }: { onUpdate?: (job: JobInfo) => void } & Cancellable = {},
+  ): Promise<JobInfo> {
+    for (let delay = 50; ; delay = Math.min(delay * 1.5, MAX_POLL_DELAY_MS)) {
+      const job = await this.get(id, { signal });
+      onUpdate?.(job);
+      if (hasEnded(job)) return job;
+      await pause(delay, signal);
+    }
+  }
+
+  /** With `service`, the job is also unregistered as a service. */
+  async stop(
+    id: string,
+    { service, signal }: { service?: boolean } & Cancellable = {},
+  ): Promise<void> {
+    const path = `v1/jobs/${encodeId(id)}`;
+    await this.#transport.discard({ method: 'DELETE', path, parameters: { service }, signal });
+  }
+
+  /** The times at which a job with this schedule would run first. */
+  async preview(
+    schedule: ScheduleOptions,
+    { count, signal }: { count?: number } & Cancellable = {},
+  ): Promise<string[]> {
+    const json = { ...schedule, count };
+    const call = { method: 'POST', path: 'v1/schedules/preview', json, repeatable: true, signal };
+    return (await this.#transport.json<{ times: string[] }>(call)).times;
+  }
+}

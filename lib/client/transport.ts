@@ -1,0 +1,168 @@
+import { errorOf, foreignAnswer, unreachable, XqlessError } from './error.ts';
+
+export interface ClientOptions {
+  /** Where the service is, such as `http://localhost:8984`. */
+  url: string | URL;
+  token?: string;
+  /** How often a request is repeated when that is safe. Default: 3. */
+  retries?: number;
+  /** In place of the global `fetch`: for a proxy, or to sign requests for IAM authorization. */
+  fetch?: (url: URL, init: RequestInit) => Promise<Response>;
+}
+
+export interface Cancellable {
+  signal?: AbortSignal;
+}
+
+export interface Call extends Cancellable {
+  method: string;
+  /** A path of the service, or an address that it gave out. The token goes to paths alone. */
+  path: string | URL;
+  parameters?: Record<string, string | number | boolean | undefined>;
+  headers?: Record<string, string>;
+  json?: unknown;
+  body?: string | Uint8Array | Blob;
+  /** Whether sending it twice does no more than sending it once. Default: all but POST. */
+  repeatable?: boolean;
+}
+
+const FIRST_DELAY_MS = 150;
+const MAX_DELAY_MS = 10_000;
+const PASSING_FAULTS = new Set([0, 502, 503, 504]);
+
+export function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const abort = (): void => {
+      clearTimeout(timer);
+      reject(signal?.reason as Error);
+    };
+    const timer = setTimeout(() => {
+      signal?.removeEventListener('abort', abort);
+      resolve();
+    }, milliseconds);
+    signal?.addEventListener('abort', abort, { once: true });
+  });
+}
+
+function refuse(detail: string): XqlessError {
+  return new XqlessError({ status: 400, code: 'xqless:request', detail });
+}
+
+/** A file's path or an id, for use in a URL, where `..` would lead to another route. */
+export function encodePath(path: string): string {
+  const segments = path.split('/');
+  if (segments.some((segment) => segment === '' || segment === '.' || segment === '..')) {
+    throw refuse(`"${path}" is not a valid path: it has an empty, "." or ".." segment.`);
+  }
+  return segments.map(encodeURIComponent).join('/');
+}
+
+export function encodeId(id: string): string {
+  return encodePath(id).replaceAll('/', '%2F');
+}
+
+function baseOf(address: string | URL): URL {
+  const base = URL.canParse(address) ? new URL(address) : undefined;
+  if (!base || !/^https?:$/.test(base.protocol)) {
+    throw refuse(`"${String(address)}" is not an address: it must start with http:// or https://.`);
+  }
+  if (!base.pathname.endsWith('/')) base.pathname += '/';
+  return base;
+}
+
+/** Sends requests, repeats them when that is safe, and turns failures into `XqlessError`. */
+export class Transport {
+  readonly base: URL;
+  readonly #options: ClientOptions;
+  readonly #token: string | undefined;
+
+  constructor(options: ClientOptions) {
+    this.base = baseOf(options.url);
+    this.#options = options;
+    this.#token = options.token?.trim();
+    if (this.#token && !/^[!-~]+$/.test(this.#token)) {
+      const detail = 'The token holds a space or a character that no token has. Copy it again.';
+      throw new XqlessError({ status: 401, code: 'xqless:unauthorized', detail });
+    }
+  }
+
+  json<Body>(call: Call): Promise<Body> {
+    return this.send(call, async (response) => {
+      const text = await response.text();
+      try {
+        return JSON.parse(text) as Body;
+      } catch {
+        throw foreignAnswer(response);
+      }
+    });
+  }
+
+  async discard(call: Call): Promise<void> {
+    await this.send(call, (response) => response.arrayBuffer());
+  }
+
+  /** `read` takes the body, so that a connection cut halfway counts as a failed attempt. */
+  async send<Result>(call: Call, read: (response: Response) => Promise<Result>): Promise<Result> {
+    const repeatable = call.repeatable ?? call.method !== 'POST';
+    const { url, init } = this.#prepare(call);
+    for (let attempt = 0; ; attempt++) {
+      let failure: XqlessError;
+      let askedDelay = 0;
+      try {
+        const response = await (this.#options.fetch ?? fetch)(url, init);
+        if (response.ok) return await read(response);
+        askedDelay = Number(response.headers.get('retry-after')) * 1000 || 0;
+        failure = await errorOf(response);
+      } catch (cause) {
+        call.signal?.throwIfAborted();
+        failure = cause instanceof XqlessError ? cause : unreachable(url, cause);
+      }
+      // A busy service has done nothing with the request, so any request may be sent again.
+      const busy = failure.status === 429 && failure.code !== 'jobs:overflow';
+      const worthRetrying = busy || (repeatable && PASSING_FAULTS.has(failure.status));
+      if (!worthRetrying || attempt >= (this.#options.retries ?? 3)) throw failure;
+      const backoff = FIRST_DELAY_MS * 2 ** attempt * (0.5 + Math.random() / 2);
+      await pause(Math.min(Math.max(backoff, askedDelay), MAX_DELAY_MS), call.signal);
+    }
+  }
+
+  /** One request with the token, whose response is left to the caller. */
+  async fetch(path: string, init: RequestInit): Promise<Response> {
+    const url = new URL(path, this.base);
+    const headers = new Headers(init.headers);
+    if (this.#token) headers.set('authorization', `Bearer ${this.#token}`);
+    try {
+      return await (this.#options.fetch ?? fetch)(url, { ...init, headers });
+    } catch (cause) {
+      init.signal?.throwIfAborted();
+      throw unreachable(url, cause);
+    }
+  }
+
+  /** Every entry of a listing that comes in pages. */
+  async *pages<Entry>(field: string, call: Call): AsyncGenerator<Entry, void, undefined> {
+    let cursor: string | undefined;
+    do {
+      const parameters = { ...call.parameters, cursor };
+      const page = await this.json<Record<string, unknown>>({ ...call, parameters });
+      yield* page[field] as Entry[];
+      cursor = page.cursor as string | undefined;
+    } while (cursor);
+  }
+
+  #prepare(call: Call): { url: URL; init: RequestInit } {
+    const url = new URL(call.path, this.base);
+    for (const [name, value] of Object.entries(call.parameters ?? {})) {
+      if (value !== undefined) url.searchParams.set(name, String(value));
+    }
+    const headers = { ...call.headers };
+    if (this.#token && typeof call.path === 'string') {
+      headers.authorization = `Bearer ${this.#token}`;
+    }
+    if (call.json !== undefined) headers['content-type'] = 'application/json';
+    const body = call.json === undefined ? call.body : JSON.stringify(call.json);
+    const { method, signal } = call;
+    return { url, init: { method, headers, body: body as RequestInit['body'], signal } };
+  }
+}

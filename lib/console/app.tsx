@@ -1,0 +1,89 @@
+import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { allows, type Permission } from '../contract/permission.ts';
+import { SignIn } from './access/sign-in.tsx';
+import { TokensView } from './access/tokens-view.tsx';
+import { FileView } from './files/file-view.tsx';
+import { FolderView } from './files/folder-view.tsx';
+import { JobForm } from './jobs/job-form.tsx';
+import { JobView } from './jobs/job-view.tsx';
+import { JobsView } from './jobs/jobs-view.tsx';
+import { TriggersView } from './jobs/triggers-view.tsx';
+import { QueryView } from './query/query-view.tsx';
+import { href, route, type Route } from './route.ts';
+import { caller, client, signOut, token } from './session.ts';
+import { useStore } from './store.ts';
+import { useLoad } from './ui/async.ts';
+import { ErrorNotice } from './ui/notice.tsx';
+import { ThemeSwitch } from './ui/theme-switch.tsx';
+
+const SECTIONS: { view: string; title: string; needs: Permission; also?: string[] }[] = [
+  { view: 'query', title: 'Query', needs: 'none' },
+  { view: 'files', title: 'Files', needs: 'read', also: ['file'] },
+  { view: 'jobs', title: 'Jobs', needs: 'read', also: ['job', 'new-job'] },
+  { view: 'triggers', title: 'Triggers', needs: 'admin' },
+  { view: 'tokens', title: 'Tokens', needs: 'admin' },
+];
+
+function View({ view, subject }: Route): VNode {
+  switch (view) {
+    case 'files':
+      return <FolderView prefix={subject} />;
+    case 'file':
+      return <FileView key={subject} path={subject} />;
+    case 'jobs':
+      return <JobsView />;
+    case 'new-job':
+      return <JobForm />;
+    case 'job':
+      return <JobView key={subject} id={subject} />;
+    case 'triggers':
+      return <TriggersView />;
+    case 'tokens':
+      return <TokensView />;
+    default:
+      return <QueryView />;
+  }
+}
+
+export function App(): VNode {
+  const place = useStore(route);
+  const who = useStore(caller);
+  const greeting = useLoad(async () => caller.set(await client().caller()), []);
+  const section =
+    SECTIONS.find(({ view, also = [] }) => [view, ...also].includes(place.view)) ?? SECTIONS[0];
+  useEffect(() => {
+    document.title = `${place.subject || section.title} · xqless`;
+  }, [place]);
+
+  return (
+    <>
+      <header class="top-bar">
+        <a class="brand" href={href('query')} aria-label="xqless">
+          <img src="console/icon.svg" alt="" width={24} height={24} />
+          <span>xqless</span>
+        </a>
+        <nav aria-label="Sections">
+          {SECTIONS.filter(({ needs }) => who && allows(who.permission, needs)).map((each) => (
+            <a href={href(each.view)} aria-current={each === section ? 'page' : undefined}>
+              {each.title}
+            </a>
+          ))}
+        </nav>
+        {who && token.value && (
+          <button class="quiet" onClick={signOut} title={`Permission: ${who.permission}`}>
+            Sign out
+          </button>
+        )}
+        <ThemeSwitch />
+      </header>
+      {who && <View {...place} />}
+      {who === null && <SignIn />}
+      {who === undefined && greeting.error && (
+        <main class="page">
+          <ErrorNotice error={greeting.error} onRetry={greeting.reload} />
+        </main>
+      )}
+    </>
+  );
+}

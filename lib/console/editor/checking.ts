@@ -1,0 +1,49 @@
+import { type Diagnostic, linter } from '@codemirror/lint';
+import type { Extension, Text } from '@codemirror/state';
+import type { ParseResult } from '../../client/client.ts';
+import { hasStatus } from '../../client/error.ts';
+import { client } from '../session.ts';
+
+/** The offset of a line and column, both from 1. Columns count characters, not UTF-16 units. */
+export function offsetOf(text: Text, line = 1, column = 1): number {
+  const { from, text: content } = text.line(Math.min(Math.max(line, 1), text.lines));
+  return (
+    from +
+    Array.from(content)
+      .slice(0, Math.max(column - 1, 0))
+      .join('').length
+  );
+}
+
+function underline(text: Text, offset: number): { from: number; to: number } {
+  const word = /^[$@]?[\p{L}\p{N}_:.-]+|^\S/u.exec(text.sliceString(offset, offset + 200));
+  if (word) return { from: offset, to: offset + word[0].length };
+  // Something is missing here, so the mark goes on the last thing that was typed.
+  const end = text.sliceString(0, offset).trimEnd().length;
+  return { from: Math.max(end - 1, 0), to: end };
+}
+
+/** Has the service parse the text after each pause in typing, and underlines what it refuses. */
+export function checking(
+  options: { baseUri?: string; onParsed?: (result: ParseResult) => void } = {},
+): Extension {
+  return linter(
+    async (view): Promise<Diagnostic[]> => {
+      const { doc } = view.state;
+      const query = doc.toString();
+      if (query.trim() === '') return [];
+      try {
+        const result = await client().parse({ query }, { 'base-uri': options.baseUri });
+        if (view.state.doc === doc) options.onParsed?.(result);
+        return [];
+      } catch (error) {
+        if (!hasStatus(error, 400)) return [];
+        const isHere = !error.module || error.module.endsWith(options.baseUri ?? '\0');
+        const offset = isHere ? offsetOf(doc, error.line, error.column) : 0;
+        const message = isHere ? error.message : `In ${error.module}: ${error.message}`;
+        return [{ ...underline(doc, offset), severity: 'error', source: error.code, message }];
+      }
+    },
+    { delay: 350 },
+  );
+}

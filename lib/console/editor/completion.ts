@@ -1,0 +1,53 @@
+import {
+  type Completion,
+  type CompletionContext,
+  type CompletionResult,
+  snippetCompletion,
+} from '@codemirror/autocomplete';
+import { syntaxTree } from '@codemirror/language';
+import type { FunctionDescription } from '../../contract/functions.ts';
+import { KEYWORDS } from './xquery-language.ts';
+
+const WORD = /[\p{L}\p{N}_:.-]*/u;
+const VARIABLE = /\$[\p{L}_][\p{L}\p{N}_:.-]*/gu;
+const keywords = KEYWORDS.map((label): Completion => ({ label, type: 'keyword', boost: -1 }));
+let functions: Promise<Completion[]> | undefined;
+
+function toCompletion({ name, signature, summary }: FunctionDescription): Completion {
+  const label = name.replace(/^fn:/, '');
+  const takesNothing = signature.startsWith(`${name}()`);
+  return snippetCompletion(takesNothing ? `${label}()` : `${label}(\${})`, {
+    label,
+    type: 'function',
+    info: summary ? `${signature}\n\n${summary}` : signature,
+  });
+}
+
+async function loadFunctions(): Promise<Completion[]> {
+  try {
+    const response = await fetch('console/functions.json');
+    return ((await response.json()) as FunctionDescription[]).map(toCompletion);
+  } catch {
+    // Keywords and variables still complete, and the next keystroke tries again.
+    functions = undefined;
+    return [];
+  }
+}
+
+export async function completeXQuery(context: CompletionContext): Promise<CompletionResult | null> {
+  const { state, pos, explicit } = context;
+  if (/comment|string|tagName|attributeName/.test(syntaxTree(state).resolveInner(pos, -1).name)) {
+    return null;
+  }
+  const word = context.matchBefore(WORD)!;
+  const before = state.sliceDoc(word.from - 1, word.from);
+  if (before === '$') {
+    const elsewhere = `${state.sliceDoc(0, word.from - 1)} ${state.sliceDoc(pos)}`;
+    const names = [...new Set(elsewhere.match(VARIABLE))];
+    return { from: word.from - 1, options: names.map((label) => ({ label, type: 'variable' })) };
+  }
+  // After a slash comes an element's name, which a list of functions would only get in the way of.
+  if (!explicit && (before === '/' || !/^\p{L}./u.test(word.text))) return null;
+  const options = [...(await (functions ??= loadFunctions())), ...keywords];
+  return { from: word.from, options, validFor: /^[\p{L}\p{N}_:-]*$/u };
+}

@@ -1,0 +1,180 @@
+import { StreamLanguage, type StringStream } from '@codemirror/language';
+import { tags } from '@lezer/highlight';
+
+export const KEYWORDS = (
+  'after allowing ancestor ancestor-or-self and array as ascending at attribute before ' +
+  'boundary-space by case cast castable catch child collation comment construction context copy ' +
+  'count declare default delete descendant descendant-or-self descending div document element ' +
+  'else empty encoding end eq every except external first following following-sibling for ' +
+  'function ge greatest group gt idiv if import in insert instance intersect into is item last le ' +
+  'least let lt map mod modify module namespace ne next node nodes of only option or order ' +
+  'parent preceding preceding-sibling previous rename replace return satisfies self sliding some ' +
+  'stable start switch text then to treat try tumbling typeswitch union updating value variable ' +
+  'version when where window with xquery'
+).split(' ');
+
+const KEYWORD_SET = new Set(KEYWORDS);
+const KEYWORDS_BEFORE_PARENTHESIS = new Set(
+  'and case div else eq function if in mod ne or return satisfies switch then to typeswitch where'.split(
+    ' ',
+  ),
+);
+const NAME = /^[\p{L}_][\p{L}\p{N}_.-]*(?::[\p{L}_][\p{L}\p{N}_.-]*)?/u;
+const NUMBER = /^(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/i;
+
+/** What the text at the cursor is inside of. A stretch of plain text names its end and style. */
+type Mode =
+  | { kind: 'expression' | 'comment' | 'start-tag' | 'end-tag' | 'content' }
+  | { kind: 'attribute'; quote: string }
+  | { kind: 'text'; end: string; style: string };
+
+interface State {
+  modes: Mode[];
+  /** After an operand, `<` compares; anywhere else it opens a tag. */
+  afterOperand: boolean;
+  /** After `/` or `@`, a word is a name even if it is spelled like a keyword. */
+  afterSlash: boolean;
+}
+
+const DELIMITED = [
+  { start: '<!--', end: '-->', style: 'comment' },
+  { start: '<![CDATA[', end: ']]>', style: 'string' },
+  { start: '<?', end: '?>', style: 'meta' },
+];
+
+function enter(state: State, mode: Mode, style: string | null): string | null {
+  state.modes.push(mode);
+  state.afterOperand = false;
+  return style;
+}
+
+function leave(state: State, style: string | null): string | null {
+  if (state.modes.length > 1) state.modes.pop();
+  state.afterOperand = true;
+  return style;
+}
+
+function markup(stream: StringStream, state: State): string | null {
+  const found = DELIMITED.find(({ start }) => stream.match(start));
+  if (found) return enter(state, { kind: 'text', ...found }, found.style);
+  return stream.match(/^<(?=[\p{L}_])/u) ? enter(state, { kind: 'start-tag' }, 'tagName') : null;
+}
+
+function word(stream: StringStream, state: State, afterSlash: boolean): string | null {
+  const text = stream.current();
+  state.afterOperand = false;
+  if (stream.match('::', false)) return 'keyword';
+  if (text.startsWith('xs:')) {
+    state.afterOperand = true;
+    return 'typeName';
+  }
+  const isCall = stream.match(/^\s*\(/, false) && !KEYWORDS_BEFORE_PARENTHESIS.has(text);
+  if (!afterSlash && KEYWORD_SET.has(text) && stream.peek() !== '/') {
+    if (!isCall || stream.peek() !== '(') return 'keyword';
+  }
+  if (isCall) return 'call';
+  state.afterOperand = true;
+  return null;
+}
+
+function expression(stream: StringStream, state: State): string | null {
+  if (stream.eatSpace()) return null;
+  if (stream.match('(:')) {
+    state.modes.push({ kind: 'comment' });
+    return 'comment';
+  }
+  const { afterSlash, afterOperand } = state;
+  state.afterSlash = false;
+  const tag = afterOperand ? null : markup(stream, state);
+  if (tag) return tag;
+  if (stream.match(NAME)) return word(stream, state, afterSlash);
+  if (stream.match('``['))
+    return enter(state, { kind: 'text', end: ']``', style: 'string' }, 'string');
+  state.afterOperand = true;
+  if (stream.match(NUMBER)) return 'number';
+  if (stream.match('::')) state.afterSlash = true;
+  if (state.afterSlash) return null;
+  const character = stream.next()!;
+  switch (character) {
+    case '"':
+    case "'":
+      return enter(state, { kind: 'text', end: character, style: 'string' }, 'string');
+    case '{':
+      return enter(state, { kind: 'expression' }, null);
+    case '}':
+      return leave(state, null);
+    case '$':
+      stream.match(NAME);
+      return 'variableName';
+    case '@':
+      stream.match(NAME);
+      return 'attributeName';
+    case '%':
+      stream.match(NAME);
+      return 'meta';
+    default:
+      state.afterSlash = character === '/';
+      state.afterOperand = ')].'.includes(character);
+      return null;
+  }
+}
+
+function startTag(stream: StringStream, state: State): string | null {
+  if (stream.match('/>')) return leave(state, 'tagName');
+  if (stream.eat('>')) {
+    state.modes[state.modes.length - 1] = { kind: 'content' };
+    return 'tagName';
+  }
+  const isTagName = stream.string[stream.pos - 1] === '<';
+  if (stream.match(NAME)) return isTagName ? 'tagName' : 'attributeName';
+  const next = stream.next()!;
+  return `"'`.includes(next) ? enter(state, { kind: 'attribute', quote: next }, 'string') : null;
+}
+
+/** Element content and attribute values: text, in which a single brace opens an expression. */
+function template(stream: StringStream, state: State, style: string | null): string | null {
+  if (stream.match('{{')) return style;
+  if (stream.eat('{')) return enter(state, { kind: 'expression' }, null);
+  if (!stream.eatWhile(/[^{<"']/)) stream.next();
+  return style;
+}
+
+function token(stream: StringStream, state: State): string | null {
+  const mode = state.modes.at(-1)!;
+  switch (mode.kind) {
+    case 'expression':
+      return expression(stream, state);
+    case 'start-tag':
+      return startTag(stream, state);
+    case 'attribute':
+      return stream.eat(mode.quote) ? leave(state, 'string') : template(stream, state, 'string');
+    case 'content':
+      if (!stream.match('</')) return markup(stream, state) ?? template(stream, state, null);
+      state.modes[state.modes.length - 1] = { kind: 'end-tag' };
+      return 'tagName';
+    case 'end-tag':
+      return stream.next() === '>' ? leave(state, 'tagName') : 'tagName';
+    case 'comment':
+      if (stream.match('(:')) state.modes.push(mode);
+      else if (stream.match(':)')) state.modes.pop();
+      else stream.next();
+      return 'comment';
+    case 'text':
+      if (stream.match(mode.end)) return leave(state, mode.style);
+      if (!stream.skipTo(mode.end)) stream.skipToEnd();
+      return mode.style;
+  }
+}
+
+/** Colours text as it is typed, so it accepts anything. The service's parser finds the errors. */
+export const xqueryLanguage = StreamLanguage.define<State>({
+  name: 'xquery',
+  startState: () => ({ modes: [{ kind: 'expression' }], afterOperand: false, afterSlash: false }),
+  copyState: (state) => ({ ...state, modes: [...state.modes] }),
+  token,
+  tokenTable: { call: tags.function(tags.variableName) },
+  languageData: {
+    commentTokens: { block: { open: '(:', close: ':)' } },
+    closeBrackets: { brackets: ['(', '[', '{', '"', "'"] },
+  },
+});

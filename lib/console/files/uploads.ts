@@ -1,0 +1,134 @@
+import { client } from '../session.ts';
+import { Store } from '../store.ts';
+import { take } from '../ui/pages.tsx';
+
+export interface Upload {
+  path: string;
+  file: File;
+  state: 'waiting' | 'sending' | 'stored' | 'exists' | 'failed';
+  sentBytes: number;
+  mayReplace?: boolean;
+  error?: Error;
+}
+
+export interface Picked {
+  /** Relative to the folder that it goes into. */
+  name: string;
+  file: File;
+}
+
+const PARALLEL_UPLOADS = 4;
+
+/** Uploads are changed in place; `revision` tells views that one has. */
+export const uploads = new Store({ all: [] as Upload[], revision: 0 });
+const queue: Upload[] = [];
+let senders = 0;
+
+function update(upload: Upload, changes: Partial<Upload>): void {
+  Object.assign(upload, changes);
+  uploads.patch({ revision: uploads.value.revision + 1 });
+}
+
+/** `fetch` says nothing of how far a body has been sent, so this does its work the older way. */
+function sendWithProgress(
+  url: URL,
+  init: RequestInit,
+  onProgress: (bytes: number) => void,
+): Promise<Response> {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open('PUT', url);
+    new Headers(init.headers).forEach((value, name) => request.setRequestHeader(name, value));
+    request.upload.addEventListener('progress', ({ loaded }) => onProgress(loaded));
+    request.addEventListener('error', () => reject(new Error('The connection failed.')));
+    request.addEventListener('load', () =>
+      resolve(new Response(request.responseText || null, { status: request.status })),
+    );
+    request.send(init.body as Blob);
+  });
+}
+
+async function send(upload: Upload): Promise<void> {
+  const { path, file } = upload;
+  const { files } = client((url, init) =>
+    init.method === 'PUT'
+      ? sendWithProgress(url, init, (sentBytes) => update(upload, { sentBytes }))
+      : fetch(url, init),
+  );
+  update(upload, { state: 'sending' });
+  try {
+    const [first] = upload.mayReplace ? [] : await take(files.list(path), 1);
+    if (first?.path === path) {
+      update(upload, { state: 'exists' });
+    } else {
+      await files.put(path, file);
+      update(upload, { state: 'stored', sentBytes: file.size });
+    }
+  } catch (error) {
+    update(upload, { state: 'failed', sentBytes: 0, error: error as Error });
+  }
+}
+
+async function drainQueue(): Promise<void> {
+  senders++;
+  for (let next = queue.shift(); next; next = queue.shift()) await send(next);
+  senders--;
+}
+
+function enqueue(upload: Upload): void {
+  queue.push(upload);
+  if (senders < PARALLEL_UPLOADS) void drainQueue();
+}
+
+export function startUploads(folder: string, picked: readonly Picked[]): void {
+  const added = picked.map(({ name, file }): Upload => ({
+    path: folder + name,
+    file,
+    state: 'waiting',
+    sentBytes: 0,
+  }));
+  uploads.patch({ all: senders > 0 ? [...uploads.value.all, ...added] : added });
+  added.forEach(enqueue);
+}
+
+export function replaceExisting(): void {
+  for (const upload of uploads.value.all.filter(({ state }) => state === 'exists')) {
+    update(upload, { state: 'waiting', mayReplace: true });
+    enqueue(upload);
+  }
+}
+
+async function filesIn(entry: FileSystemEntry): Promise<Picked[]> {
+  if (entry.isFile) {
+    const file = await new Promise<File>((resolve, reject) =>
+      (entry as FileSystemFileEntry).file(resolve, reject),
+    );
+    return [{ name: entry.fullPath.slice(1), file }];
+  }
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const found: Picked[][] = [];
+  for (;;) {
+    const batch = await new Promise<FileSystemEntry[]>((resolve, reject) =>
+      reader.readEntries(resolve, reject),
+    );
+    if (batch.length === 0) return found.flat();
+    found.push(
+      ...(await Promise.all(batch.filter(({ name }) => !name.startsWith('.')).map(filesIn))),
+    );
+  }
+}
+
+/** The files of a drop, with those inside dropped folders. */
+export async function droppedFiles({ items }: DataTransfer): Promise<Picked[]> {
+  const found = Array.from(items, async (item) => {
+    const entry = item.webkitGetAsEntry();
+    if (entry) return filesIn(entry);
+    const file = item.getAsFile();
+    return file ? [{ name: file.name, file }] : [];
+  });
+  return (await Promise.all(found)).flat();
+}
+
+addEventListener('beforeunload', (event) => {
+  if (senders > 0) event.preventDefault();
+});

@@ -1,0 +1,80 @@
+import type { ExternalVariable } from '../../client/client.ts';
+import type { JobRequest } from '../../client/jobs.ts';
+import type { ScheduleOptions } from '../../contract/jobs.ts';
+import { type QueryDraft, toInputs } from '../query/state.ts';
+import { go } from '../route.ts';
+import { savedStore } from '../store.ts';
+
+export const jobDraft = savedStore('job', {
+  source: 'query' as 'query' | 'module',
+  query: '',
+  uri: '',
+  context: '',
+  inputs: {} as QueryDraft['inputs'],
+  over: 'once' as 'once' | 'each',
+  prefix: '',
+  suffix: '.xml',
+  combine: '',
+  repeat: 'never' as 'never' | 'interval' | 'cron',
+  start: '',
+  end: '',
+  interval: 'PT15M',
+  cron: '0 2 * * *',
+  timezone: Intl.DateTimeFormat().resolvedOptions().timeZone,
+  id: '',
+  service: false,
+});
+
+export type JobDraft = typeof jobDraft.value;
+
+export function scheduleQuery(typed: QueryDraft): void {
+  jobDraft.patch({ ...typed, source: 'query' });
+  go('new-job');
+}
+
+export function scheduleModule(uri: string): void {
+  jobDraft.patch({ uri, source: 'module' });
+  go('new-job');
+}
+
+function given(text: string): string | undefined {
+  return text.trim() || undefined;
+}
+
+export function toSource({ source, query, uri }: JobDraft): { query: string } | { uri: string } {
+  return source === 'query' ? { query } : { uri: uri.trim() };
+}
+
+export function toSchedule({
+  repeat,
+  start,
+  end,
+  interval,
+  cron,
+  timezone,
+}: JobDraft): ScheduleOptions {
+  return {
+    start: given(start),
+    end: repeat === 'never' ? undefined : given(end),
+    interval: repeat === 'interval' ? interval.trim() : undefined,
+    cron: repeat === 'cron' ? cron.trim() : undefined,
+    timezone: given(timezone),
+  };
+}
+
+export function toJob(typed: JobDraft, variables: readonly ExternalVariable[]): JobRequest {
+  const { over, prefix, suffix, combine, repeat, id, service } = typed;
+  const { bindings, context } = toInputs(typed, variables);
+  return {
+    ...toSource(typed),
+    bindings,
+    ...(over === 'each' ? { each: { prefix, suffix }, combine: given(combine) } : { context }),
+    // Without `cache`, a repeating job would have no result to show.
+    options: {
+      ...toSchedule(typed),
+      id: given(id),
+      service: service && repeat !== 'never',
+      cache: true,
+    },
+  };
+}

@@ -1,0 +1,126 @@
+import type { VNode } from 'preact';
+import type { TriggerInfo } from '../../contract/jobs.ts';
+import { MODULE_LIST, Suggestions } from '../files/suggestions.tsx';
+import { href } from '../route.ts';
+import { client } from '../session.ts';
+import { savedStore, useStore } from '../store.ts';
+import { useAction } from '../ui/async.ts';
+import { ConfirmButton } from '../ui/confirm-button.tsx';
+import { Form, TextField } from '../ui/form.tsx';
+import { Empty, ErrorNotice } from '../ui/notice.tsx';
+import { MoreButton, usePages } from '../ui/pages.tsx';
+
+const BLANK = { id: '', prefix: '', suffix: '.xml', uri: '', target: '' };
+const draft = savedStore('trigger', BLANK);
+
+function TriggerRow({ trigger, onDelete }: { trigger: TriggerInfo; onDelete: () => void }): VNode {
+  const { id, prefix, suffix, uri, target = '' } = trigger;
+  return (
+    <tr>
+      <td class="name">
+        <b>{id}</b>
+        <code class="detail">
+          {prefix}…{suffix} → <a href={href('file', uri)}>{uri}</a>
+          {target && ` → ${target}`}
+        </code>
+      </td>
+      <td class="actions">
+        <button
+          class="quiet"
+          aria-label={`Edit ${id}`}
+          onClick={() => draft.set({ id, prefix, suffix, uri, target })}
+        >
+          Edit
+        </button>
+        <ConfirmButton verb="Delete" subject={id} onConfirm={onDelete} />
+      </td>
+    </tr>
+  );
+}
+
+export function TriggersView(): VNode {
+  const { id, prefix, suffix, uri, target } = useStore(draft);
+  const triggers = usePages(() => client().triggers.list(), []);
+  const existing = triggers.entries?.find((trigger) => trigger.id === id);
+  const save = useAction(async () => {
+    // What the form does not show stays as it is.
+    const { bindings, options, output } = existing ?? {};
+    const stored = target ? { target, output } : {};
+    await client().triggers.put(id, { prefix, suffix, uri, bindings, options, ...stored });
+    draft.set(BLANK);
+    triggers.reload();
+  });
+  const remove = useAction(async (trigger: TriggerInfo) => {
+    await client().triggers.delete(trigger.id);
+    triggers.reload();
+  });
+
+  return (
+    <main class="page">
+      <header class="page-head">
+        <h1>Triggers</h1>
+      </header>
+      <ErrorNotice error={remove.error ?? triggers.error} />
+      {triggers.entries?.length === 0 && (
+        <Empty title="No triggers yet">
+          A trigger starts a job for each file that arrives or changes, with that file as the
+          context document.
+        </Empty>
+      )}
+      {!!triggers.entries?.length && (
+        <table class="list">
+          <thead>
+            <tr>
+              <th>Trigger</th>
+              <td />
+            </tr>
+          </thead>
+          <tbody>
+            {triggers.entries.map((trigger) => (
+              <TriggerRow key={trigger.id} trigger={trigger} onDelete={() => remove.run(trigger)} />
+            ))}
+          </tbody>
+        </table>
+      )}
+      <MoreButton pages={triggers} />
+      <Form class="card stack" onSubmit={save.run}>
+        <h2>{existing ? `Change ${id}` : 'New trigger'}</h2>
+        <div class="fields">
+          <TextField
+            label="Trigger id"
+            store={draft}
+            name="id"
+            placeholder="check-invoices"
+            required
+          />
+          <TextField label="Path starts with" store={draft} name="prefix" placeholder="inbox/" />
+          <TextField label="Path ends with" store={draft} name="suffix" />
+        </div>
+        <div class="fields">
+          <TextField
+            label="Module"
+            store={draft}
+            name="uri"
+            placeholder="check.xq"
+            list={MODULE_LIST}
+            required
+          />
+          <TextField
+            label="Store the result at"
+            store={draft}
+            name="target"
+            placeholder="checked/{name}.json"
+            hint="Optional. {name} is the part of the path between its start and its end."
+          />
+        </div>
+        <ErrorNotice error={save.error} />
+        <div class="row">
+          <button class="primary" disabled={save.busy}>
+            {existing ? 'Save trigger' : 'Create trigger'}
+          </button>
+        </div>
+      </Form>
+      <Suggestions typed={uri} />
+    </main>
+  );
+}

@@ -1,0 +1,90 @@
+import type { EditorView } from '@codemirror/view';
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import type { ParseResult } from '../../client/client.ts';
+import { checking, offsetOf } from '../editor/checking.ts';
+import { Editor } from '../editor/editor.tsx';
+import { DOCUMENT_LIST, Suggestions } from '../files/suggestions.tsx';
+import { scheduleQuery } from '../jobs/job-draft.ts';
+import { useStore } from '../store.ts';
+import { Icon } from '../ui/icon.tsx';
+import { useSettled } from '../ui/settled.ts';
+import { MODIFIER, useShortcut } from '../ui/shortcut.ts';
+import { Output } from './output.tsx';
+import { cancelRun, lastRun, runQuery } from './run.ts';
+import { Sidebar } from './sidebar.tsx';
+import { draft } from './state.ts';
+import { Variables } from './variables.tsx';
+
+export function QueryView(): VNode {
+  const typed = useStore(draft);
+  const isRunning = !!useStore(lastRun).controller;
+  // A quick query would only make the button flicker.
+  const isSlow = useSettled(isRunning) && isRunning;
+  const [parsed, setParsed] = useState<ParseResult>();
+  const editor = useRef<EditorView>(null);
+  const run = (): void => void runQuery();
+  useShortcut('Enter', run);
+
+  function writePath(path: string): void {
+    const view = editor.current!;
+    const { from } = view.state.selection.main;
+    // Straight after another path, it would read as that path's continuation.
+    const gap = /[\p{L}\p{N}\])]/u.test(view.state.sliceDoc(from - 1, from)) ? ' ' : '';
+    view.dispatch(view.state.replaceSelection(gap + path), { scrollIntoView: true });
+    view.focus();
+  }
+
+  function locate(line: number, column?: number): void {
+    const view = editor.current!;
+    const anchor = offsetOf(view.state.doc, line, column);
+    view.dispatch({ selection: { anchor }, scrollIntoView: true });
+    view.focus();
+  }
+
+  return (
+    <main class="workbench">
+      <section class="panel query" aria-label="Editor">
+        <header class="toolbar">
+          {isSlow ? (
+            <button onClick={cancelRun}>Cancel</button>
+          ) : (
+            <button class="primary" onClick={run} title={`${MODIFIER}+Enter`}>
+              <Icon name="play" />
+              {parsed?.updating ? 'Run update' : 'Run'}
+            </button>
+          )}
+          <div class="joined context">
+            <label>
+              <span>Context</span>
+              <input
+                list={DOCUMENT_LIST}
+                placeholder="a stored document"
+                spellcheck={false}
+                value={typed.context}
+                onInput={(event) => draft.patch({ context: event.currentTarget.value })}
+              />
+            </label>
+          </div>
+          <span class="grow" />
+          <button class="quiet" onClick={() => scheduleQuery(typed)}>
+            Schedule…
+          </button>
+        </header>
+        <Editor
+          label="Query"
+          language="xquery"
+          placeholder="Write a query"
+          text={typed.query}
+          onChange={(query) => draft.patch({ query })}
+          extensions={checking({ onParsed: setParsed })}
+          viewRef={editor}
+        />
+        <Variables variables={parsed?.variables ?? []} store={draft} />
+      </section>
+      <Output query={useSettled(typed.query)} onLocate={locate} />
+      <Sidebar context={useSettled(typed.context.trim())} onPath={writePath} />
+      <Suggestions typed={typed.context} />
+    </main>
+  );
+}

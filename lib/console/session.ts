@@ -1,0 +1,31 @@
+import { XqlessClient } from '../client/client.ts';
+import type { Caller } from '../contract/permission.ts';
+import { savedStore, Store } from './store.ts';
+
+/** Kept for this tab alone, so that closing it signs out. */
+export const token = savedStore<string | undefined>('token', undefined, ['sessionStorage']);
+
+/** Undefined until the service has said who we are, and null if it wants a token. */
+export const caller = new Store<Caller | null | undefined>(undefined);
+
+export const serviceUrl = new URL('.', location.href);
+
+export function client(
+  send: (url: URL, init: RequestInit) => Promise<Response> = fetch,
+): XqlessClient {
+  return new XqlessClient({
+    url: serviceUrl,
+    token: token.value,
+    retries: 1,
+    async fetch(url, init) {
+      const response = await send(url, init);
+      if (response.status === 401) caller.set(null);
+      return response;
+    },
+  });
+}
+
+export function signOut(): void {
+  token.set(undefined);
+  location.reload();
+}

@@ -1,0 +1,83 @@
+import { useLayoutEffect, useState } from 'preact/hooks';
+
+/** State that outlives a view. */
+export class Store<Value> {
+  #value: Value;
+  readonly #listeners = new Set<() => void>();
+
+  constructor(initial: Value) {
+    this.#value = initial;
+  }
+
+  get value(): Value {
+    return this.#value;
+  }
+
+  set(value: Value): void {
+    this.#value = value;
+    for (const listener of this.#listeners) listener();
+  }
+
+  patch(changes: Partial<Value>): void {
+    this.set({ ...this.#value, ...changes });
+  }
+
+  subscribe(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+}
+
+export function useStore<Value>(store: Store<Value>): Value {
+  const [, setSeen] = useState(store.value);
+  useLayoutEffect(() => {
+    const update = (): void => setSeen(store.value);
+    update();
+    return store.subscribe(update);
+  }, [store]);
+  return store.value;
+}
+
+type StorageName = 'sessionStorage' | 'localStorage';
+
+/** The names of values that the browser refused to keep, and that a reload would lose. */
+const unsaved = new Set<string>();
+addEventListener('beforeunload', (event) => {
+  if (unsaved.size > 0) event.preventDefault();
+});
+
+function read(storage: StorageName, key: string): unknown {
+  try {
+    return (JSON.parse(window[storage].getItem(key) ?? '{}') as { value?: unknown }).value;
+  } catch {
+    return undefined;
+  }
+}
+
+function write(storage: StorageName, key: string, value: unknown): boolean {
+  try {
+    // First, so that a full storage does not leave an older value to come back.
+    window[storage].removeItem(key);
+    if (value !== undefined) window[storage].setItem(key, JSON.stringify({ format: 1, value }));
+    return true;
+  } catch {
+    return value === undefined;
+  }
+}
+
+/** A store that survives a reload. By default each tab keeps its own, and a new tab the latest. */
+export function savedStore<Value>(
+  name: string,
+  initial: Value,
+  storages: StorageName[] = ['sessionStorage', 'localStorage'],
+): Store<Value> {
+  const key = `xqless:${name}`;
+  const saved = storages.map((storage) => read(storage, key)).find((each) => each !== undefined);
+  const store = new Store((saved as Value | undefined) ?? initial);
+  store.subscribe(() => {
+    const isKept = storages.map((storage) => write(storage, key, store.value)).includes(true);
+    if (isKept) unsaved.delete(key);
+    else unsaved.add(key);
+  });
+  return store;
+}

@@ -1,0 +1,65 @@
+import { useEffect, useState } from 'preact/hooks';
+
+export interface Loaded<Value> {
+  /** After a failed reload, the last value that did load. */
+  value?: Value;
+  error?: Error;
+  reload: () => void;
+}
+
+/** Loads a value, and again whenever `inputs` change or the delay that `again` gives has passed. */
+export function useLoad<Value>(
+  load: () => Promise<Value>,
+  inputs: unknown[],
+  again?: (value: Value | undefined) => number | undefined,
+): Loaded<Value> {
+  const [state, setState] = useState<{ value?: Value; error?: Error }>({});
+  const [round, setRound] = useState(0);
+  const reload = (): void => setRound((last) => last + 1);
+
+  useEffect(() => {
+    let isCurrent = true;
+    let timer: number | undefined;
+    const reloadIfSeen = (): void => {
+      if (document.hidden) timer = setTimeout(reloadIfSeen, 500);
+      else reload();
+    };
+    const settle = (next: typeof state): void => {
+      if (!isCurrent) return;
+      setState((last) => ({ value: last.value, ...next }));
+      const delay = again?.(next.value);
+      if (delay !== undefined) timer = setTimeout(reloadIfSeen, delay);
+    };
+    load().then(
+      (value) => settle({ value }),
+      (error: Error) => settle({ error }),
+    );
+    return () => {
+      isCurrent = false;
+      clearTimeout(timer);
+    };
+  }, [...inputs, round]);
+
+  return { ...state, reload };
+}
+
+export interface Action<Arguments extends unknown[]> {
+  run: (...args: Arguments) => void;
+  busy: boolean;
+  error?: Error;
+}
+
+/** Something that the user starts, with its progress and its failure. */
+export function useAction<Arguments extends unknown[]>(
+  perform: (...args: Arguments) => Promise<void>,
+): Action<Arguments> {
+  const [state, setState] = useState<{ busy: boolean; error?: Error }>({ busy: false });
+  const run = (...args: Arguments): void => {
+    setState({ busy: true });
+    perform(...args).then(
+      () => setState({ busy: false }),
+      (error: Error) => setState({ busy: false, error }),
+    );
+  };
+  return { ...state, run };
+}

@@ -1,0 +1,47 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { useLoad } from './async.ts';
+
+export interface Pages<Entry> {
+  entries?: Entry[];
+  error?: Error;
+  reload: () => void;
+  /** Present while the listing goes on. */
+  more?: () => void;
+}
+
+export async function take<Entry>(listing: AsyncIterable<Entry>, count: number): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  for await (const entry of listing) {
+    if (entries.push(entry) === count) break;
+  }
+  return entries;
+}
+
+/** The start of a listing of any length. */
+export function usePages<Entry>(
+  list: () => AsyncIterable<Entry>,
+  inputs: unknown[],
+  { size = 200, refreshMs }: { size?: number; refreshMs?: number } = {},
+): Pages<Entry> {
+  const [limit, setLimit] = useState(size);
+  const { value, error, reload } = useLoad(
+    async () => {
+      const entries = await take(list(), limit + 1);
+      return { entries: entries.slice(0, limit), goesOn: entries.length > limit };
+    },
+    [...inputs, limit],
+    () => refreshMs,
+  );
+  const more = value?.goesOn ? () => setLimit(limit * 2) : undefined;
+  return { entries: value?.entries, error, reload, more };
+}
+
+export function MoreButton({ pages }: { pages: Pages<unknown> }): VNode | null {
+  if (!pages.more) return null;
+  return (
+    <button class="more" onClick={pages.more}>
+      Show more
+    </button>
+  );
+}

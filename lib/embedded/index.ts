@@ -1,0 +1,105 @@
+/** `xqless`: the native engine in the calling thread. Whatever is exported here stays in every later release. */
+import type { Output, ParseResult } from '../client/client.ts';
+import { XqlessError } from '../client/error.ts';
+import { toBody } from '../client/files.ts';
+import { encodeInputs, type Inputs } from '../client/inputs.ts';
+import { toSerialized } from '../client/serialized.ts';
+import type { Evaluation, QuerySource } from '../contract/evaluation.ts';
+import type { JsonItem } from '../contract/items.ts';
+import { Problem } from '../contract/problem.ts';
+import { DEFAULT_LIMITS } from '../contract/settings.ts';
+import type { CallHost } from '../sandbox/host-calls.ts';
+import { NativeEngine } from '../sandbox/native/engine.ts';
+import type { EvaluateTask, TaskResult } from '../sandbox/tasks.ts';
+import { folderHost } from './folder-host.ts';
+
+export { XqlessError };
+export { file, json } from '../client/inputs.ts';
+export type { ExternalVariable, Output, ParseResult } from '../client/client.ts';
+export type { Input, Inputs, XmlNode } from '../client/inputs.ts';
+export type { ArrayItem, JsonItem, MapItem, SimpleItem } from '../contract/items.ts';
+
+/** Query text, or the path of a module below `root`. */
+export type Query = string | { uri: string };
+
+export interface Options extends Inputs {
+  /** An XML document as the context item. Bytes may be in any encoding, or gzipped. */
+  xml?: string | Uint8Array;
+  /** The folder whose files the query may read. Without it, it reads none. */
+  root?: string;
+  /** Seconds. Without it, there is no limit. */
+  timeout?: number;
+  autodeclare?: boolean;
+}
+
+export interface Result {
+  items: JsonItem[];
+  /** What `fn:trace` wrote, if anything. */
+  trace?: string[];
+}
+
+/** One engine for all calls, which so share its caches of compiled queries and parsed documents. */
+let engine: NativeEngine | undefined;
+let currentHost: CallHost;
+
+function toTask(query: Query, options: Options, output?: Record<string, string>): EvaluateTask {
+  const { xml, root, timeout = Infinity, autodeclare } = options;
+  const { bindings, context } = encodeInputs(options);
+  const source: QuerySource = typeof query === 'string' ? { query } : query;
+  const evaluation: Evaluation = {
+    source,
+    bindings: { ...bindings, ...(context !== undefined && { '': context }) },
+    caller: { owner: '', permission: root === undefined ? 'none' : 'read' },
+    timeoutSeconds: timeout,
+    memoryMegabytes: Infinity,
+    autodeclare,
+    output,
+  };
+  const document = xml === undefined ? undefined : { bytes: toBody(xml) as Uint8Array };
+  return { kind: 'evaluate', evaluation, updating: false, document };
+}
+
+function withEngine<Answer>(
+  { root }: Pick<Options, 'root'>,
+  work: (engine: NativeEngine) => Answer,
+): Answer {
+  try {
+    currentHost = folderHost(root, DEFAULT_LIMITS);
+    engine ??= new NativeEngine(DEFAULT_LIMITS, (call, input) => currentHost(call, input));
+    return work(engine);
+  } catch (error) {
+    throw error instanceof Problem ? new XqlessError(error.details) : error;
+  }
+}
+
+/** Evaluates a query, and gives its items in the form that the HTTP API has. */
+export function evaluate(query: Query, options: Options = {}): Result {
+  const { items, trace } = withEngine(
+    options,
+    (native) => native.evaluate(toTask(query, options)) as Result,
+  );
+  return trace ? { items, trace } : { items };
+}
+
+/** Evaluates a query, and gives its result as XML, JSON, CSV or other text. */
+export function serialize(query: Query, options: Options & { output?: Output } = {}): string {
+  const parameters = Object.entries(options.output ?? {}).map(([name, value]) => [
+    name,
+    typeof value === 'boolean' ? (value ? 'yes' : 'no') : String(value),
+  ]);
+  const task = toTask(query, options, Object.fromEntries(parameters) as Record<string, string>);
+  const { body, mediaType } = withEngine(options, (native) => native.evaluate(task) as TaskResult);
+  return toSerialized(body, mediaType).text();
+}
+
+/** Checks a query without evaluating it. With `compile`, the plan is the optimized one. */
+export function parse(
+  query: Query,
+  options: Pick<Options, 'root'> & { compile?: boolean } = {},
+): ParseResult {
+  const { evaluation } = toTask(query, options);
+  const { compile = false } = options;
+  return withEngine(options, (native) =>
+    native.parse({ kind: 'parse', evaluation, compile, plan: true }),
+  );
+}
