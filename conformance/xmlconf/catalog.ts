@@ -6,8 +6,6 @@ import { parseXml } from '../../lib/xquery/xml/parse.ts';
 
 export interface XmlCase {
   id: string;
-  /** The list that it stands in. */
-  set: string;
   file: string;
   isWellFormed: boolean;
   /** The file of its canonical form. */
@@ -28,7 +26,7 @@ function whyNotApplicable(test: Attributes): string | undefined {
   return test.TYPE === 'error' ? 'an error that is optional to report' : undefined;
 }
 
-function casesIn(suite: string, set: string, list: string): XmlCase[] {
+export function casesIn(suite: string, list: string): XmlCase[] {
   const { tree, row: root } = parseXml(readFileSync(join(suite, list)), {
     uri: list,
     fragment: true,
@@ -42,7 +40,6 @@ function casesIn(suite: string, set: string, list: string): XmlCase[] {
     );
     cases.push({
       id: test.ID ?? '',
-      set,
       file: join(folder, test.URI ?? ''),
       isWellFormed: test.TYPE !== 'not-wf',
       output: test.OUTPUT && join(folder, test.OUTPUT),
@@ -53,8 +50,8 @@ function casesIn(suite: string, set: string, list: string): XmlCase[] {
 }
 
 /** The catalog includes its lists as external entities, which the parser never reads. */
-export function readCatalog(suite: string): XmlCase[] {
+export function listsIn(suite: string): { name: string; list: string }[] {
   const catalog = readFileSync(join(suite, 'xmlconf.xml'), 'latin1');
   const lists = catalog.matchAll(/<!ENTITY\s+(\S+)\s+SYSTEM\s+"([^"]+)">/g);
-  return Array.from(lists).flatMap(([, set, list]) => casesIn(suite, set, list));
+  return Array.from(lists, ([, name, list]) => ({ name, list }));
 }

@@ -2,7 +2,7 @@ import type { JobInfo, JobPage, JobState } from '../contract/jobs.ts';
 import { allows, demand, type Caller } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
 import { progressOf } from './batch/lanes.ts';
-import { concurrently } from './concurrently.ts';
+import { concurrently } from '../storage/concurrently.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { digest } from './digest.ts';
 import { describeJob } from './job-info.ts';

@@ -1,6 +1,6 @@
 import { demand, type Caller } from '../contract/permission.ts';
 import { hasStatus } from '../contract/problem.ts';
-import { concurrently } from './concurrently.ts';
+import { concurrently } from '../storage/concurrently.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { digest } from './digest.ts';
 import { jobProblem, located, quoted } from './errors.ts';

@@ -17,6 +17,7 @@ import { schedulerForQueries } from '../jobs/for-queries.ts';
 import { Sandbox } from '../sandbox/sandbox.ts';
 import { FolderStore } from '../storage/folder-store.ts';
 import { Snapshots } from '../storage/snapshots.ts';
+import { Journal } from '../storage/updates/journal.ts';
 import { firstAdminToken } from './admin-token.ts';
 import { LocalTable } from './local-table.ts';
 import { isLoopback, onlyFromThisMachine } from './loopback.ts';
@@ -80,14 +81,18 @@ async function assemble(
   const tokens = new Tokens(internal, () => Promise.resolve(admin?.hash));
 
   const folder = join(data, 'files');
+  const stored = new FolderStore(folder);
+  const journal = new Journal({ files: stored, internal });
+  await journal.recoverAfterRestart();
   const scheduler = new LocalScheduler({
     table,
     folder,
-    files: new FolderStore(folder),
+    files: stored,
     internal,
     settings,
     log,
     permissionOf: (owner) => tokens.permissionOf(owner),
+    chores: [() => journal.recover(), () => journal.discardOldReceipts()],
     onJobEvent: options.onJobEvent,
   });
   const { files, jobs } = scheduler;

@@ -14,7 +14,7 @@ import type { HostCall } from './tasks.ts';
 
 export interface HostServices {
   files: FileStore;
-  /** Holds snapshots of large documents. Without it, they are parsed each time. */
+  /** Holds snapshots of large documents, and the journal. Without it, updates are refused. */
   internal?: FileStore;
   /** Without it, queries cannot use jobs. */
   scheduler?: Scheduler;
@@ -34,6 +34,8 @@ export interface CallContext extends HostServices {
 export interface CallHandler<Input, Output> {
   /** What the caller needs, and the action in words for a refusal, as in "Reading shop.xml". */
   needs(input: Input): [Permission, string];
+  /** The world can notice it, so a query that has made it is not run again after a conflict. */
+  hasEffect?: boolean;
   run(input: Input, context: CallContext): Promise<Output>;
 }
 
@@ -50,6 +52,10 @@ export type CallHost = <Name extends CallName>(
   input: CallInput<Name>,
   permission?: Permission,
 ) => CallOutput<Name>;
+
+export function hasEffect({ call }: HostCall): boolean {
+  return Object.hasOwn(HANDLERS, call) && HANDLERS[call as CallName].hasEffect === true;
+}
 
 /** The one place where a query's permission is enforced. */
 export async function answerCall(

@@ -3,10 +3,11 @@ import type { JsonItem } from '../contract/items.ts';
 import type { Log } from '../contract/log.ts';
 import { Problem } from '../contract/problem.ts';
 import type { Settings } from '../contract/settings.ts';
-import { answerCall } from './host-calls.ts';
+import { answerCall, hasEffect } from './host-calls.ts';
 import type { HostServices } from './host-calls.ts';
 import { memoryExceeded, timeExceeded } from './limit-problems.ts';
 import { WorkerPool } from './pool.ts';
+import { type Attempt, StoredUpdates } from './stored-updates.ts';
 import type { HostCall, Outcome, Task, TaskResult } from './tasks.ts';
 import { WorkerEnded } from './worker-process.ts';
 import type { WorkerProcess } from './worker-process.ts';
@@ -26,11 +27,13 @@ export interface SandboxOptions {
 export class Sandbox implements Evaluator {
   private readonly options: SandboxOptions;
   private readonly pool: WorkerPool;
+  private readonly updates: StoredUpdates;
   private started?: Promise<void>;
 
   constructor(options: SandboxOptions) {
     this.options = options;
     this.pool = new WorkerPool(options.settings, options.background ?? false);
+    this.updates = new StoredUpdates(options.services, options.log);
   }
 
   /** Starts the first worker, and resolves once it has evaluated a query. */
@@ -46,8 +49,8 @@ export class Sandbox implements Evaluator {
   }
 
   async evaluate(evaluation: Evaluation, signal?: AbortSignal): Promise<EvaluationResult> {
-    const { body, mediaType } = await this.run({ kind: 'evaluate', evaluation }, signal);
-    if (evaluation.output) return { bytes: body, mediaType };
+    const { body, mediaType, updated } = await this.run({ kind: 'evaluate', evaluation }, signal);
+    if (evaluation.output) return { bytes: body, mediaType, ...(updated && { updated }) };
     const answer = JSON.parse(new TextDecoder().decode(body)) as {
       items: JsonItem[];
       updated?: string[];
@@ -68,6 +71,18 @@ export class Sandbox implements Evaluator {
 
   /** Aborting `signal` ends the query at once, and rejects with the signal's reason. */
   async run(task: Task, signal?: AbortSignal): Promise<TaskResult> {
+    if (task.kind !== 'evaluate' || task.updating === false)
+      return (await this.attempt(task, signal)).result;
+    const runQuery = (evaluation: Evaluation): Promise<Attempt> =>
+      this.attempt({ ...task, evaluation }, signal);
+    return this.updates.run(task.evaluation, runQuery, signal);
+  }
+
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
+  private async attempt(task: Task, signal?: AbortSignal): Promise<Attempt> {
     signal?.throwIfAborted();
     const { evaluation } = task;
     const worker = await this.pool.acquire(signal);
@@ -81,7 +96,7 @@ export class Sandbox implements Evaluator {
       signal?.throwIfAborted();
       const outcome = await this.converse(worker, task);
       if (outcome.spent || 'fault' in outcome) worker.end();
-      if ('result' in outcome) return outcome.result;
+      if ('result' in outcome) return outcome;
       throw 'problem' in outcome ? new Problem(outcome.problem) : this.crashed(outcome.fault);
     } catch (error) {
       if (!(error instanceof WorkerEnded)) throw error;
@@ -93,17 +108,18 @@ export class Sandbox implements Evaluator {
     }
   }
 
-  close(): Promise<void> {
-    return this.pool.close();
-  }
-
-  private async converse(worker: WorkerProcess, task: Task): Promise<Outcome> {
+  private async converse(
+    worker: WorkerProcess,
+    task: Task,
+  ): Promise<Outcome & { hadEffect: boolean }> {
+    let hadEffect = false;
     let call: AbortController | undefined;
     worker.send(task);
     try {
       for (;;) {
         const message = await worker.receive();
-        if (!('call' in message)) return message as Outcome;
+        if (!('call' in message)) return { ...(message as Outcome), hadEffect };
+        hadEffect ||= hasEffect(message);
         call ??= new AbortController();
         // Not awaited, so that a deadline or a stop is noticed while the call is under way.
         void this.reply(worker, message, task.evaluation, call.signal);

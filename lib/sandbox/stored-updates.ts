@@ -1,13 +1,13 @@
 import type { Evaluation } from '../contract/evaluation.ts';
 import type { Log } from '../contract/log.ts';
 import { checkPath, permissionToWrite } from '../contract/paths.ts';
-import { allows, demand } from '../contract/permission.ts';
-import { conflict, hasStatus } from '../contract/problem.ts';
+import { allows, demand, type Permission } from '../contract/permission.ts';
+import { badRequest, conflict, hasStatus } from '../contract/problem.ts';
 import { type FileChange, WriteConflict } from '../storage/updates/changes.ts';
 import { Committer, type Patience } from '../storage/updates/commit.ts';
 import type { Receipt } from '../storage/updates/journal-entry.ts';
-import type { Stores } from '../storage/updates/journal.ts';
 import { backOff } from '../storage/updates/locks.ts';
+import type { HostServices } from './host-calls.ts';
 import type { TaskResult } from './tasks.ts';
 
 /** One run of a query, before anything is stored. */
@@ -19,32 +19,34 @@ export interface Attempt {
 
 export type RunQuery = (evaluation: Evaluation) => Promise<Attempt>;
 
-function resultOf({ body, mediaType }: Receipt): TaskResult {
-  return { body: Buffer.from(body, 'base64'), mediaType };
+function resultOf({ body, ...rest }: Receipt): TaskResult {
+  return { body: Buffer.from(body, 'base64'), ...rest };
 }
 
 /** Stores what queries change, outside their workers, and runs a query again after a conflict. */
 export class StoredUpdates {
-  readonly #committer: Committer;
+  readonly #committer: Committer | undefined;
   /** By contested path, the end of the queue of queries that wait to run again. */
   readonly #queues = new Map<string, Promise<unknown>>();
 
-  constructor(stores: Stores, log: Log) {
-    this.#committer = new Committer(stores, log);
+  constructor({ files, internal }: Pick<HostServices, 'files' | 'internal'>, log: Log) {
+    this.#committer = internal && new Committer({ files, internal }, log);
   }
 
   async run(evaluation: Evaluation, runQuery: RunQuery, signal?: AbortSignal): Promise<TaskResult> {
     const { job, caller, timeoutSeconds } = evaluation;
     const patience = { deadline: Date.now() + timeoutSeconds * 1000, signal };
     if (job && allows(caller.permission, 'write')) {
-      const receipt = await this.#committer.receiptOf(JSON.stringify([job.id, job.run]), patience);
+      const receipt = await this.#committer?.receiptOf(JSON.stringify([job.id, job.run]), patience);
       if (receipt) return resultOf(receipt);
     }
     let outcome = await this.#store(await runQuery(evaluation), evaluation, patience);
     for (let round = 0; outcome instanceof WriteConflict; round++) {
       const lost: WriteConflict = outcome;
       if (round > 0) await backOff(round);
-      outcome = await this.#inTurn(lost.path, () => this.#runAgain(lost, evaluation, runQuery, patience));
+      outcome = await this.#inTurn(lost.path, () =>
+        this.#runAgain(lost, evaluation, runQuery, patience),
+      );
     }
     return outcome;
   }
@@ -55,7 +57,9 @@ export class StoredUpdates {
     runQuery: RunQuery,
     patience: Patience,
   ): Promise<TaskResult | WriteConflict> {
-    const outOfTime = conflict(`${lost.message} No time was left to run it again. Nothing was changed.`);
+    const outOfTime = conflict(
+      `${lost.message} No time was left to run it again. Nothing was changed.`,
+    );
     const timeoutSeconds = (patience.deadline - Date.now()) / 1000;
     if (timeoutSeconds <= 0) throw outOfTime;
     const attempt = await runQuery({ ...evaluation, timeoutSeconds }).catch((error: unknown) => {
@@ -71,14 +75,20 @@ export class StoredUpdates {
     patience: Patience,
   ): Promise<TaskResult | WriteConflict> {
     if (!changes?.length) return result;
+    if (!this.#committer) throw badRequest('Updates cannot be stored here: that takes a server.');
     for (const change of changes) checkAllowed(change, caller.permission);
+    const updated = changes.map(({ path }) => path);
     const once = job && {
       key: JSON.stringify([job.id, job.run]),
-      receipt: { body: Buffer.from(result.body).toString('base64'), mediaType: result.mediaType },
+      receipt: {
+        body: Buffer.from(result.body).toString('base64'),
+        mediaType: result.mediaType,
+        updated,
+      },
     };
     try {
       const earlier = await this.#committer.commit(changes, patience, once);
-      return earlier ? resultOf(earlier) : result;
+      return earlier ? resultOf(earlier) : { ...result, updated };
     } catch (error) {
       if (!(error instanceof WriteConflict)) throw error;
       if (!hadEffect) return error;
@@ -99,6 +109,6 @@ export class StoredUpdates {
   }
 }
 
-function checkAllowed({ path }: FileChange, held: Evaluation['caller']['permission']): void {
+function checkAllowed({ path }: FileChange, held: Permission): void {
   demand(held, permissionToWrite(checkPath(path)), `Changing ${path}`);
 }

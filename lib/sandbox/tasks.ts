@@ -2,6 +2,7 @@
 import type { Evaluation } from '../contract/evaluation.ts';
 import type { Permission } from '../contract/permission.ts';
 import type { ProblemDetails } from '../contract/problem.ts';
+import type { FileChange } from '../storage/updates/changes.ts';
 
 export interface EvaluateTask {
   kind: 'evaluate';
@@ -45,6 +46,10 @@ export type Task = EvaluateTask | CheckTask | ParseTask | RowsTask | CheckXmlTas
 export interface TaskResult {
   body: Uint8Array;
   mediaType: string;
+  /** From a worker: what the host must store before it answers. */
+  changes?: FileChange[];
+  /** From the host: the paths that it has stored or deleted. */
+  updated?: string[];
 }
 
 export interface HostCall {

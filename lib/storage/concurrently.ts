@@ -1,25 +1,32 @@
-/** Enough to hide S3's latency, and within the SDK's 50 connections. */
-const WIDTH = 32;
-
-/** Maps in order. After a failure it starts no more, and rejects once all under way have ended. */
-export async function mapConcurrently<Input, Output>(
+/** Like `Promise.all` over `map`, with at most `limit` calls under way. */
+export async function concurrently<Input, Output>(
   inputs: readonly Input[],
+  limit: number,
   work: (input: Input, index: number) => Promise<Output>,
 ): Promise<Output[]> {
   const outputs: Output[] = [];
-  const failures: unknown[] = [];
   let next = 0;
-  async function lane(): Promise<void> {
-    while (next < inputs.length && failures.length === 0) {
+  const drain = async (): Promise<void> => {
+    while (next < inputs.length) {
       const index = next++;
-      try {
-        outputs[index] = await work(inputs[index], index);
-      } catch (error) {
-        failures.push(error);
-      }
+      outputs[index] = await work(inputs[index], index);
     }
+  };
+  // Settling all first means that nothing is still writing when the caller learns of a failure.
+  const workers = Array.from({ length: Math.min(limit, inputs.length) }, drain);
+  for (const worker of await Promise.allSettled(workers)) {
+    if (worker.status === 'rejected') throw worker.reason;
   }
-  await Promise.all(Array.from({ length: Math.min(WIDTH, inputs.length) }, lane));
-  if (failures.length > 0) throw failures[0];
   return outputs;
+}
+
+/** Enough to hide S3's latency, and within the SDK's 50 connections. */
+const FILES_AT_ONCE = 32;
+
+/** For work on many files. */
+export function mapConcurrently<Input, Output>(
+  inputs: readonly Input[],
+  work: (input: Input, index: number) => Promise<Output>,
+): Promise<Output[]> {
+  return concurrently(inputs, FILES_AT_ONCE, work);
 }

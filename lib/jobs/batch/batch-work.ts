@@ -3,7 +3,7 @@ import type { FailedFile } from '../../contract/jobs.ts';
 import { Problem } from '../../contract/problem.ts';
 import { describeLimit, MEGABYTE } from '../../contract/settings.ts';
 import { MINUTE, SECOND } from '../clock.ts';
-import { concurrently } from '../concurrently.ts';
+import { concurrently } from '../../storage/concurrently.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { located } from '../errors.ts';
 import { combineDefinition } from '../new-job.ts';

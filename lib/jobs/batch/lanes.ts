@@ -1,5 +1,5 @@
 import type { BatchProgress } from '../../contract/jobs.ts';
-import { concurrently } from '../concurrently.ts';
+import { concurrently } from '../../storage/concurrently.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { retrying } from '../retry.ts';
 import { sendWakeUps } from '../run/notify.ts';

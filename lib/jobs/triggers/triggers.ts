@@ -4,7 +4,7 @@ import { demand, narrow, type Caller } from '../../contract/permission.ts';
 import { badRequest, notFound, tooLarge, type Problem } from '../../contract/problem.ts';
 import type { RowKey } from '../../storage/table.ts';
 import { isoTime } from '../clock.ts';
-import { concurrently } from '../concurrently.ts';
+import { concurrently } from '../../storage/concurrently.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { digest } from '../digest.ts';
 import { quoted } from '../errors.ts';

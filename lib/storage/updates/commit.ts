@@ -42,7 +42,8 @@ export class Committer {
     const id = digest(key);
     for (let attempt = 0; !(await this.#journal.settle(id)); attempt++) {
       signal?.throwIfAborted();
-      if (Date.now() > deadline) throw unavailable('An earlier try of this run is still storing its changes.');
+      if (Date.now() > deadline)
+        throw unavailable('An earlier try of this run is still storing its changes.');
       await backOff(attempt);
     }
     return this.#journal.receipt(id);
@@ -52,7 +53,11 @@ export class Committer {
    * Rejects with a `WriteConflict` if a file is no longer as the query saw it. Resolves to a
    * receipt only if `once` names an update that was applied before; nothing is changed then.
    */
-  async commit(changes: readonly FileChange[], patience: Patience, once?: Once): Promise<Receipt | undefined> {
+  async commit(
+    changes: readonly FileChange[],
+    patience: Patience,
+    once?: Once,
+  ): Promise<Receipt | undefined> {
     if (changes.length === 1 && !once) {
       await this.#commitOne(changes[0], patience);
       return undefined;
@@ -77,15 +82,16 @@ export class Committer {
 
   async #commitOne(change: FileChange, patience: Patience): Promise<void> {
     const { locks } = this.#journal;
-    const id = randomUUID();
+    const attempt = randomUUID();
+    const holder = { update: attempt, attempt };
     const [lock] = locksFor([change.path]);
-    await locks.take(lock, id, LEASE_MILLISECONDS, this.#waiting(change, patience));
+    await locks.take(lock, holder, LEASE_MILLISECONDS, this.#waiting(change, patience));
     try {
       const version = await this.#checkedVersion(change);
       patience.signal?.throwIfAborted();
       await applyChange(this.#files, change, version);
     } finally {
-      await locks.release(lock, id).catch((error: unknown) => this.#noteUntidy(error));
+      await locks.release(lock, holder).catch((error: unknown) => this.#noteUntidy(error));
     }
   }
 
@@ -96,7 +102,8 @@ export class Committer {
     receipt: Receipt | undefined,
   ): Promise<void> {
     const waiting = this.#waiting(changes[0], patience);
-    for (const lock of entry.state.locks) await this.#journal.locks.take(lock, entry.id, 0, waiting);
+    for (const lock of entry.state.locks)
+      await this.#journal.locks.take(lock, entry.holder, 0, waiting);
     const deletes = await mapConcurrently(
       changes.filter(({ bytes }) => bytes === null),
       async (change) => ({ path: change.path, version: await this.#checkedVersion(change) }),
@@ -144,12 +151,14 @@ export class Committer {
   /** Whoever holds the lock is likely to change the file, and then the wait is in vain. */
   #waiting(change: FileChange, { deadline, signal }: Patience): Waiting {
     return {
-      settle: (update) => this.#journal.settle(update),
+      settle: (holder) => this.#journal.settleHolder(holder),
       check: async () => {
         signal?.throwIfAborted();
         await this.#checkedVersion(change);
         if (Date.now() <= deadline) return;
-        throw conflict(`Other updates kept ${change.path} busy until the time limit. Nothing was changed.`);
+        throw conflict(
+          `Other updates kept ${change.path} busy until the time limit. Nothing was changed.`,
+        );
       },
     };
   }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { unavailable } from '../../contract/problem.ts';
 import type { Version } from './changes.ts';
+import type { Holder } from './locks.ts';
 import type { Records, Stored } from './records.ts';
 
 /** How long others wait for an update whose process has died. */
@@ -14,9 +15,11 @@ export interface Receipt {
   /** In Base64. */
   body: string;
   mediaType: string;
+  updated: string[];
 }
 
 export interface EntryState {
+  attempt: string;
   /** Who works on it, and until when unless that is renewed, in epoch milliseconds. */
   worker: string;
   expires: number;
@@ -58,6 +61,10 @@ export class JournalEntry {
     // A renewal that fails shows in `checkLease`.
     const renew = (): void => void this.change({}).catch(() => undefined);
     this.#timer = setInterval(renew, RENEWAL_MILLISECONDS).unref();
+  }
+
+  get holder(): Holder {
+    return { update: this.id, attempt: this.state.attempt };
   }
 
   get state(): EntryState {

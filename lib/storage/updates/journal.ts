@@ -1,13 +1,15 @@
+import { randomUUID } from 'node:crypto';
 import { unavailable } from '../../contract/problem.ts';
 import { mapConcurrently } from '../concurrently.ts';
 import { type FileStore, listAll } from '../file-store.ts';
 import { digest, unlessOvertaken } from './changes.ts';
 import { type EntryState, JournalEntry, type Receipt } from './journal-entry.ts';
-import { Locks } from './locks.ts';
+import { type Holder, Locks } from './locks.ts';
 import { Records } from './records.ts';
 
+const HOUR = 3_600_000;
 /** A run is tried again within minutes. On AWS, the bucket's rule for `results/` removes receipts. */
-const RECEIPT_MILLISECONDS = 7 * 24 * 3600 * 1000;
+const RECEIPT_MILLISECONDS = 7 * 24 * HOUR;
 
 export interface Stores {
   files: FileStore;
@@ -21,6 +23,7 @@ export class Journal {
   readonly #internal: FileStore;
   readonly #entries: Records<EntryState>;
   readonly #receipts: Records<Receipt>;
+  #lastDiscard = 0;
 
   constructor({ files, internal }: Stores) {
     this.locks = new Locks(internal);
@@ -32,7 +35,13 @@ export class Journal {
 
   /** Undefined if an update with this id is under way. */
   open(id: string, locks: string[]): Promise<JournalEntry | undefined> {
-    const state = { stage: 'preparing' as const, locks, writes: [], deletes: [] };
+    const state = {
+      attempt: randomUUID(),
+      stage: 'preparing' as const,
+      locks,
+      writes: [],
+      deletes: [],
+    };
     return JournalEntry.lease(this.#entries, id, state, null);
   }
 
@@ -55,7 +64,7 @@ export class Journal {
       await mapConcurrently(backups, ({ path }) => this.#internal.delete(path));
       // Until the entry is gone, nobody may write what a repeated undo would take for ours.
       await entry.remove();
-      await mapConcurrently(entry.state.locks, (name) => this.locks.release(name, id));
+      await mapConcurrently(entry.state.locks, (name) => this.locks.release(name, entry.holder));
     } finally {
       entry.stop();
     }
@@ -69,6 +78,12 @@ export class Journal {
     const entry = await JournalEntry.lease(this.#entries, id, stored.value, stored.etag);
     if (entry) await this.close(entry);
     return entry !== undefined;
+  }
+
+  /** Whether a lock's holder has ended, or could be closed. */
+  async settleHolder({ update, attempt }: Holder): Promise<boolean> {
+    const stored = await this.#entries.get(update);
+    return stored?.value.attempt !== attempt || this.settle(update);
   }
 
   /** Closes every update whose lease has run out. */
@@ -87,7 +102,10 @@ export class Journal {
     await this.locks.breakAll();
   }
 
+  /** Looks once an hour, however often it is called. */
   async discardOldReceipts(now = Date.now()): Promise<void> {
+    if (now < this.#lastDiscard + HOUR) return;
+    this.#lastDiscard = now;
     for (const { path, modified } of await listAll(this.#internal, this.#receipts.prefix)) {
       if (modified.getTime() < now - RECEIPT_MILLISECONDS) await this.#internal.delete(path);
     }

@@ -6,16 +6,21 @@ import { Records } from './records.ts';
 /** Paths share this many locks, so that no update needs more. It is part of the stored format. */
 const LOCKS = 64;
 
-export interface Lock {
-  /** The update that holds it, for as long as that has an entry in the journal. */
+/** Holds its locks for as long as it has an entry in the journal. */
+export interface Holder {
   update: string;
+  /** Unique, whereas all tries of a job's run are the same update. */
+  attempt: string;
+}
+
+interface Lock extends Holder {
   /** It is also held until this time, in epoch milliseconds. */
   expires: number;
 }
 
 export interface Waiting {
   /** Completes or undoes the holder's update if that was abandoned. False while it is under way. */
-  settle(update: string): Promise<boolean>;
+  settle(holder: Holder): Promise<boolean>;
   /** Throws once waiting has lost its purpose. */
   check(): Promise<void>;
 }
@@ -42,27 +47,31 @@ export class Locks {
     this.#records = new Records(internal, 'updates/locks/');
   }
 
-  async take(name: string, update: string, leaseMilliseconds: number, waiting: Waiting): Promise<void> {
-    for (let attempt = 0; ; attempt++) {
+  async take(
+    name: string,
+    holder: Holder,
+    leaseMilliseconds: number,
+    waiting: Waiting,
+  ): Promise<void> {
+    for (let round = 0; ; round++) {
       const held = await this.#records.get(name);
       const isFree =
-        !held ||
-        held.value.update === update ||
-        (held.value.expires <= Date.now() && (await waiting.settle(held.value.update)));
-      const lock = { update, expires: leaseMilliseconds && Date.now() + leaseMilliseconds };
+        !held || (held.value.expires <= Date.now() && (await waiting.settle(held.value)));
+      const lock = { ...holder, expires: leaseMilliseconds && Date.now() + leaseMilliseconds };
       if (isFree && (await this.#records.put(name, lock, held?.etag ?? null))) return;
-      await backOff(attempt);
+      await backOff(round);
       await waiting.check();
     }
   }
 
-  async release(name: string, update: string): Promise<void> {
+  async release(name: string, { attempt }: Holder): Promise<void> {
     const held = await this.#records.get(name);
-    if (held?.value.update === update) await this.#records.delete(name, held.etag);
+    if (held?.value.attempt === attempt) await this.#records.delete(name, held.etag);
   }
 
   /** Only for a process that knows that no other uses the store. */
   async breakAll(): Promise<void> {
-    for (const { path } of await listAll(this.#store, this.#records.prefix)) await this.#store.delete(path);
+    for (const { path } of await listAll(this.#store, this.#records.prefix))
+      await this.#store.delete(path);
   }
 }

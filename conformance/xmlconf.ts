@@ -1,0 +1,4 @@
+import { main } from './harness/main.ts';
+import { xmlconf } from './xmlconf/suite.ts';
+
+await main(xmlconf);

@@ -1,0 +1,236 @@
+import { isXmlPath, permissionToWrite, uriOfPath } from '../../contract/paths.ts';
+import type { CallContext } from '../../xquery/context/run.ts';
+import {
+  type Builtin,
+  define,
+  defineWithContext,
+  type Effects,
+} from '../../xquery/functions/builtin.ts';
+import type { XNode } from '../../xquery/tree/node.ts';
+import type { XMap } from '../../xquery/values/map.ts';
+import { type Item, toItems, type Value } from '../../xquery/values/sequence.ts';
+import { moduleError } from '../namespaces.ts';
+import { sessionOf } from '../session.ts';
+import { asksToStrip, type Input, inputsOf, stripped } from './inputs.ts';
+import {
+  checkExists,
+  checkName,
+  databaseExists,
+  filePathIn,
+  filesAt,
+  pathIn,
+  placeOf,
+} from './paths.ts';
+import { type Action, DatabaseUpdate, PendingOutput } from './pending.ts';
+
+type Options = XMap | null | undefined;
+
+function open(context: CallContext, database: string, given?: string): readonly Item[] {
+  const { host, collections } = sessionOf(context);
+  const path = pathIn(database, given);
+  const isFile = path !== database && isXmlPath(path);
+  const document = isFile ? host.document(uriOfPath(path)) : undefined;
+  if (document) return [document];
+  const uri = uriOfPath(path === database ? `${path}/` : path);
+  const documents = collections.get(uri) ?? host.collection(uri);
+  if (documents) collections.set(uri, documents);
+  else checkExists(host, database);
+  return documents ?? [];
+}
+
+function list(context: CallContext, database?: string, given?: string): string[] {
+  const { host } = sessionOf(context);
+  if (database === undefined) return host.folders();
+  const paths = filesAt(host, database, pathIn(database, given));
+  if (paths.length === 0) checkExists(host, database);
+  return paths.map((path) => path.slice(database.length + 1));
+}
+
+function exists(context: CallContext, database: string, given?: string): boolean {
+  const { host } = sessionOf(context);
+  if (given === undefined) return databaseExists(host, database);
+  const path = pathIn(database, given);
+  return path !== database && host.existing([path]).length > 0;
+}
+
+/** The permission is checked now, because a nested query may have less than the one that stores. */
+function request(
+  context: CallContext,
+  action: Action,
+  database: string,
+  {
+    removes = [],
+    stores = [],
+    options,
+  }: { removes?: string[]; stores?: Input[]; options?: Options },
+): null {
+  const session = sessionOf(context);
+  for (const path of [...removes, ...stores.map((input) => input.path)]) {
+    session.demand(permissionToWrite(path), `Changing ${path}`);
+  }
+  const inputs = asksToStrip(options)
+    ? stores.map(({ path, node }) => ({ path, node: stripped(node) }))
+    : stores;
+  session.updates.addExternal(new DatabaseUpdate(action, database, removes, inputs));
+  return null;
+}
+
+function create(
+  context: CallContext,
+  database: string,
+  inputs: Value = null,
+  paths: readonly string[] = [],
+  options?: Options,
+): null {
+  const session = sessionOf(context);
+  session.demand('create', `Creating the database ${checkName(database)}`);
+  const items = toItems(inputs);
+  if (paths.length > 0 && paths.length !== items.length) {
+    throw moduleError('db', 'args', `There are ${items.length} inputs but ${paths.length} paths.`);
+  }
+  const stores = items.flatMap((input, index) =>
+    inputsOf(context, input, database, paths[index] ?? ''),
+  );
+  return request(context, 'create', database, {
+    removes: session.host.filesBelow(`${database}/`),
+    stores,
+    options,
+  });
+}
+
+function drop(context: CallContext, database: string): null {
+  const session = sessionOf(context);
+  session.demand('create', `Dropping the database ${checkName(database)}`);
+  checkExists(session.host, database);
+  return request(context, 'drop', database, { removes: session.host.filesBelow(`${database}/`) });
+}
+
+function add(
+  context: CallContext,
+  database: string,
+  input: Item,
+  path?: string | null,
+  options?: Options,
+): null {
+  checkExists(sessionOf(context).host, database);
+  return request(context, 'add', database, {
+    stores: inputsOf(context, input, database, path ?? ''),
+    options,
+  });
+}
+
+function put(
+  context: CallContext,
+  database: string,
+  input: Item,
+  path: string,
+  options?: Options,
+): null {
+  checkExists(sessionOf(context).host, database);
+  filePathIn(database, path);
+  return request(context, 'put', database, {
+    stores: inputsOf(context, input, database, path),
+    options,
+  });
+}
+
+function remove(context: CallContext, database: string, given: string): null {
+  const session = sessionOf(context);
+  session.demand('write', `Deleting from ${checkName(database)}`);
+  const removes = filesAt(session.host, database, pathIn(database, given));
+  if (removes.length > 0) return request(context, 'delete', database, { removes });
+  checkExists(session.host, database);
+  return null;
+}
+
+function output({ run }: CallContext, value: Value): null {
+  run.updates.addExternal(new PendingOutput(value));
+  return null;
+}
+
+function reading(summary: string): Effects {
+  return { permission: 'read', summary };
+}
+
+function updating(permission: Effects['permission'], summary: string): Effects {
+  return { volatile: true, updating: true, permission, summary };
+}
+
+export const dbFunctions: Builtin[] = [
+  defineWithContext(
+    'db:get($db as xs:string, $path? as xs:string) as document-node()*',
+    open,
+    reading('The documents of a database, which is a top-level folder, or those at a path in it.'),
+  ),
+  defineWithContext(
+    'db:open($db as xs:string, $path? as xs:string) as document-node()*',
+    open,
+    reading('The older name of `db:get`.'),
+  ),
+  defineWithContext(
+    'db:list($db? as xs:string, $path? as xs:string) as xs:string*',
+    list,
+    reading('The names of all databases, or the paths of the files in one.'),
+  ),
+  defineWithContext(
+    'db:exists($db as xs:string, $path? as xs:string) as xs:boolean',
+    exists,
+    reading('Whether a database, or a file in it, exists.'),
+  ),
+  define('db:name($node as node()) as xs:string', (node: XNode) => placeOf(node).database, {
+    summary: 'The name of the database in which a node is stored.',
+  }),
+  define('db:path($node as node()) as xs:string', (node: XNode) => placeOf(node).path, {
+    summary: "The path of a node's document within its database.",
+  }),
+  defineWithContext(
+    'db:create($db as xs:string, $inputs? as item()*, $paths? as xs:string*, $options? as map(*)?) as empty-sequence()',
+    create,
+    updating(
+      'create',
+      'Creates a database from nodes, XML texts or stored files. It replaces all that the folder holds.',
+    ),
+  ),
+  defineWithContext(
+    'db:drop($db as xs:string) as empty-sequence()',
+    drop,
+    updating('create', 'Deletes a database with all its files.'),
+  ),
+  defineWithContext(
+    'db:add($db as xs:string, $input as item(), $path? as xs:string?, $options? as map(*)?) as empty-sequence()',
+    add,
+    updating(
+      'write',
+      'Stores a node, an XML text, or a copy of a file or folder, at a path that is free.',
+    ),
+  ),
+  defineWithContext(
+    'db:put($db as xs:string, $input as item(), $path as xs:string, $options? as map(*)?) as empty-sequence()',
+    put,
+    updating('write', 'Stores a document, in place of any at that path.'),
+  ),
+  defineWithContext(
+    'db:replace($db as xs:string, $path as xs:string, $input as item(), $options? as map(*)?) as empty-sequence()',
+    (context, database: string, path: string, input: Item, options?: Options) =>
+      put(context, database, input, path, options),
+    updating('write', 'The older form of `db:put`, with the path before the input.'),
+  ),
+  defineWithContext(
+    'db:delete($db as xs:string, $path as xs:string) as empty-sequence()',
+    remove,
+    updating('write', 'Deletes a file, or all files in a folder.'),
+  ),
+  defineWithContext(
+    'db:output($value as item()*) as empty-sequence()',
+    output,
+    updating(undefined, 'The older name of `update:output`.'),
+  ),
+  defineWithContext(
+    'update:output($value as item()*) as empty-sequence()',
+    output,
+    updating(
+      undefined,
+      'Adds to the result of an updating query, which is given once the changes are stored.',
+    ),
+  ),
+];

@@ -1,0 +1,129 @@
+import { xqError } from '../../xquery/errors.ts';
+import type { XNode } from '../../xquery/tree/node.ts';
+import type { PendingUpdates } from '../../xquery/update/pending-updates.ts';
+import { fromItems, type Item, pushAll, type Value } from '../../xquery/values/sequence.ts';
+import type { ModuleHost } from '../host.ts';
+import { moduleError } from '../namespaces.ts';
+import type { Input } from './inputs.ts';
+import { markerOf } from './paths.ts';
+
+export type Action = 'create' | 'drop' | 'add' | 'put' | 'delete';
+
+/** What one call of a `db:` function has asked for. */
+export class DatabaseUpdate {
+  readonly action: Action;
+  readonly database: string;
+  readonly removes: readonly string[];
+  readonly stores: readonly Input[];
+
+  constructor(
+    action: Action,
+    database: string,
+    removes: readonly string[],
+    stores: readonly Input[],
+  ) {
+    this.action = action;
+    this.database = database;
+    this.removes = removes;
+    this.stores = stores;
+  }
+}
+
+/** A part of an updating query's result. */
+export class PendingOutput {
+  readonly value: Value;
+
+  constructor(value: Value) {
+    this.value = value;
+  }
+}
+
+function externals(updates: PendingUpdates): object[] {
+  return updates.list.flatMap((update) => (update.kind === 'external' ? [update.change] : []));
+}
+
+/** A query's own value, followed by what it gave to `update:output`. */
+export function withOutputs(value: Value, updates: PendingUpdates): Value {
+  if (updates.isEmpty) return value;
+  const items: Item[] = [];
+  pushAll(items, value);
+  for (const change of externals(updates))
+    if (change instanceof PendingOutput) pushAll(items, change.value);
+  return fromItems(items);
+}
+
+/** A file's next content: a document, a database's marker, or nothing. */
+export type Content = XNode | 'marker' | null;
+
+function databasesFor(action: Action, updates: readonly DatabaseUpdate[]): Set<string> {
+  const names = new Set<string>();
+  for (const { database } of updates.filter((update) => update.action === action)) {
+    if (names.has(database)) {
+      throw moduleError(
+        'db',
+        'conflict',
+        `One query cannot ${action} the database ${database} twice.`,
+      );
+    }
+    names.add(database);
+  }
+  return names;
+}
+
+function hasFilesLeft(
+  host: ModuleHost,
+  database: string,
+  contents: ReadonlyMap<string, Content>,
+): boolean {
+  const stays = (path: string): boolean => contents.get(path) !== null;
+  return (
+    host.someFilesBelow(`${database}/`).some(stays) || host.filesBelow(`${database}/`).some(stays)
+  );
+}
+
+/**
+ * Lays the `db:` updates over the other `contents`, whatever their order in the query: removing
+ * goes over changing, storing over removing, and creating or dropping a database over all else in it.
+ */
+export function applyDatabaseUpdates(
+  pending: PendingUpdates,
+  host: ModuleHost,
+  contents: Map<string, Content>,
+): void {
+  const all = externals(pending).filter((change) => change instanceof DatabaseUpdate);
+  const created = databasesFor('create', all);
+  const dropped = databasesFor('drop', all);
+  const isReplaced = (database: string): boolean => created.has(database) || dropped.has(database);
+  const updates = all.filter(
+    ({ action, database }) => action === 'create' || action === 'drop' || !isReplaced(database),
+  );
+
+  for (const { removes } of updates) for (const path of removes) contents.set(path, null);
+  const added = updates.flatMap(({ action, stores }) => (action === 'add' ? stores : []));
+  const [taken] = host.existing(
+    added.map(({ path }) => path).filter((path) => contents.get(path) !== null),
+  );
+  if (taken !== undefined) {
+    throw moduleError('db', 'conflict', `${taken} exists already. Use db:put to replace it.`);
+  }
+
+  const stored = new Set<string>();
+  const filled = new Set<string>();
+  for (const { action, database, stores } of updates) {
+    for (const { path, node } of stores) {
+      const twice = `One query cannot store ${path} twice.`;
+      if (stored.has(path))
+        throw action === 'put' ? xqError('XUDY0016', twice) : moduleError('db', 'conflict', twice);
+      stored.add(path);
+      filled.add(database);
+      contents.set(path, node);
+    }
+  }
+
+  for (const { action, database } of updates) {
+    if (action === 'drop' || filled.has(database)) continue;
+    filled.add(database);
+    if (action === 'create' || !hasFilesLeft(host, database, contents))
+      contents.set(markerOf(database), 'marker');
+  }
+}

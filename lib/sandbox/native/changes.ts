@@ -1,0 +1,71 @@
+import { pathOfUri } from '../../contract/paths.ts';
+import { tooLarge } from '../../contract/problem.ts';
+import { describeLimit, type Limits, MEGABYTE } from '../../contract/settings.ts';
+import { applyDatabaseUpdates, type Content } from '../../modules/db/pending.ts';
+import type { Session } from '../../modules/session.ts';
+import type { FileChange } from '../../storage/updates/changes.ts';
+import { XQueryError, xqError } from '../../xquery/errors.ts';
+import { serializeStored } from '../../xquery/serialize/stored.ts';
+import type { XNode } from '../../xquery/tree/node.ts';
+import { ELEMENT } from '../../xquery/tree/tree.ts';
+import { applyUpdates, documentsToPut } from '../../xquery/update/apply.ts';
+import type { FileView } from './files.ts';
+
+const MARKER = '{"format":1}\n';
+
+/** The path at which `fn:put` stores. */
+export function pathToPut(uri: string): string {
+  const path = pathOfUri(uri);
+  if (path && !path.endsWith('/')) return path;
+  throw xqError('FOUP0002', `${uri} is not the path of a file in the file tree.`);
+}
+
+function isDeeperThan({ tree, row: top }: XNode, limit: number): boolean {
+  if (tree.sizes[top] <= limit) return false;
+  const ends: number[] = [];
+  for (let row = top; row < tree.end(top); row++) {
+    if (tree.kind(row) !== ELEMENT) continue;
+    while (ends.length > 0 && ends[ends.length - 1] <= row) ends.pop();
+    if (ends.push(tree.end(row)) > limit) return true;
+  }
+  return false;
+}
+
+/** Refuses a document that could not be read again. */
+function fileOf(path: string, node: XNode, limits: Limits): Uint8Array {
+  if (isDeeperThan(node, limits.documentDepth)) {
+    throw tooLarge(
+      `${path} would be nested deeper than ${describeLimit(limits, 'documentDepth')}.`,
+    );
+  }
+  let bytes: Uint8Array;
+  try {
+    bytes = serializeStored(node);
+  } catch (error) {
+    if (!(error instanceof XQueryError)) throw error;
+    throw new XQueryError(error.code, `Cannot store ${path}: ${error.message}`);
+  }
+  if (bytes.length > limits.documentMegabytes * MEGABYTE) {
+    throw tooLarge(`${path} would be over ${describeLimit(limits, 'documentMegabytes')}.`);
+  }
+  return /\.gz$/i.test(path) ? process.getBuiltinModule('node:zlib').gzipSync(bytes) : bytes;
+}
+
+/** What a query's pending updates mean for the files. Changes to nodes that are not stored vanish. */
+export function changesOf({ updates, host }: Session, files: FileView): FileChange[] {
+  if (updates.isEmpty) return [];
+  const contents = new Map<string, Content>();
+  for (const [tree, successor] of applyUpdates(updates)) {
+    const path = pathOfUri(tree.info.documentUri ?? '');
+    if (path && files.documents.get(path)?.value.tree === tree) contents.set(path, successor);
+  }
+  for (const [uri, node] of documentsToPut(updates)) contents.set(pathToPut(uri), node);
+  applyDatabaseUpdates(updates, host, contents);
+  const sorted = Array.from(contents).sort(([left], [right]) => (left < right ? -1 : 1));
+  return sorted.map(([path, content]) => ({
+    path,
+    bytes:
+      content === 'marker' ? Buffer.from(MARKER) : content && fileOf(path, content, host.limits),
+    expected: files.versionSeen(path),
+  }));
+}
