@@ -1,0 +1,71 @@
+/** RESTXQ: what a worker finds in a module's annotations, and what the host asks it to call. */
+import type { JsonItem } from './items.ts';
+import type { Permission } from './permission.ts';
+import type { ProblemDetails } from './problem.ts';
+
+/** The folder of the modules, and the first segment of their URLs. */
+export const APP = 'app';
+
+/** Owns the jobs that public functions start. No token has this id. */
+export const PUBLIC_OWNER = 'public';
+
+/** Where a function's parameter gets its value. */
+export interface ParameterSource {
+  from: 'path' | 'query' | 'form' | 'header' | 'cookie' | 'error' | 'body';
+  /** Its name there. */
+  name: string;
+  defaults: JsonItem[];
+}
+
+export interface PathTemplate {
+  /** A regular expression for the whole path, with `%` and `/` within a segment still escaped. */
+  pattern: string;
+  /** Each variable's group in it. */
+  groups: Record<string, number>;
+  /** For each segment, 0 if it has a variable and 1 if not. */
+  shape: string;
+}
+
+export interface ResourceFunction {
+  module: string;
+  name: { uri: string; local: string; written: string };
+  /** Absent if it only handles errors. */
+  path?: PathTemplate;
+  /** The errors that it handles. An absent part matches any. */
+  errors: { uri?: string; local?: string }[];
+  /** An empty list accepts any. */
+  methods: string[];
+  consumes: string[];
+  produces: string[];
+  parameters: ParameterSource[];
+  output: Record<string, string>;
+  updating: boolean;
+  /** If it needs no token: the permission that it runs with. */
+  public?: Permission;
+}
+
+/** What one module offers, or why it offers nothing. */
+export type ModuleResources = { functions: ResourceFunction[] } | { problem: ProblemDetails };
+
+export type Argument = { items: JsonItem[] } | { bytes: Uint8Array; contentType: string };
+
+export interface ResourceCall {
+  target: ResourceFunction;
+  arguments: Argument[];
+  /** Which of the types that it produces the client prefers. */
+  mediaType?: string;
+  /** The request's URL, without its query. */
+  uri: string;
+}
+
+/** What a `rest:response` adds to the body. */
+export interface ResponseHead {
+  status: number;
+  /** With lower-case names. */
+  headers: [name: string, value: string][];
+}
+
+/** Decodes a path but for `%25` and `%2F`, so that segments stay apart. Throws if malformed. */
+export function halfDecoded(path: string): string {
+  return decodeURIComponent(path.replace(/%(25|2f)/gi, (escape) => `%25${escape.slice(1).toUpperCase()}`));
+}

@@ -1,0 +1,27 @@
+import { APP } from '../contract/restxq.ts';
+import type { CallContext } from '../xquery/context/run.ts';
+import { type Builtin, defineWithContext } from '../xquery/functions/builtin.ts';
+import { anyUri } from '../xquery/values/atomic.ts';
+import { moduleError } from './namespaces.ts';
+import { sessionOf } from './session.ts';
+
+/** The binding under which a RESTXQ call has its request's URL. */
+export const REQUEST_URI = 'Q{urn:xqless}request-uri';
+
+function requestUri(context: CallContext): string {
+  const uri = sessionOf(context).top.bindings.get(REQUEST_URI);
+  if (typeof uri === 'string') return uri;
+  throw moduleError('basex', 'http', `The query is not answering a request under /${APP}/.`);
+}
+
+export const restFunctions: Builtin[] = [
+  defineWithContext('rest:uri() as xs:anyURI', (context: CallContext) => anyUri(requestUri(context)), {
+    volatile: true,
+    summary: 'The URL of the RESTXQ request, without its parameters.',
+  }),
+  defineWithContext(
+    'rest:base-uri() as xs:anyURI',
+    (context: CallContext) => anyUri(new URL(`/${APP}`, requestUri(context)).href),
+    { volatile: true, summary: 'The URL that the paths of RESTXQ functions are appended to.' },
+  ),
+];

@@ -1,0 +1,85 @@
+import type { Argument, ParameterSource, ResourceCall } from '../../contract/restxq.ts';
+import { decodeText } from '../../contract/text.ts';
+import type { Bindings } from '../../modules/bindings.ts';
+import { parseCsv } from '../../modules/csv/parse.ts';
+import { xmlText } from '../../modules/elements.ts';
+import type { ModuleHost } from '../../modules/host.ts';
+import { parseMediaType } from '../../modules/http/media-type.ts';
+import { fromJsonItem } from '../../modules/json-items.ts';
+import { parseJsonAs } from '../../modules/json/functions.ts';
+import { REQUEST_URI } from '../../modules/rest.ts';
+import { entryArgument } from '../../xquery/analysis/entry.ts';
+import { parseJson } from '../../xquery/json/to-values.ts';
+import type { Program } from '../../xquery/syntax/ast.ts';
+import { XNode } from '../../xquery/tree/node.ts';
+import { DOCUMENT, ELEMENT } from '../../xquery/tree/tree.ts';
+import { coerce } from '../../xquery/types/coerce.ts';
+import { ANY_SEQUENCE, type ItemType, type SequenceType } from '../../xquery/types/sequence-type.ts';
+import { XS } from '../../xquery/values/atomic-type.ts';
+import { isAtomic, typeOf, Untyped } from '../../xquery/values/atomic.ts';
+import { Binary } from '../../xquery/values/binary.ts';
+import { cast } from '../../xquery/values/cast.ts';
+import { XMap } from '../../xquery/values/map.ts';
+import { fromItems, type Item, toItems, type Value } from '../../xquery/values/sequence.ts';
+import { stage } from '../native/errors.ts';
+import { readBody } from '../native/inputs.ts';
+
+type Body = Extract<Argument, { bytes: unknown }>;
+
+/** The parameter's declared type decides how the body is read; where it does not, its media type. */
+function bodyValue({ bytes, contentType }: Body, wanted: ItemType, host: ModuleHost): Value {
+  const mediaType = parseMediaType(contentType);
+  const { essence, kind } = mediaType;
+  const charset = mediaType.parameter('charset')?.toLowerCase();
+  const text = (): string => xmlText(decodeText(bytes, 'The body', charset));
+  if (wanted.kind === 'atomic' && wanted.type !== XS.anyAtomicType) {
+    const isBinary = wanted.type === XS.base64Binary || wanted.type === XS.hexBinary;
+    return isBinary ? new Binary(bytes, wanted.type) : new Untyped(text());
+  }
+  if (bytes.length === 0) return null;
+  if (wanted.kind === 'map' || wanted.kind === 'array') return parseJson(text());
+  if (/[/+]json$/.test(essence)) return parseJsonAs(text());
+  if (essence === 'text/csv') {
+    return parseCsv(text(), XMap.EMPTY.put('header', /^(present|yes|true)$/i.test(mediaType.parameter('header') ?? '')));
+  }
+  if (kind === 'xml' || wanted.kind === 'node') return readBody({ bytes, charset }, host);
+  return kind === 'text' || essence === '' ? text() : new Binary(bytes);
+}
+
+/** As BaseX does, casts atomic values to the declared type. A document stands for its element. */
+function adapted(item: Item, wanted: ItemType): Item {
+  if (wanted.kind === 'atomic' && isAtomic(item)) {
+    return typeOf(item).isSubtypeOf(wanted.type) ? item : cast(item, wanted.type);
+  }
+  const needsElement = wanted.kind === 'node' && wanted.nodeKind === ELEMENT;
+  if (!needsElement || !(item instanceof XNode) || item.kind !== DOCUMENT) return item;
+  return item.children().find(({ kind }) => kind === ELEMENT) ?? item;
+}
+
+function argumentValue(argument: Argument, type: SequenceType, host: ModuleHost): Value {
+  const items =
+    'items' in argument
+      ? argument.items.map((item) => fromJsonItem(item, host.documentLimits))
+      : toItems(bodyValue(argument, type.item, host));
+  return coerce(fromItems(items.map((item) => adapted(item, type.item))), type, 'its value');
+}
+
+function describeSource({ from, name }: ParameterSource): string {
+  if (from === 'body') return 'The body';
+  return from === 'header' || from === 'cookie' ? `The ${from} "${name}"` : `The ${from} parameter "${name}"`;
+}
+
+/** The bindings for a program that was compiled with the call's target as its entry. */
+export function callBindings(call: ResourceCall, { functions }: Program, host: ModuleHost): Bindings {
+  const { name, parameters } = call.target;
+  const declared = functions.find(
+    (each) => each.name?.uri === name.uri && each.name.local === name.local && each.parameters.length === parameters.length,
+  );
+  const bindings = new Map<string, Value>([[REQUEST_URI, call.uri]]);
+  for (const [index, argument] of call.arguments.entries()) {
+    const type = declared?.parameters[index].type ?? ANY_SEQUENCE;
+    const value = stage(400, () => argumentValue(argument, type, host), describeSource(parameters[index]));
+    bindings.set(entryArgument(index).expanded, value);
+  }
+  return bindings;
+}

@@ -1,0 +1,40 @@
+import { halfDecoded, type PathTemplate } from '../../contract/restxq.ts';
+import { compileRegex } from '../../xquery/regex/regex.ts';
+import { quote } from '../../xquery/types/describe.ts';
+import { restError } from './errors.ts';
+
+/** A variable, whose pattern may hold counts in braces; a run of slashes; or other text. */
+const TOKEN = /\{\s*\$([^\s={}]+)\s*(?:=((?:[^{}]|\{[^{}]*\})+))?\}|(\/+)|[^{}/]+|(.)/g;
+
+function literalPattern(text: string): string {
+  let decoded: string;
+  try {
+    decoded = halfDecoded(text);
+  } catch {
+    decoded = text.replaceAll('%', '%25');
+  }
+  return decoded.replace(/[\\|.?*+()[\]{}^$-]/g, '\\$&');
+}
+
+/** Reads the value of `%rest:path`, such as `/orders/{$id=[0-9]+}`. */
+export function parsePathTemplate(path: string): PathTemplate {
+  const groups = new Map<string, number>();
+  const shape: number[] = [];
+  let pattern = '';
+  let nextGroup = 1;
+  for (const [token, name, constraint, slashes, stray] of `/${path}`.replace(/\/+$/, '').matchAll(TOKEN)) {
+    if (stray) throw restError(`In the path ${quote(path)}, a variable must look like {$name} or {$name=pattern}.`);
+    if (slashes) {
+      shape.push(1);
+      pattern += '/';
+    } else if (name) {
+      if (groups.has(name)) throw restError(`The path ${quote(path)} has the variable $${name} twice.`);
+      const inner = constraint?.trim() ?? '[^/]+?';
+      groups.set(name, nextGroup);
+      nextGroup += compileRegex(inner).pattern.parents.length;
+      shape[shape.length - 1] = 0;
+      pattern += `(${inner})`;
+    } else pattern += literalPattern(token);
+  }
+  return { pattern: `^${pattern || '/'}$`, groups: Object.fromEntries(groups), shape: shape.join('') };
+}
