@@ -11,6 +11,8 @@ export function addHttpFunctions({ storage, functions, gateway }: Parts): void {
     'POST /v1/invoke-update',
     'POST /v1/invoke/{path+}',
     'POST /v1/rows',
+    'ANY /app',
+    'ANY /app/{path+}',
   ]);
   storage.grantFiles(evaluate, 'read', 'write', 'delete');
   storage.grantInternal(evaluate, 'snapshots/', 'read', 'write', 'delete');

@@ -2,6 +2,7 @@ import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { ADMIN } from '../contract/permission.ts';
 import type { Caller, Permission } from '../contract/permission.ts';
 import { Problem, notFound, unavailable } from '../contract/problem.ts';
+import { PUBLIC_OWNER } from '../contract/restxq.ts';
 import type { FileStore } from '../storage/file-store.ts';
 
 /** Where the records are in the internal store. */
@@ -87,7 +88,8 @@ export class Tokens {
 
   /** What a job's or a trigger's owner may do now; undefined once its token is revoked. */
   async permissionOf(owner: string): Promise<Permission | undefined> {
-    if (owner === ADMIN.owner) return ADMIN.permission;
+    // Only an admin can make a function public, and its jobs keep the permission that it had.
+    if (owner === ADMIN.owner || owner === PUBLIC_OWNER) return ADMIN.permission;
     return (await this.find(owner))?.permission;
   }
 

@@ -1,6 +1,7 @@
 import { json } from './route.ts';
 import type { Route } from './route.ts';
 import { consoleRoutes } from './routes/console.ts';
+import { appRoutes } from './routes/app.ts';
 import { fileRoutes } from './routes/files.ts';
 import { jobRoutes } from './routes/jobs.ts';
 import { parseRoutes } from './routes/parse.ts';
@@ -33,5 +34,6 @@ export const allRoutes = [
   ...serviceRoutes,
   ...triggerRoutes,
   ...tokenRoutes,
+  ...appRoutes,
   ...siteRoutes,
 ];

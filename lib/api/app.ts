@@ -48,7 +48,7 @@ export function createApp<Services>(options: AppOptions<Services>): App {
       caller = await authenticate(raw);
       demand(caller.permission, route.permission, `${route.method} ${route.path}`);
     }
-    const request = new ApiRequest(raw, segments, caller, settings);
+    const request = new ApiRequest(raw, segments, caller, settings, () => authenticate(raw));
     const result = await route.handle(request, services);
     const { body = '', mediaType = 'application/octet-stream' } = result;
     if (result.anySize || Buffer.byteLength(body) <= settings.answerMegabytes * MEGABYTE) {
@@ -80,12 +80,12 @@ export function problemResponse({ status, ...rest }: ProblemDetails): Response {
   return respond({ status, body, mediaType: 'application/problem+json', headers });
 }
 
-function respond({ status = 200, body, mediaType, headers }: Answer): Response {
+function respond({ status = 200, body, mediaType, headers, cookies }: Answer): Response {
   const all: Record<string, string> = { ...INERT_HEADERS, ...headers };
   if (mediaType) all['content-type'] = mediaType;
   return new Response(body as string | Uint8Array<ArrayBuffer> | undefined, {
     status,
-    headers: all,
+    headers: cookies?.length ? [...Object.entries(all), ...cookies.map((cookie) => ['set-cookie', cookie])] : all,
   });
 }
 

@@ -15,12 +15,15 @@ export class ApiRequest {
   readonly segments: Record<string, string>;
   readonly caller: Caller;
   readonly settings: Settings;
+  /** For an open route that needs a caller only at times. Refuses with 401. */
+  readonly authenticate: () => Caller | Promise<Caller>;
 
-  constructor(raw: Request, segments: Record<string, string>, caller: Caller, settings: Settings) {
+  constructor(raw: Request, segments: Record<string, string>, caller: Caller, settings: Settings, authenticate: ApiRequest['authenticate']) {
     this.raw = raw;
     this.segments = segments;
     this.caller = caller;
     this.settings = settings;
+    this.authenticate = authenticate;
   }
 
   get url(): URL {

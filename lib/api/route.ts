@@ -9,6 +9,8 @@ export interface Answer {
   mediaType?: string;
   /** With lower-case names. */
   headers?: Record<string, string>;
+  /** The values of `Set-Cookie`, the one header that cannot be joined. */
+  cookies?: string[];
   /** Sent as it is, even past the limit for an answer. */
   anySize?: boolean;
 }

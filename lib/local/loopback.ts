@@ -1,5 +1,9 @@
 import { problemResponse } from '../api/app.ts';
 import type { App } from '../api/app.ts';
+import { ADMIN } from '../contract/permission.ts';
+import type { Caller } from '../contract/permission.ts';
+import { Problem } from '../contract/problem.ts';
+import { APP } from '../contract/restxq.ts';
 
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
@@ -12,18 +16,39 @@ export function isLoopback(host: string): boolean {
 export function onlyFromThisMachine(app: App): App {
   return (request) => {
     const host = request.headers.get('host') ?? '';
-    const origin = request.headers.get('origin');
-    if (!isLoopback(host.replace(/:\d+$/, ''))) return refuse(`for the host "${host}"`);
-    if (origin !== null && origin !== `http://${host}`)
-      return refuse(`from the origin "${origin}"`);
-    // Links and images send no Origin. Only the console's own page may be linked to.
-    const isCrossSite = request.headers.get('sec-fetch-site') === 'cross-site';
-    if (isCrossSite && new URL(request.url).pathname !== '/') return refuse('from other sites');
-    return app(request);
+    const isForeignHost = !isLoopback(host.replace(/:\d+$/, ''));
+    const problem = isForeignHost ? refusal(`for the host "${host}"`) : crossSiteRefusal(request);
+    const isLetThrough = !problem || (!isForeignHost && mayComeFromAppPage(request));
+    return isLetThrough ? app(request) : problemResponse(problem.details);
   };
 }
 
-function refuse(which: string): Response {
+/** Who calls a server without tokens. */
+export function localCaller(request: Request): Caller {
+  const problem = crossSiteRefusal(request);
+  if (problem) throw problem;
+  return ADMIN;
+}
+
+function crossSiteRefusal({ headers, url }: Request): Problem | undefined {
+  const origin = headers.get('origin');
+  if (origin !== null && origin !== `http://${headers.get('host')}`) {
+    return refusal(`from the origin "${origin}"`);
+  }
+  // Links and images send no Origin. Only the console's own page may be linked to.
+  const isCrossSite = headers.get('sec-fetch-site') === 'cross-site';
+  return isCrossSite && new URL(url).pathname !== '/' ? refusal('from other sites') : undefined;
+}
+
+/**
+ * RESTXQ pages have no origin, so their links and forms look like any other site's. Such requests
+ * go on, but `localCaller` refuses them: they reach public functions alone.
+ */
+function mayComeFromAppPage({ headers, url }: Request): boolean {
+  return (headers.get('origin') ?? 'null') === 'null' && new URL(url).pathname.split('/')[1] === APP;
+}
+
+function refusal(which: string): Problem {
   const detail = `Without --auth, this server takes no requests ${which}.`;
-  return problemResponse({ status: 403, code: 'xquery:permission', detail });
+  return new Problem({ status: 403, code: 'xquery:permission', detail });
 }

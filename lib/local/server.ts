@@ -9,7 +9,6 @@ import { createApp, problemResponse } from '../api/app.ts';
 import type { App } from '../api/app.ts';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
-import { ADMIN } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
 import { readSettings } from '../contract/settings.ts';
 import type { Settings } from '../contract/settings.ts';
@@ -20,7 +19,7 @@ import { Snapshots } from '../storage/snapshots.ts';
 import { Journal } from '../storage/updates/journal.ts';
 import { firstAdminToken } from './admin-token.ts';
 import { LocalTable } from './local-table.ts';
-import { isLoopback, onlyFromThisMachine } from './loopback.ts';
+import { isLoopback, localCaller, onlyFromThisMachine } from './loopback.ts';
 import { LocalScheduler } from './scheduler.ts';
 import { LocalTransfers } from './transfers.ts';
 
@@ -106,7 +105,7 @@ async function assemble(
     settings,
     authenticate: auth
       ? (request) => tokens.authenticate(request.headers.get('authorization') ?? undefined)
-      : () => ADMIN,
+      : localCaller,
     transfers,
     log,
   });

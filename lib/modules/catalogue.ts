@@ -9,6 +9,7 @@ import { jobFunctions } from './jobs/functions.ts';
 import { jsonFunctions } from './json/functions.ts';
 import { MODULE_NS } from './namespaces.ts';
 import { profFunctions } from './prof.ts';
+import { restFunctions } from './rest.ts';
 import { sqlFunctions } from './sql.ts';
 import { xqueryFunctions } from './xquery/functions.ts';
 
@@ -22,6 +23,7 @@ export const moduleFunctions: readonly Builtin[] = [
   ...jobFunctions,
   ...jsonFunctions,
   ...profFunctions,
+  ...restFunctions,
   ...sqlFunctions,
   ...xqueryFunctions,
 ];

@@ -1,3 +1,4 @@
+import type { Entry as EntryPoint } from '../xquery/analysis/entry.ts';
 import type { ModuleResolver, ModuleSource } from '../xquery/context/host.ts';
 import type { Catalogue } from '../xquery/functions/catalogue.ts';
 import { compile, type Query } from '../xquery/index.ts';
@@ -12,6 +13,7 @@ export interface Recipe {
   namespaces?: Record<string, string>;
   /** External variables that need no declaration. */
   declared?: readonly { uri: string; local: string }[];
+  entry?: EntryPoint;
 }
 
 interface Import {
@@ -38,8 +40,8 @@ interface Entry {
 const CAPACITY = 400_000;
 const WEIGHT_OF_ANY_QUERY = 200;
 
-function keyOf({ text, moduleUri = '', baseUri = '', namespaces, declared }: Recipe): string {
-  const rest = namespaces || declared ? JSON.stringify([namespaces, declared]) : '';
+function keyOf({ text, moduleUri = '', baseUri = '', namespaces, declared, entry }: Recipe): string {
+  const rest = namespaces || declared || entry ? JSON.stringify([namespaces, declared, entry]) : '';
   return `${moduleUri}\0${baseUri}\0${rest}\0${text}`;
 }
 
@@ -104,7 +106,7 @@ export class QueryCache {
   }
 
   #compile(recipe: Recipe, resolver: ModuleResolver): Entry {
-    const { text, moduleUri, baseUri, namespaces, declared } = recipe;
+    const { text, moduleUri, baseUri, namespaces, declared, entry } = recipe;
     const imports: Import[] = [];
     let weight = WEIGHT_OF_ANY_QUERY + text.length;
     const modules: ModuleResolver['modules'] = (namespace, locations) => {

@@ -3,6 +3,7 @@ import type { Evaluation } from '../contract/evaluation.ts';
 import type { Permission } from '../contract/permission.ts';
 import type { ProblemDetails } from '../contract/problem.ts';
 import type { FileChange } from '../storage/updates/changes.ts';
+import type { ResourceCall, ResponseHead } from '../contract/restxq.ts';
 
 export interface EvaluateTask {
   kind: 'evaluate';
@@ -11,6 +12,8 @@ export interface EvaluateTask {
   updating?: boolean;
   /** The context item, as it was sent. */
   document?: { bytes: Uint8Array; charset?: string };
+  /** The RESTXQ function to call in place of the module's body. */
+  resource?: ResourceCall;
 }
 
 export interface CheckTask {
@@ -40,7 +43,14 @@ export interface CheckXmlTask {
   bytes: Uint8Array;
 }
 
-export type Task = EvaluateTask | CheckTask | ParseTask | RowsTask | CheckXmlTask;
+/** Finds the RESTXQ functions of stored modules. */
+export interface ResourcesTask {
+  kind: 'resources';
+  evaluation: Evaluation;
+  paths: string[];
+}
+
+export type Task = ResourcesTask | EvaluateTask | CheckTask | ParseTask | RowsTask | CheckXmlTask;
 
 /** The body of the answer, ready to send: the host does not parse what it only passes on. */
 export interface TaskResult {
@@ -50,6 +60,8 @@ export interface TaskResult {
   changes?: FileChange[];
   /** From the host: the paths that it has stored or deleted. */
   updated?: string[];
+  /** Of a RESTXQ function's answer. */
+  head?: ResponseHead;
 }
 
 export interface HostCall {

@@ -8,7 +8,7 @@ import { NS } from '../../xquery/values/namespaces.ts';
 import { QName } from '../../xquery/values/qname.ts';
 import { InputError } from '../../xquery/xml/input-error.ts';
 
-const NAMESPACES = new Map(Object.entries({ ...MODULE_NS, err: NS.err, xqless: 'urn:xqless' }));
+const NAMESPACES = new Map(Object.entries({ ...MODULE_NS, err: NS.err }));
 const PREFIXES = new Map([...NAMESPACES].map(([prefix, uri]) => [uri as string, prefix]));
 const MAX_DETAIL_LENGTH = 10_000;
 

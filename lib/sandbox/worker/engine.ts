@@ -1,5 +1,6 @@
 import type { JsonItem } from '../../contract/items.ts';
-import type { CheckTask, EvaluateTask, ParseTask, RowsTask, TaskResult } from '../tasks.ts';
+import type { ModuleResources } from '../../contract/restxq.ts';
+import type { CheckTask, EvaluateTask, ParseTask, ResourcesTask, RowsTask, TaskResult } from '../tasks.ts';
 
 export interface ExternalVariable {
   name: string;
@@ -28,4 +29,6 @@ export interface Engine {
   parse(task: ParseTask): ParsedQuery;
   /** A cell for each column of each row. */
   rows(task: RowsTask): Iterable<Cell[]>;
+  /** Only the native engine serves RESTXQ. */
+  resources?(task: ResourcesTask): ModuleResources[];
 }

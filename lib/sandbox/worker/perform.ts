@@ -24,6 +24,8 @@ export function perform(task: Task, name: EngineName, engine: Engine, limits: Li
     }
     case 'rows':
       return formatRows(task, () => engine.rows(task));
+    case 'resources':
+      return jsonResult(engine.resources?.(task) ?? []);
     case 'check':
       engine.check(task);
       return NOTHING;

@@ -8,6 +8,7 @@ import type { Module } from '../syntax/module.ts';
 import { parseModule } from '../syntax/parser.ts';
 import type { QName } from '../values/qname.ts';
 import { Declarations } from './declarations.ts';
+import { callEntry, type Entry } from './entry.ts';
 import { loadImports } from './imports.ts';
 import { outputDeclarations } from './output.ts';
 import { resolveModule } from './resolve.ts';
@@ -26,6 +27,8 @@ export interface AnalysisOptions {
   /** By `Q{uri}local`; the key `''` is the default format. */
   decimalFormats?: ReadonlyMap<string, DecimalFormat>;
   defaultCollation?: string;
+  /** Makes the query a call of this function, whether the text is a main module or a library. */
+  entry?: Entry;
 }
 
 function parseRoot(text: string, options: AnalysisOptions): Module {
@@ -50,7 +53,8 @@ function declareImplicitly(root: Module, modules: Module[], names: readonly QNam
 }
 
 function link(root: Module, options: AnalysisOptions): Program {
-  const { catalogue, resolver, declaredVariables = [] } = options;
+  const { catalogue, resolver, declaredVariables = [], entry } = options;
+  if (entry) callEntry(root, entry);
   const imports = loadImports(root, catalogue, resolver);
   const modules = [...imports.keys()];
   declareImplicitly(root, [root, ...(imports.get(root) ?? [])], declaredVariables);
@@ -59,7 +63,7 @@ function link(root: Module, options: AnalysisOptions): Program {
   }
   return {
     scope: root.scope,
-    libraryNamespace: root.namespace,
+    libraryNamespace: entry ? undefined : root.namespace,
     body: root.body ?? emptySequence({ scope: root.scope, offset: 0 }),
     updating: modules.map(checkUpdates).includes(true),
     functions: modules.flatMap((module) => module.functions),
