@@ -1,3 +1,4 @@
+import { appRoutes } from '../lib/api/routes/app.ts';
 import { queryRoutes } from '../lib/api/routes/queries.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { httpHandler } from '../lib/lambda/http.ts';
@@ -6,6 +7,7 @@ import { warmSandbox } from '../lib/lambda/sandbox.ts';
 const deployment = openDeployment();
 const { files, internal } = deployment;
 
-export const handler = httpHandler(deployment, queryRoutes, {
+export const handler = httpHandler(deployment, [...queryRoutes, ...appRoutes], {
+  files,
   sandbox: warmSandbox(deployment, { files, internal }),
 });

@@ -18,6 +18,7 @@ export const MODULE_NS = {
   rest: 'http://exquery.org/ns/restxq',
   sql: `${BASEX}/sql`,
   update: `${BASEX}/update`,
+  xqless: 'urn:xqless',
   xquery: `${BASEX}/xquery`,
 } as const;
 

@@ -40,7 +40,14 @@ interface Entry {
 const CAPACITY = 400_000;
 const WEIGHT_OF_ANY_QUERY = 200;
 
-function keyOf({ text, moduleUri = '', baseUri = '', namespaces, declared, entry }: Recipe): string {
+function keyOf({
+  text,
+  moduleUri = '',
+  baseUri = '',
+  namespaces,
+  declared,
+  entry,
+}: Recipe): string {
   const rest = namespaces || declared || entry ? JSON.stringify([namespaces, declared, entry]) : '';
   return `${moduleUri}\0${baseUri}\0${rest}\0${text}`;
 }
@@ -122,6 +129,7 @@ export class QueryCache {
       baseUri,
       namespaces,
       rewrite: useContextVariable,
+      entry,
       declaredVariables: declared?.map(({ uri, local }) => new QName(uri, local)),
     });
     this.#provenances.set(query, { recipe, imports });

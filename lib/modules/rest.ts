@@ -11,14 +11,18 @@ export const REQUEST_URI = 'Q{urn:xqless}request-uri';
 function requestUri(context: CallContext): string {
   const uri = sessionOf(context).top.bindings.get(REQUEST_URI);
   if (typeof uri === 'string') return uri;
-  throw moduleError('basex', 'http', `The query is not answering a request under /${APP}/.`);
+  throw moduleError('xqless', 'restxq', `The query is not answering a request under /${APP}/.`);
 }
 
 export const restFunctions: Builtin[] = [
-  defineWithContext('rest:uri() as xs:anyURI', (context: CallContext) => anyUri(requestUri(context)), {
-    volatile: true,
-    summary: 'The URL of the RESTXQ request, without its parameters.',
-  }),
+  defineWithContext(
+    'rest:uri() as xs:anyURI',
+    (context: CallContext) => anyUri(requestUri(context)),
+    {
+      volatile: true,
+      summary: 'The URL of the RESTXQ request, without its parameters.',
+    },
+  ),
   defineWithContext(
     'rest:base-uri() as xs:anyURI',
     (context: CallContext) => anyUri(new URL(`/${APP}`, requestUri(context)).href),

@@ -1,6 +1,7 @@
 import type { Evaluation } from '../../contract/evaluation.ts';
 import { ROOT_URI, uriOfPath } from '../../contract/paths.ts';
 import { Problem, badRequest } from '../../contract/problem.ts';
+import type { ModuleResources, ResourceCall } from '../../contract/restxq.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import type { Limits } from '../../contract/settings.ts';
 import { castBindings } from '../../modules/bindings.ts';
@@ -21,7 +22,10 @@ import { toItems } from '../../xquery/values/sequence.ts';
 import type { Value } from '../../xquery/values/sequence.ts';
 import { resolveUri } from '../../xquery/values/uri.ts';
 import type { CallHost } from '../host-calls.ts';
-import type { CheckTask, EvaluateTask, ParseTask, RowsTask } from '../tasks.ts';
+import { callBindings } from '../restxq/arguments.ts';
+import { resourcesOf } from '../restxq/resources.ts';
+import { respond } from '../restxq/response.ts';
+import type { CheckTask, EvaluateTask, ParseTask, ResourcesTask, RowsTask } from '../tasks.ts';
 import type { Cell, Engine, Evaluated, ParsedQuery } from '../worker/engine.ts';
 import { Sources } from '../worker/sources.ts';
 import { Documents } from './documents.ts';
@@ -49,10 +53,12 @@ export class NativeEngine implements Engine {
     this.caches = { documents: new Documents(limits), sources: new Sources(limits) };
   }
 
-  evaluate({ evaluation, updating, document }: EvaluateTask): Evaluated {
+  evaluate({ evaluation, updating, document, resource }: EvaluateTask): Evaluated {
     checkOutput(evaluation.output);
     return this.withHost(evaluation, (host, { traces }) => {
-      const { query, bindings } = this.prepare(evaluation, host);
+      const { query, bindings } = resource
+        ? this.prepareCall(evaluation, resource, host)
+        : this.prepare(evaluation, host);
       const { program } = query;
       checkKind(query, updating);
       if (document) bindings.set('', readBody(document, host));
@@ -62,6 +68,7 @@ export class NativeEngine implements Engine {
         return { items: toJsonItems(value), trace: traces.length > 0 ? traces : undefined };
       }
       const declared = withParameterDocument(program.output, host, program.scope.baseUri);
+      if (resource) return respond(value, resource, declared);
       return serializeResult(value, evaluation.output, declared);
     });
   }
@@ -121,6 +128,10 @@ export class NativeEngine implements Engine {
     });
   }
 
+  resources({ evaluation, paths }: ResourcesTask): ModuleResources[] {
+    return this.withHost(evaluation, (host) => paths.map((path) => resourcesOf(path, host)));
+  }
+
   /** Runs `work` under the evaluation's deadline, with its own view of the files. */
   private withHost<Result>(
     evaluation: Evaluation,
@@ -146,6 +157,20 @@ export class NativeEngine implements Engine {
           bytes * SNAPSHOT_MEMORY_FACTOR < spareBytes(memoryMegabytes),
       );
     }
+  }
+
+  private prepareCall(
+    evaluation: Evaluation,
+    call: ResourceCall,
+    host: QueryHost,
+  ): { query: Query; bindings: Map<string, Value> } {
+    const { module, name, parameters } = call.target;
+    const { text } = this.caches.sources.main(evaluation, this.callHost);
+    const entry = { uri: name.uri, local: name.local, arity: parameters.length };
+    const query = stage(400, () =>
+      this.queries.get({ text, moduleUri: uriOfPath(module), entry }, host),
+    );
+    return { query, bindings: callBindings(call, query.program, host) };
   }
 
   private prepare(

@@ -1,6 +1,5 @@
 import type { Argument, ParameterSource, ResourceCall } from '../../contract/restxq.ts';
 import { decodeText } from '../../contract/text.ts';
-import type { Bindings } from '../../modules/bindings.ts';
 import { parseCsv } from '../../modules/csv/parse.ts';
 import { xmlText } from '../../modules/elements.ts';
 import type { ModuleHost } from '../../modules/host.ts';
@@ -14,7 +13,11 @@ import type { Program } from '../../xquery/syntax/ast.ts';
 import { XNode } from '../../xquery/tree/node.ts';
 import { DOCUMENT, ELEMENT } from '../../xquery/tree/tree.ts';
 import { coerce } from '../../xquery/types/coerce.ts';
-import { ANY_SEQUENCE, type ItemType, type SequenceType } from '../../xquery/types/sequence-type.ts';
+import {
+  ANY_SEQUENCE,
+  type ItemType,
+  type SequenceType,
+} from '../../xquery/types/sequence-type.ts';
 import { XS } from '../../xquery/values/atomic-type.ts';
 import { isAtomic, typeOf, Untyped } from '../../xquery/values/atomic.ts';
 import { Binary } from '../../xquery/values/binary.ts';
@@ -40,7 +43,10 @@ function bodyValue({ bytes, contentType }: Body, wanted: ItemType, host: ModuleH
   if (wanted.kind === 'map' || wanted.kind === 'array') return parseJson(text());
   if (/[/+]json$/.test(essence)) return parseJsonAs(text());
   if (essence === 'text/csv') {
-    return parseCsv(text(), XMap.EMPTY.put('header', /^(present|yes|true)$/i.test(mediaType.parameter('header') ?? '')));
+    return parseCsv(
+      text(),
+      XMap.EMPTY.put('header', /^(present|yes|true)$/i.test(mediaType.parameter('header') ?? '')),
+    );
   }
   if (kind === 'xml' || wanted.kind === 'node') return readBody({ bytes, charset }, host);
   return kind === 'text' || essence === '' ? text() : new Binary(bytes);
@@ -66,19 +72,32 @@ function argumentValue(argument: Argument, type: SequenceType, host: ModuleHost)
 
 function describeSource({ from, name }: ParameterSource): string {
   if (from === 'body') return 'The body';
-  return from === 'header' || from === 'cookie' ? `The ${from} "${name}"` : `The ${from} parameter "${name}"`;
+  return from === 'header' || from === 'cookie'
+    ? `The ${from} "${name}"`
+    : `The ${from} parameter "${name}"`;
 }
 
 /** The bindings for a program that was compiled with the call's target as its entry. */
-export function callBindings(call: ResourceCall, { functions }: Program, host: ModuleHost): Bindings {
+export function callBindings(
+  call: ResourceCall,
+  { functions }: Program,
+  host: ModuleHost,
+): Map<string, Value> {
   const { name, parameters } = call.target;
   const declared = functions.find(
-    (each) => each.name?.uri === name.uri && each.name.local === name.local && each.parameters.length === parameters.length,
+    (each) =>
+      each.name?.uri === name.uri &&
+      each.name.local === name.local &&
+      each.parameters.length === parameters.length,
   );
   const bindings = new Map<string, Value>([[REQUEST_URI, call.uri]]);
   for (const [index, argument] of call.arguments.entries()) {
     const type = declared?.parameters[index].type ?? ANY_SEQUENCE;
-    const value = stage(400, () => argumentValue(argument, type, host), describeSource(parameters[index]));
+    const value = stage(
+      400,
+      () => argumentValue(argument, type, host),
+      describeSource(parameters[index]),
+    );
     bindings.set(entryArgument(index).expanded, value);
   }
   return bindings;

@@ -3,5 +3,5 @@ import type { XQueryError } from '../../xquery/errors.ts';
 
 /** A fault in a function's annotations or in its `rest:response`. */
 export function restError(description: string): XQueryError {
-  return moduleError('basex', 'restxq', description);
+  return moduleError('xqless', 'restxq', description);
 }
