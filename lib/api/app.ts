@@ -85,7 +85,12 @@ function respond({ status = 200, body, mediaType, headers, cookies }: Answer): R
   if (mediaType) all['content-type'] = mediaType;
   return new Response(body as string | Uint8Array<ArrayBuffer> | undefined, {
     status,
-    headers: cookies?.length ? [...Object.entries(all), ...cookies.map((cookie) => ['set-cookie', cookie])] : all,
+    headers: cookies?.length
+      ? [
+          ...Object.entries(all),
+          ...cookies.map((cookie): [string, string] => ['set-cookie', cookie]),
+        ]
+      : all,
   });
 }
 
