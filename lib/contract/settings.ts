@@ -62,7 +62,7 @@ export function readSettings(environment: Environment = process.env): Settings {
     const text = environment[variableOf(name)];
     if (text) limits[name] = parseLimit(name, text);
   }
-  const engine = environment[variableOf('engine')] || 'fontoxpath';
+  const engine = environment[variableOf('engine')] || 'native';
   if (engine !== 'native' && engine !== 'fontoxpath') {
     throw new Error(`${variableOf('engine')} must be native or fontoxpath, not "${engine}".`);
   }

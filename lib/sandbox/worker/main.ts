@@ -6,9 +6,10 @@ import { MEGABYTE } from '../../contract/settings.ts';
 import type { Settings } from '../../contract/settings.ts';
 import { names } from '../../xquery/tree/names.ts';
 import { memoryExceeded, stackExceeded } from '../limit-problems.ts';
+import { NativeEngine } from '../native/engine.ts';
 import type { Outcome, Task } from '../tasks.ts';
 import type { Engine } from './engine.ts';
-import { receive, send } from './host.ts';
+import { callHost, receive, send } from './host.ts';
 import { MemoryCeiling, residentMegabytes } from './memory.ts';
 import { perform } from './perform.ts';
 
@@ -25,8 +26,9 @@ const ceiling = new MemoryCeiling(shared);
 const engines: Partial<Record<EngineName, Engine>> = {};
 
 async function load(name: EngineName): Promise<Engine> {
+  if (name === 'native') return new NativeEngine(settings, callHost);
   const { FontoxpathEngine } = await import('../fontoxpath/engine.ts');
-  return (engines[name] = new FontoxpathEngine(settings));
+  return new FontoxpathEngine(settings);
 }
 
 function attempt(task: Task, name: EngineName, engine: Engine): Outcome {
@@ -61,14 +63,14 @@ function isSpent(): boolean {
 
 /** As of the last collection that was forced. */
 let liveMegabytes = 0;
-await load(settings.engine);
+engines[settings.engine] = await load(settings.engine);
 let resident = residentMegabytes();
 send({ ready: true });
 
 async function serveTask(): Promise<void> {
   const task = receive() as Task;
   const name = task.evaluation.engine ?? settings.engine;
-  const engine = engines[name] ?? (await load(name));
+  const engine = (engines[name] ??= await load(name));
   ceiling.set(resident, task.evaluation.memoryMegabytes);
   const outcome = attempt(task, name, engine);
   ceiling.lift();
