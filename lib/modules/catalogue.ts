@@ -2,6 +2,7 @@ import type { Builtin } from '../xquery/functions/builtin.ts';
 import { Catalogue } from '../xquery/functions/catalogue.ts';
 import { standardFunctions } from '../xquery/functions/standard.ts';
 import { csvFunctions } from './csv/functions.ts';
+import { dbFunctions } from './db/functions.ts';
 import { functxFunctions } from './functx.ts';
 import { hofFunctions } from './hof.ts';
 import { httpFunctions } from './http/functions.ts';
@@ -17,6 +18,7 @@ import { xqueryFunctions } from './xquery/functions.ts';
 export const moduleFunctions: readonly Builtin[] = [
   // In alphabetical order.
   ...csvFunctions,
+  ...dbFunctions,
   ...functxFunctions,
   ...hofFunctions,
   ...httpFunctions,

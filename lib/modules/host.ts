@@ -27,6 +27,14 @@ export interface ModuleHost extends Host, ModuleResolver {
   source(uri: string): ModuleSource | undefined;
   /** The value of a binding, as a request gives it. */
   valueOfInput(input: InputValue): Value;
+  /** The paths of all files in and below a folder, whose path ends in "/". */
+  filesBelow(folder: string): string[];
+  /** The first of those, at the cost of one request. Empty only if there are none. */
+  someFilesBelow(folder: string): string[];
+  /** The top-level folders. */
+  folders(): string[];
+  /** Those of the paths at which there is a file. */
+  existing(paths: readonly string[]): string[];
   call<Name extends keyof DataCalls>(
     name: Name,
     input: Parameters<DataCalls[Name]>[0],

@@ -7,6 +7,7 @@ import type { Scheduler } from '../contract/scheduler.ts';
 import type { Settings } from '../contract/settings.ts';
 import type { FileStore } from '../storage/file-store.ts';
 import { fileCalls } from './calls/files.ts';
+import { folderCalls } from './calls/folders.ts';
 import { httpCalls } from './calls/http.ts';
 import { jobCalls } from './calls/jobs.ts';
 import { ticketCalls } from './calls/tickets.ts';
@@ -39,7 +40,7 @@ export interface CallHandler<Input, Output> {
   run(input: Input, context: CallContext): Promise<Output>;
 }
 
-const HANDLERS = { ...fileCalls, ...httpCalls, ...jobCalls, ...ticketCalls };
+const HANDLERS = { ...fileCalls, ...folderCalls, ...httpCalls, ...jobCalls, ...ticketCalls };
 
 type Handlers = typeof HANDLERS;
 export type CallName = keyof Handlers;

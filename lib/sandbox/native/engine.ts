@@ -6,6 +6,7 @@ import { MEGABYTE } from '../../contract/settings.ts';
 import type { Limits } from '../../contract/settings.ts';
 import { castBindings } from '../../modules/bindings.ts';
 import { catalogue } from '../../modules/catalogue.ts';
+import { withOutputs } from '../../modules/db/pending.ts';
 import { implicitVariables, runQuery } from '../../modules/evaluate.ts';
 import { toJsonItems } from '../../modules/json-items.ts';
 import { QueryCache } from '../../modules/query-cache.ts';
@@ -28,6 +29,7 @@ import { respond } from '../restxq/response.ts';
 import type { CheckTask, EvaluateTask, ParseTask, ResourcesTask, RowsTask } from '../tasks.ts';
 import type { Cell, Engine, Evaluated, ParsedQuery } from '../worker/engine.ts';
 import { Sources } from '../worker/sources.ts';
+import { changesOf } from './changes.ts';
 import { Documents } from './documents.ts';
 import { stage } from './errors.ts';
 import { FileView } from './files.ts';
@@ -55,7 +57,7 @@ export class NativeEngine implements Engine {
 
   evaluate({ evaluation, updating, document, resource }: EvaluateTask): Evaluated {
     checkOutput(evaluation.output);
-    return this.withHost(evaluation, (host, { traces }) => {
+    return this.withHost(evaluation, (host, { traces, files }) => {
       const { query, bindings } = resource
         ? this.prepareCall(evaluation, resource, host)
         : this.prepare(evaluation, host);
@@ -63,13 +65,19 @@ export class NativeEngine implements Engine {
       checkKind(query, updating);
       if (document) bindings.set('', readBody(document, host));
       const cast = stage(400, () => castBindings(program, bindings));
-      const value = runQuery(query, new Session(host, this.queries, cast));
+      const session = new Session(host, this.queries, cast);
+      const value = withOutputs(runQuery(query, session), session.updates);
+      const changes = program.updating ? changesOf(session, files) : undefined;
       if (!evaluation.output) {
-        return { items: toJsonItems(value), trace: traces.length > 0 ? traces : undefined };
+        return {
+          items: toJsonItems(value),
+          trace: traces.length > 0 ? traces : undefined,
+          changes,
+        };
       }
       const declared = withParameterDocument(program.output, host, program.scope.baseUri);
-      if (resource) return respond(value, resource, declared);
-      return serializeResult(value, evaluation.output, declared);
+      const result = resource ? respond(value, resource, declared) : serializeResult(value, evaluation.output, declared);
+      return { ...result, changes };
     });
   }
 

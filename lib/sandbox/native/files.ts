@@ -1,6 +1,9 @@
-import { isModulePath } from '../../contract/paths.ts';
+import { isModulePath, isXmlPath } from '../../contract/paths.ts';
+import type { Version } from '../../storage/updates/changes.ts';
+import { budget } from '../../xquery/context/budget.ts';
 import type { XNode } from '../../xquery/tree/node.ts';
-import type { ListedFile } from '../calls/files.ts';
+import { InputError } from '../../xquery/xml/input-error.ts';
+import type { FileContent, ListedFile } from '../calls/files.ts';
 import type { CallHost } from '../host-calls.ts';
 import type { Versioned } from '../worker/file-cache.ts';
 import type { Sources } from '../worker/sources.ts';
@@ -9,6 +12,9 @@ import type { Documents } from './documents.ts';
 /** Where modules are looked for when an import names no location. */
 const REPOSITORY = 'repo/';
 const MODULE_DECLARATION = /\bmodule\s+namespace\s+[^\s=]+\s*=\s*(["'])\s*(.*?)\s*\1/g;
+
+/** What one call for many files may ask for. Larger files come alone, perhaps as snapshots. */
+const BATCH = { files: 512, bytes: 16 * 2 ** 20, largestFile: 2 ** 20 };
 
 export interface FileCaches {
   documents: Documents;
@@ -21,6 +27,9 @@ export class FileView {
   readonly documents = new Map<string, Versioned<XNode> | undefined>();
   private readonly sources = new Map<string, string | undefined>();
   private readonly listings = new Map<string, ListedFile[]>();
+  private readonly firstPages = new Map<string, string[]>();
+  /** The first version of each file that the query has learnt of in any other way. */
+  private readonly versions = new Map<string, Version>();
   private readonly caches: FileCaches;
 
   constructor(caches: FileCaches) {
@@ -32,6 +41,61 @@ export class FileView {
       this.documents.set(path, this.caches.documents.get(path, host, listedEtag));
     }
     return this.documents.get(path)?.value;
+  }
+
+  /** The documents among the files. One whose name is not `.xml` counts if it is well-formed. */
+  documentsAmong(files: readonly ListedFile[], host: CallHost): XNode[] {
+    const fetched = new Map<string, FileContent | null>();
+    return files.flatMap(({ path, etag }, index) => {
+      budget.spend(1);
+      try {
+        if (!fetched.has(path) && this.needsFetching(files[index]))
+          this.fetch(files, index, host, fetched);
+        const content = fetched.get(path);
+        if (content !== undefined)
+          this.documents.set(path, this.caches.documents.take(path, content));
+        return this.document(path, host, etag) ?? [];
+      } catch (error) {
+        if (error instanceof InputError && !isXmlPath(path)) return [];
+        throw error;
+      } finally {
+        fetched.delete(path);
+      }
+    });
+  }
+
+  bytes(path: string, host: CallHost): Uint8Array | undefined {
+    const file = host('readFile', { path });
+    this.noteVersion(path, file?.etag ?? null);
+    return file?.bytes;
+  }
+
+  /** Those of the paths at which there is a file. */
+  existing(paths: readonly string[], host: CallHost): string[] {
+    const unknown = paths.filter((path) => this.versionSeen(path) === undefined);
+    const versions = unknown.length > 0 ? host('readVersions', { paths: unknown }) : [];
+    for (const [index, path] of unknown.entries()) this.noteVersion(path, versions[index]);
+    return paths.filter((path) => this.versionSeen(path) !== null);
+  }
+
+  /** What a write to the path must find there. Undefined if the query has not looked. */
+  versionSeen(path: string): Version | undefined {
+    if (this.documents.has(path)) return this.documents.get(path)?.etag ?? null;
+    if (this.versions.has(path)) return this.versions.get(path);
+    for (let end = 0; ;) {
+      if (this.listings.has(path.slice(0, end))) return null;
+      end = path.indexOf('/', end) + 1;
+      if (end === 0) return undefined;
+    }
+  }
+
+  firstPage(prefix: string, host: CallHost): string[] {
+    let paths = this.firstPages.get(prefix);
+    paths ??= (this.listings.get(prefix) ?? host('listFiles', { prefix }).files).map(
+      ({ path }) => path,
+    );
+    this.firstPages.set(prefix, paths);
+    return paths;
   }
 
   source(path: string, host: CallHost, listedEtag?: string): string | undefined {
@@ -52,6 +116,7 @@ export class FileView {
       cursor = page.cursor;
     } while (cursor);
     this.listings.set(prefix, files);
+    for (const { path, etag } of files) this.noteVersion(path, etag);
     return files;
   }
 
@@ -66,6 +131,36 @@ export class FileView {
     return this.list(REPOSITORY, host)
       .filter(({ path, etag }) => isModulePath(path) && declares(this.source(path, host, etag)))
       .map(({ path }) => path);
+  }
+
+  private noteVersion(path: string, version: Version): void {
+    if (!this.versions.has(path)) this.versions.set(path, version);
+  }
+
+  private needsFetching({ path, etag, size }: ListedFile): boolean {
+    return (
+      size <= BATCH.largestFile &&
+      !this.documents.has(path) &&
+      !this.caches.documents.current(path, etag)
+    );
+  }
+
+  /** Fetches the next files that are not cached, all in one call. */
+  private fetch(
+    files: readonly ListedFile[],
+    start: number,
+    host: CallHost,
+    fetched: Map<string, FileContent | null>,
+  ): void {
+    const paths: string[] = [];
+    let bytes = 0;
+    for (const file of files.slice(start, start + BATCH.files)) {
+      if (fetched.has(file.path) || !this.needsFetching(file)) continue;
+      paths.push(file.path);
+      if ((bytes += file.size) >= BATCH.bytes) break;
+    }
+    for (const [index, content] of host('readFiles', { paths }).entries())
+      fetched.set(paths[index], content);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { InputValue } from '../../contract/items.ts';
-import { isXmlPath, pathOfUri, uriOfPath } from '../../contract/paths.ts';
+import { isXmlPath, pathOfUri, permissionToWrite, uriOfPath } from '../../contract/paths.ts';
 import { allows, demand, narrow } from '../../contract/permission.ts';
 import type { Permission } from '../../contract/permission.ts';
 import type { Limits } from '../../contract/settings.ts';
@@ -10,6 +10,7 @@ import type { Value } from '../../xquery/values/sequence.ts';
 import type { DocumentLimits } from '../../xquery/xml/limits.ts';
 import type { ListedFile } from '../calls/files.ts';
 import type { CallHost } from '../host-calls.ts';
+import { pathToPut } from './changes.ts';
 import { documentLimitsOf } from './documents.ts';
 import { catchable } from './errors.ts';
 import type { FileView } from './files.ts';
@@ -17,6 +18,11 @@ import { valueOfInput } from './inputs.ts';
 
 const MAX_TRACES = 1000;
 const MAX_TRACE_LENGTH = 2000;
+
+/** BaseX scripts often name documents so, as in `order-17`. */
+function hasNoExtension(path: string): boolean {
+  return !path.includes('.', path.lastIndexOf('/'));
+}
 
 /** What a query shares with the queries that it evaluates in turn. */
 export interface World {
@@ -66,7 +72,7 @@ export class QueryHost implements ModuleHost {
   }
 
   resource(uri: string): TextResource | undefined {
-    const bytes = this.readFile(uri, (path) => this.ask('readFile', { path })?.bytes);
+    const bytes = this.readFile(uri, (path) => this.world.files.bytes(path, this.ask));
     return bytes && { bytes };
   }
 
@@ -81,13 +87,43 @@ export class QueryHost implements ModuleHost {
   }
 
   collection(uri: string | undefined): XNode[] | undefined {
-    return this.members(uri)?.flatMap(
-      ({ path, etag }) => catchable(() => this.world.files.document(path, this.ask, etag)) ?? [],
-    );
+    const members = this.members(uri);
+    return members && catchable(() => this.world.files.documentsAmong(members, this.ask));
   }
 
   uriCollection(uri: string | undefined): string[] | undefined {
-    return this.members(uri)?.map(({ path }) => uriOfPath(path));
+    const isDocument = (file: ListedFile): boolean =>
+      isXmlPath(file.path) || this.world.files.documentsAmong([file], this.ask).length > 0;
+    return catchable(() =>
+      this.members(uri)
+        ?.filter(isDocument)
+        .map(({ path }) => uriOfPath(path)),
+    );
+  }
+
+  filesBelow(folder: string): string[] {
+    return this.reading(folder, () =>
+      this.world.files.list(folder, this.ask).map(({ path }) => path),
+    );
+  }
+
+  someFilesBelow(folder: string): string[] {
+    return this.reading(folder, () => this.world.files.firstPage(folder, this.ask));
+  }
+
+  folders(): string[] {
+    return this.reading('', () => this.ask('listFolders', null));
+  }
+
+  existing(paths: readonly string[]): string[] {
+    return paths.length === 0
+      ? []
+      : this.reading(paths[0], () => this.world.files.existing(paths, this.ask));
+  }
+
+  checkWritable(uri: string): void {
+    const path = pathToPut(uri);
+    catchable(() => demand(this.permission, permissionToWrite(path), `Changing ${path}`));
   }
 
   valueOfInput(input: InputValue): Value {
@@ -99,14 +135,14 @@ export class QueryHost implements ModuleHost {
     if (traces.length < MAX_TRACES) traces.push(message.slice(0, MAX_TRACE_LENGTH));
   }
 
-  /** The XML files in and below a folder, or the one file that the URI names. */
+  /** The files that may be XML in and below a folder, or the one file that the URI names. */
   private members(uri = uriOfPath('')): ListedFile[] | undefined {
     return this.read(uri, (path) => {
       const { files } = this.world;
       const folder = path === '' || path.endsWith('/') ? path : `${path}/`;
       const inFolder = files.list(folder, this.ask);
       if (inFolder.length > 0 || path === '')
-        return inFolder.filter((file) => isXmlPath(file.path));
+        return inFolder.filter((file) => isXmlPath(file.path) || hasNoExtension(file.path));
       const single = files.list(path, this.ask).find((file) => file.path === path);
       return single && [single];
     });
@@ -116,13 +152,16 @@ export class QueryHost implements ModuleHost {
     return this.read(uri, (path) => (path === '' || path.endsWith('/') ? undefined : action(path)));
   }
 
-  /** Checks here too, because the shared view may hold what a caller with more rights has read. */
   private read<Result>(uri: string, action: (path: string) => Result): Result | undefined {
     const path = pathOfUri(uri);
-    if (path === undefined) return undefined;
+    return path === undefined ? undefined : this.reading(path, () => action(path));
+  }
+
+  /** Checks here too, because the shared view may hold what a caller with more rights has read. */
+  private reading<Result>(path: string, action: () => Result): Result {
     return catchable(() => {
       demand(this.permission, 'read', `Reading ${path || 'the files'}`);
-      return action(path);
+      return action();
     });
   }
 }

@@ -17,7 +17,9 @@ export interface ParsedQuery {
 }
 
 /** Items, or the serialized result if the evaluation has `output`. */
-export type Evaluated = { items: JsonItem[]; updated?: string[]; trace?: string[] } | TaskResult;
+export type Evaluated =
+  | { items: JsonItem[]; changes?: TaskResult['changes']; trace?: string[] }
+  | TaskResult;
 
 /** The string values of a cell's items. */
 export type Cell = string[];

@@ -40,7 +40,14 @@ export class FileCache<Value> {
     );
   }
 
-  private take(path: string, file: FileContent | null): Versioned<Value> | undefined {
+  /** The cached value, if it is of this version. */
+  current(path: string, etag: string): Versioned<Value> | undefined {
+    const cached = this.cache.get(path);
+    return cached?.etag === etag ? cached : undefined;
+  }
+
+  /** Caches what the host has sent. */
+  take(path: string, file: FileContent | null): Versioned<Value> | undefined {
     const { cache, loader } = this;
     cache.delete(path);
     if (!file?.bytes) return undefined;

@@ -15,7 +15,12 @@ export function perform(task: Task, name: EngineName, engine: Engine, limits: Li
       const result = engine.evaluate(task);
       if ('body' in result) return result;
       const milliseconds = Math.round((performance.now() - started) * 1000) / 1000;
-      return jsonResult({ ...result, stats: { engine: name, milliseconds } });
+      const { changes, ...answer } = result;
+      const updated = changes?.map(({ path }) => path);
+      return {
+        ...jsonResult({ ...answer, updated, stats: { engine: name, milliseconds } }),
+        changes,
+      };
     }
     case 'parse': {
       const { plan, ...facts } = engine.parse(task);
