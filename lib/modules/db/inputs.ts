@@ -34,7 +34,7 @@ export function asksToStrip(options: XMap | null | undefined): boolean {
     const name = stringOf(key).toLowerCase();
     if (WITHOUT_EFFECT.test(name)) continue;
     if (name !== 'chop' && name !== 'stripws') {
-      throw moduleError('basex', 'options', `The database option ${quote(name)} is not supported.`);
+      throw moduleError('db', 'option', `The database option ${quote(name)} is not supported.`);
     }
     strips = readOptions(new XMap([name], [value]), { [name]: FLAG })[name] === true;
   }

@@ -14,7 +14,7 @@ import type { FileView } from './files.ts';
 const MARKER = '{"format":1}\n';
 
 /** The path at which `fn:put` stores. */
-export function pathToPut(uri: string): string {
+function pathToPut(uri: string): string {
   const path = pathOfUri(uri);
   if (path && !path.endsWith('/')) return path;
   throw xqError('FOUP0002', `${uri} is not the path of a file in the file tree.`);

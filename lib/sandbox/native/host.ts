@@ -1,5 +1,5 @@
 import type { InputValue } from '../../contract/items.ts';
-import { isXmlPath, pathOfUri, permissionToWrite, uriOfPath } from '../../contract/paths.ts';
+import { isXmlPath, pathOfUri, uriOfPath } from '../../contract/paths.ts';
 import { allows, demand, narrow } from '../../contract/permission.ts';
 import type { Permission } from '../../contract/permission.ts';
 import type { Limits } from '../../contract/settings.ts';
@@ -10,7 +10,6 @@ import type { Value } from '../../xquery/values/sequence.ts';
 import type { DocumentLimits } from '../../xquery/xml/limits.ts';
 import type { ListedFile } from '../calls/files.ts';
 import type { CallHost } from '../host-calls.ts';
-import { pathToPut } from './changes.ts';
 import { documentLimitsOf } from './documents.ts';
 import { catchable } from './errors.ts';
 import type { FileView } from './files.ts';
@@ -119,11 +118,6 @@ export class QueryHost implements ModuleHost {
     return paths.length === 0
       ? []
       : this.reading(paths[0], () => this.world.files.existing(paths, this.ask));
-  }
-
-  checkWritable(uri: string): void {
-    const path = pathToPut(uri);
-    catchable(() => demand(this.permission, permissionToWrite(path), `Changing ${path}`));
   }
 
   valueOfInput(input: InputValue): Value {

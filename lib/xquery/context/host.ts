@@ -31,8 +31,6 @@ export interface Host {
   /** Without a URI, the default collection. */
   collection(uri: string | undefined): readonly Item[] | undefined;
   uriCollection(uri: string | undefined): readonly string[] | undefined;
-  /** Throws unless `fn:put` may store a document there. */
-  checkWritable?(uri: string): void;
   trace(message: string): void;
   /** For XML that a query parses from a string. */
   readonly documentLimits?: Partial<DocumentLimits>;

@@ -16,6 +16,7 @@ import type { Item, Value } from '../values/sequence.ts';
 import { isValidUri, resolveUri } from '../values/uri.ts';
 import { describeCodepoint, indexOfNonXmlChar } from '../xml/characters.ts';
 import { decodeText, encodingDeclaredInXml } from '../xml/decode.ts';
+import { canDecode } from '../xml/encodings.ts';
 import { InputError, placeInText } from '../xml/input-error.ts';
 import { parseXml } from '../xml/parse.ts';
 import { type Builtin, define, defineWithContext } from './builtin.ts';
@@ -70,6 +71,9 @@ function uriCollection(context: CallContext, reference?: string | null): Item[] 
 export function readText(context: CallContext, reference: string, encoding?: string): string {
   if (reference.includes('#'))
     throw xqError('FOUT1170', `${quote(reference)} has a fragment identifier.`);
+  if (encoding !== undefined && !canDecode(encoding)) {
+    throw xqError('FOUT1190', `The encoding ${quote(encoding)} is unknown.`);
+  }
   const uri = resolved(context, reference, 'FOUT1170');
   const resource = context.run.host.resource(uri);
   if (!resource) throw xqError('FOUT1170', `There is no file at ${uri}.`);

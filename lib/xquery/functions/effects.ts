@@ -35,9 +35,7 @@ function put({ run, scope }: CallContext, node: XNode, uri: string | null): null
   if (uri === null || !isValidUri(uri)) {
     throw xqError('FOUP0002', `${quote(uri ?? '')} is not a valid URI to put a document at.`);
   }
-  const target = resolveUri(uri, scope.baseUri);
-  run.host.checkWritable?.(target);
-  run.updates.put(node, target);
+  run.updates.put(node, resolveUri(uri, scope.baseUri));
   return null;
 }
 
