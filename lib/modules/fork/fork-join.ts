@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { budget } from '../../xquery/context/budget.ts';
-import { xqError } from '../../xquery/errors.ts';
+import { limitError, xqError } from '../../xquery/errors.ts';
 import { describeValue } from '../../xquery/types/describe.ts';
 import { Closure, type FunctionItem } from '../../xquery/values/function-item.ts';
 import { type Item, pushAll, type Value } from '../../xquery/values/sequence.ts';
@@ -12,6 +12,7 @@ import {
   type Fork,
   FORK_CELLS,
   IS_CANCELLED,
+  NEXT_BRANCH,
   REPLIES,
   type Reply,
   type Report,
@@ -23,6 +24,7 @@ import { Trunk } from './trunk.ts';
 /** Branches often wait, so there are more threads than a small machine has cores. */
 const FEWEST_BY_DEFAULT = 8;
 const MOST_THREADS = 32;
+const START_MILLISECONDS = 20_000;
 const WAKE_MILLISECONDS = 10;
 
 let forks = 0;
@@ -47,7 +49,8 @@ function checkBranch(item: FunctionItem, index: number): void {
 /** Answers the branches until each has an outcome, or one has failed. */
 function serve(fork: Fork, threads: readonly Thread[], trunk: Trunk, count: number): Parcel[] {
   const outcomes: Parcel[] = Array.from({ length: count });
-  for (let missing = count; missing > 0; ) {
+  const latestStart = performance.now() + START_MILLISECONDS;
+  for (let missing = count; missing > 0;) {
     const seen = Atomics.load(reports, 0);
     let isQuiet = true;
     for (const { port, cells } of threads) {
@@ -64,15 +67,21 @@ function serve(fork: Fork, threads: readonly Thread[], trunk: Trunk, count: numb
         missing--;
       }
     }
+    if (performance.now() > latestStart && Atomics.load(fork.cells, NEXT_BRANCH) === 0) {
+      throw limitError('error', 'No thread could be started for xquery:fork-join.');
+    }
     if (isQuiet) Atomics.wait(reports, 0, seen, WAKE_MILLISECONDS);
     budget.check();
   }
   return outcomes;
 }
 
-function inThreads(session: Session, functions: readonly FunctionItem[], parallel: number): Value[] {
+function inThreads(
+  session: Session,
+  functions: readonly FunctionItem[],
+  threads: readonly Thread[],
+): Value[] {
   const { limits, documentLimits } = session.host;
-  const threads = threadsFor(parallel, limits);
   const trunk = new Trunk(session);
   const fork: Fork = {
     id: ++forks,
@@ -94,12 +103,17 @@ function inThreads(session: Session, functions: readonly FunctionItem[], paralle
 }
 
 /** `xquery:fork-join`. */
-export function forkJoin(session: Session, functions: readonly FunctionItem[], parallel = 0): Item[] {
+export function forkJoin(
+  session: Session,
+  functions: readonly FunctionItem[],
+  parallel = 0,
+): Item[] {
   functions.forEach(checkBranch);
   const wanted = parallel || Math.max(FEWEST_BY_DEFAULT, availableParallelism());
-  const threads = Math.min(wanted, functions.length, MOST_THREADS);
+  const count = Math.min(wanted, functions.length, MOST_THREADS);
+  const threads = count > 1 && mayUseThreads ? threadsFor(count, session.host.limits) : [];
   const results =
-    threads > 1 && mayUseThreads
+    threads.length > 0
       ? inThreads(session, functions, threads)
       : functions.map((item) => item.call());
   const items: Item[] = [];

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import type { Limits } from '../../contract/settings.ts';
 import { IS_BUSY, KILOBYTES, sharedCells, THREAD_CELLS, type ThreadSetup } from './protocol.ts';
@@ -18,11 +19,27 @@ let threads: Thread[] = [];
 
 export const reports = sharedCells(1);
 
-function startThread(limits: Limits): Thread {
-  const entry = import.meta.url.endsWith('.ts') ? 'thread.ts' : 'fork-thread.mjs';
+/** Beside this source file, in the sandbox's bundle, or seen from the package's other bundles. */
+const ENTRIES = [
+  'thread.ts',
+  'fork-thread.mjs',
+  'sandbox/fork-thread.mjs',
+  '../sandbox/fork-thread.mjs',
+];
+let entry: URL | null | undefined;
+
+/** Null where a program has bundled the engine without the threads' code. */
+function findEntry(): URL | null {
+  const candidates = ENTRIES.map((path) => new URL(path, import.meta.url));
+  return (entry ??= candidates.find((url) => existsSync(url)) ?? null);
+}
+
+function startThread(code: URL, limits: Limits): Thread {
   const { port1: port, port2 } = new MessageChannel();
   const cells = sharedCells(THREAD_CELLS);
-  const worker = new Worker(new URL(entry, import.meta.url), {
+  const worker = new Worker(code, {
+    // A thread refuses the flag that `node --eval` needs for modules.
+    execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
     workerData: { port: port2, cells, reports } satisfies ThreadSetup,
     transferList: [port2],
     resourceLimits: {
@@ -32,12 +49,16 @@ function startThread(limits: Limits): Thread {
     },
   });
   worker.unref();
-  return { worker, port, cells };
+  const thread = { worker, port, cells };
+  worker.on('error', () => (threads = threads.filter((each) => each !== thread)));
+  return thread;
 }
 
-/** Starts threads as they are needed, and keeps them warm. */
+/** Starts threads as they are needed, and keeps them warm. Gives none if there cannot be any. */
 export function threadsFor(count: number, limits: Limits): Thread[] {
-  while (threads.length < count) threads.push(startThread(limits));
+  const code = findEntry();
+  if (!code) return [];
+  while (threads.length < count) threads.push(startThread(code, limits));
   return threads.slice(0, count);
 }
 

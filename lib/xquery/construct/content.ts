@@ -13,6 +13,12 @@ import { Writer } from './writer.ts';
 
 export type Declarations = readonly (readonly [prefix: string, uri: string])[];
 
+/**
+ * The prefixes that an element binds only because its names use them, each with what it meant
+ * before. They do not reach the constructors that are directly nested in it.
+ */
+type ImpliedBindings = ReadonlyMap<string, string>;
+
 const NO_DECLARATIONS: Declarations = [];
 
 /** Constructors mostly run many times in a row under one prolog. */
@@ -36,11 +42,15 @@ export class Content {
   /** 0 if no start tag is waiting. */
   #name = 0;
   #declarations = NO_DECLARATIONS;
+  #isEnclosed = false;
   #namespaceNodes: Map<string, string> | undefined;
   #attributeCount = 0;
   #attributeNames: number[] | undefined;
   #attributeValues: string[] | undefined;
   #hasPrefixedAttribute = false;
+
+  /** By the row of an open element, if it has any. */
+  #implied: Map<number, ImpliedBindings> | undefined;
 
   constructor(scope: StaticContext) {
     this.#scope = scope;
@@ -56,16 +66,19 @@ export class Content {
     this.#afterAtomic = false;
     this.#name = name;
     this.#declarations = declarations;
+    this.#isEnclosed = false;
   }
 
   /** For a constructor in an enclosed expression, where the copy would preserve and inherit. */
   startEnclosedElement(name: number, declarations: Declarations): void {
     this.startElement(name, declarations);
+    this.#isEnclosed = true;
   }
 
   end(): void {
     if (this.#name !== 0) this.#writeStartTag();
     this.#afterAtomic = false;
+    this.#implied?.delete(this.#writer.openRow);
     this.#writer.end();
   }
 
@@ -163,8 +176,11 @@ export class Content {
     const writer = this.#writer;
     const name = this.#name;
     this.#name = 0;
-    if (this.#needsNoDeclaration(name)) writer.startElement(name);
-    else this.#startWithNamespaces(name);
+    const implied = this.#isEnclosed ? undefined : this.#implied?.get(writer.openRow);
+    if (this.#needsNoDeclaration(name, implied)) {
+      writer.startElement(name);
+      if (implied) this.#implied?.set(writer.openRow, implied);
+    } else this.#startWithNamespaces(name, implied);
 
     const count = this.#attributeCount;
     const attributes = this.#attributeNames;
@@ -179,26 +195,44 @@ export class Content {
     this.#attributeCount = 0;
   }
 
-  #needsNoDeclaration(name: number): boolean {
+  #needsNoDeclaration(name: number, implied: ImpliedBindings | undefined): boolean {
     if (this.#hasPrefixedAttribute || this.#namespaceNodes) return false;
     const writer = this.#writer;
     const { prefix, uri } = names[name];
     if (!writer.hasBindings) return uri === '' && this.#declarations.length === 0;
     if (!this.#scope.inheritNamespaces || writer.uriOf(prefix) !== uri) return false;
+    if (
+      implied &&
+      (implied.size > 1 ||
+        !implied.has(prefix) ||
+        this.#declarations.some((each) => each[0] === prefix))
+    )
+      return false;
     return this.#declarations.every((each) => writer.uriOf(each[0]) === each[1]);
   }
 
-  #startWithNamespaces(givenName: number): void {
+  #startWithNamespaces(givenName: number, around: ImpliedBindings | undefined): void {
+    const writer = this.#writer;
     const bindings = new Map(this.#declarations);
-    bindings.delete(names[givenName].prefix);
+    const given = names[givenName];
+    if (bindings.get(given.prefix) !== given.uri) bindings.delete(given.prefix);
     for (const [prefix, uri] of this.#namespaceNodes ?? []) bindings.set(prefix, uri);
+    const declaredCount = bindings.size;
     const name = withUsablePrefix(givenName, bindings);
     const attributes = this.#attributeNames ?? [];
     for (let index = 0; index < this.#attributeCount; index++) {
       if (names[attributes[index]].prefix === '') continue;
       attributes[index] = withUsablePrefix(attributes[index], bindings);
     }
-    this.#writer.startWith(name, bindings, this.#scope.inheritNamespaces);
+    const implied = new Map<string, string>();
+    for (const [prefix, uri] of [...bindings].slice(declaredCount)) {
+      const before = around?.get(prefix) ?? writer.uriOf(prefix);
+      if (prefix !== '' && prefix !== 'xml' && before !== uri) implied.set(prefix, before);
+    }
+    for (const [prefix, before] of around ?? [])
+      if (!bindings.has(prefix)) bindings.set(prefix, before);
+    writer.startWith(name, bindings, this.#scope.inheritNamespaces);
+    if (implied.size > 0) (this.#implied ??= new Map()).set(writer.openRow, implied);
     this.#namespaceNodes = undefined;
     this.#hasPrefixedAttribute = false;
   }

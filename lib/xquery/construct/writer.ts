@@ -8,6 +8,8 @@ import type { Namespaces } from '../values/namespaces.ts';
 export interface CopyMode {
   preserveNamespaces: boolean;
   inheritNamespaces: boolean;
+  /** Whether an element without a default namespace stays without one, even if it inherits. */
+  keepsDefault?: boolean;
 }
 
 interface Shadowed {
@@ -112,6 +114,7 @@ export class Writer extends TreeBuilder {
     if (!mode.preserveNamespaces) return this.#adoptOneByOne(tree, row, mode);
     if (!this.hasBindings && !inheritsNamespaces(tree, row)) return this.copy(tree, row);
     const bindings = tree.namespacesInScope(row);
+    if (mode.keepsDefault && !bindings.has('')) bindings.set('', '');
     const gainsDefault = mode.inheritNamespaces && this.uriOf('') !== '' && !bindings.has('');
     // A default namespace from outside must not capture the descendants that are in none.
     if (gainsDefault && tree.name(row).uri !== '') return this.#adoptOneByOne(tree, row, mode);

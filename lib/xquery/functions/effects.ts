@@ -32,7 +32,7 @@ function put({ run, scope }: CallContext, node: XNode, uri: string | null): null
       `Only a document or an element can be put, not ${describeValue(node)}.`,
     );
   }
-  if (uri === null || !isValidUri(uri)) {
+  if (uri === null || !isValidUri(uri) || uri.includes('\\')) {
     throw xqError('FOUP0002', `${quote(uri ?? '')} is not a valid URI to put a document at.`);
   }
   run.updates.put(node, resolveUri(uri, scope.baseUri));

@@ -1,6 +1,7 @@
+import { Writer } from '../construct/writer.ts';
 import { xqError } from '../errors.ts';
 import type { XNode } from '../tree/node.ts';
-import type { Tree } from '../tree/tree.ts';
+import { DOCUMENT, type Tree } from '../tree/tree.ts';
 import { type Edits, editsByTree } from './edits.ts';
 import type { PendingUpdates } from './pending-updates.ts';
 import { rebuild } from './rebuild.ts';
@@ -14,7 +15,16 @@ export function applyUpdates(updates: PendingUpdates): Map<Tree, XNode> {
   return roots;
 }
 
-/** What `fn:put` stores, by URI: each node as the other updates leave it. */
+function asDocument(node: XNode): XNode {
+  if (node.kind === DOCUMENT) return node;
+  const writer = new Writer();
+  writer.startDocument();
+  writer.adopt(node.tree, node.row, { preserveNamespaces: true, inheritNamespaces: true });
+  writer.end();
+  return writer.finish();
+}
+
+/** The documents that `fn:put` stores, by URI: each node as the other updates leave it. */
 export function documentsToPut(updates: PendingUpdates): Map<string, XNode> {
   const documents = new Map<string, XNode>();
   let byTree: Map<Tree, Edits> | undefined;
@@ -23,7 +33,7 @@ export function documentsToPut(updates: PendingUpdates): Map<string, XNode> {
     const { target, uri } = update;
     if (documents.has(uri)) throw xqError('XUDY0031', `One query cannot put ${uri} twice.`);
     const edits = (byTree ??= editsByTree(updates.list)).get(target.tree);
-    documents.set(uri, edits ? rebuild(target.tree, target.row, edits) : target);
+    documents.set(uri, asDocument(edits ? rebuild(target.tree, target.row, edits) : target));
   }
   return documents;
 }

@@ -1,16 +1,14 @@
-import { repeatedName } from '../construct/attributes.ts';
 import { writeLeaf } from '../construct/leaf.ts';
 import { afterNamespaces, type CopyMode, Writer } from '../construct/writer.ts';
 import { budget } from '../context/budget.ts';
-import { xqError } from '../errors.ts';
-import { names } from '../tree/names.ts';
 import type { XNode } from '../tree/node.ts';
-import { DOCUMENT, ELEMENT, type Tree } from '../tree/tree.ts';
+import { ATTRIBUTE, DOCUMENT, ELEMENT, type Tree } from '../tree/tree.ts';
 import { Edit, type Edits } from './edits.ts';
 import type { Insertion } from './insertion.ts';
+import { StartTag } from './start-tag.ts';
 
 const UNCHANGED = new Edit();
-const INHERIT: CopyMode = { preserveNamespaces: true, inheritNamespaces: true };
+const INHERIT: CopyMode = { preserveNamespaces: true, inheritNamespaces: true, keepsDefault: true };
 const NO_INHERIT: CopyMode = { preserveNamespaces: true, inheritNamespaces: false };
 
 /** An element or document whose children are being written. */
@@ -97,8 +95,19 @@ class Rebuilder {
       const next = this.#write(row, edit, adoption);
       if (this.#tree.kind(row) === ELEMENT) return next;
     }
+    this.#checkDropped(row, this.#tree.end(row));
     this.#insert(edit.after);
     return this.#tree.end(row);
+  }
+
+  /** Nodes that leave the tree must still be valid with their own updates. */
+  #checkDropped(start: number, end: number): void {
+    const tree = this.#tree;
+    for (let row = this.#editedFrom(start); row < end;) {
+      const element = tree.kind(row) === ATTRIBUTE ? tree.parent(row) : row;
+      if (tree.kind(element) === ELEMENT) this.#startTag(element);
+      row = this.#editedFrom(tree.firstChild(element));
+    }
   }
 
   /** Writes a leaf or opens a parent, and gives the row at which to go on. */
@@ -117,6 +126,7 @@ class Rebuilder {
     this.#open.push({ end, edit, adoption });
     if (edit.value !== undefined) {
       this.#writer.text(edit.value);
+      this.#checkDropped(tree.firstChild(row), end);
       return end;
     }
     this.#insert(edit.first);
@@ -135,21 +145,9 @@ class Rebuilder {
       return undefined;
     }
 
-    const tag = new StartTag();
-    if (edit.renaming) tag.require(name, edit.renaming.mode);
-    for (let attribute = start; attribute < end; attribute++) {
-      const { replacement, isDeleted, renaming, value } = this.#editOf(attribute);
-      if (replacement) tag.insert(replacement);
-      else if (!isDeleted) {
-        const attributeName = renaming?.name ?? tree.tags[attribute] >> 3;
-        tag.add(attributeName, value ?? tree.stringValue(attribute), renaming?.mode);
-      }
-    }
-    for (const insertion of edit.attributes ?? []) tag.insert(insertion);
-    tag.checkUnique(name);
-
+    const tag = this.#startTag(row);
     if (around) {
-      const bindings = new Map([...tree.namespacesInScope(row), ...(tag.bindings ?? [])]);
+      const bindings = new Map([['', ''], ...tree.namespacesInScope(row), ...(tag.bindings ?? [])]);
       writer.startWith(name, bindings, around.inheritNamespaces);
     } else {
       this.#startAsBefore(row, name, start, tag.bindings);
@@ -160,6 +158,28 @@ class Rebuilder {
     return around || tag.bindings?.has('') ? INHERIT : undefined;
   }
 
+  #startTag(row: number): StartTag {
+    const tree = this.#tree;
+    const edit = this.#editOf(row);
+    const tag = new StartTag();
+    if (edit.renaming) tag.require(edit.renaming.name, edit.renaming.mode);
+    for (
+      let attribute = afterNamespaces(tree, row), end = tree.firstChild(row);
+      attribute < end;
+      attribute++
+    ) {
+      const { replacement, isDeleted, renaming, value } = this.#editOf(attribute);
+      if (replacement) tag.insert(replacement);
+      else if (!isDeleted) {
+        const attributeName = renaming?.name ?? tree.tags[attribute] >> 3;
+        tag.add(attributeName, value ?? tree.stringValue(attribute), renaming?.mode);
+      }
+    }
+    for (const insertion of edit.attributes ?? []) tag.insert(insertion);
+    tag.checkUnique(tree.tags[row] >> 3);
+    return tag;
+  }
+
   #startAsBefore(row: number, name: number, end: number, except?: Map<string, string>): void {
     const tree = this.#tree;
     this.#writer.startElement(name);
@@ -167,47 +187,6 @@ class Rebuilder {
       const prefix = tree.name(next).local;
       if (!except?.has(prefix)) this.#writer.namespace(prefix, tree.stringValue(next));
     }
-  }
-}
-
-/** The attributes of an element after an update, and the bindings that new names call for. */
-class StartTag {
-  readonly names: number[] = [];
-  readonly values: string[] = [];
-  bindings: Map<string, string> | undefined;
-  /** Whether the element's children get those bindings too. */
-  isInherited = true;
-
-  require(name: number, mode: CopyMode): void {
-    const { prefix, uri } = names[name];
-    if (uri === '') return;
-    const other = this.bindings?.get(prefix) ?? uri;
-    if (other !== uri) {
-      const message = `Updates of one element bind "${prefix}" to both "${other}" and "${uri}".`;
-      throw xqError('XUDY0024', message);
-    }
-    (this.bindings ??= new Map()).set(prefix, uri);
-    this.isInherited &&= mode.inheritNamespaces;
-  }
-
-  /** With a mode, the name is new to the element. */
-  add(name: number, value: string, mode: CopyMode | undefined): void {
-    if (mode) this.require(name, mode);
-    this.names.push(name);
-    this.values.push(value);
-  }
-
-  insert({ attributes, mode }: Insertion): void {
-    for (const { tree, row } of attributes) {
-      this.add(tree.tags[row] >> 3, tree.stringValue(row), mode);
-    }
-  }
-
-  checkUnique(element: number): void {
-    const repeated = repeatedName(this.names, this.names.length);
-    if (repeated === 0) return;
-    const [owner, name] = [names[element].toString(), names[repeated].toString()];
-    throw xqError('XUDY0021', `The update would give ${owner} two attributes named ${name}.`);
   }
 }
 
