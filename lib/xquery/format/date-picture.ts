@@ -7,6 +7,8 @@ import { NUMBERINGS } from './numbering.ts';
 /** A part of a picture in square brackets, such as `[MNn,3-3]`. */
 export interface Marker {
   component: string;
+  /** What a value must have for the component to exist. */
+  needs: 'hasDay' | 'hasTime' | undefined;
   /** For fractions of a second the digit pattern is reversed, to count from the point. */
   format: IntegerFormat;
   /** The modifier `t`, which writes UTC as `Z`. */
@@ -36,6 +38,8 @@ const DEFAULT_TOKENS: Readonly<Record<string, string | undefined>> = {
 };
 /** The components that have names. */
 const NAMED = 'MFPZzCE';
+const OF_DATES = 'YMDdFWwE';
+const OF_TIMES = 'HhPmsf';
 /** A wider field is surely a mistake, and would let a short picture fill the memory. */
 const WIDEST = 10_000;
 
@@ -85,7 +89,9 @@ function parseMarker(marker: string): Marker {
     format.digits.mandatory = 1;
   }
   const isTraditional = modifier?.[0].endsWith('t') ?? false;
-  return { component, format, isTraditional, ...width };
+  const timeNeed = OF_TIMES.includes(component) ? 'hasTime' : undefined;
+  const needs = OF_DATES.includes(component) ? 'hasDay' : timeNeed;
+  return { component, needs, format, isTraditional, ...width };
 }
 
 export function parseDatePicture(picture: string): (string | Marker)[] {

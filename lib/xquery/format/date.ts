@@ -1,6 +1,7 @@
 import { xqError } from '../errors.ts';
 import { dateOfEpochDay, dayOfWeek, epochDayOf, formatFraction } from '../values/calendar.ts';
 import { type DateTime, shapeOf } from '../values/date-time.ts';
+import { POWERS_OF_TEN } from '../values/integer.ts';
 import { dateNamesIn, type DateNames } from './date-names.ts';
 import { isNameToken, type Marker, parseDatePicture } from './date-picture.ts';
 import { writeFraction } from './digits.ts';
@@ -8,9 +9,6 @@ import { inCaseOf, isWordToken, writeInteger } from './integer.ts';
 import { memoize } from './memoize.ts';
 import { offsetIn, timezoneName, writeOffset } from './timezone.ts';
 import { ENGLISH, type Speller, spellerFor } from './words.ts';
-
-const DATE_COMPONENTS = 'YMDdFWwE';
-const TIME_COMPONENTS = 'HhPmsf';
 
 interface Locale {
   names: DateNames;
@@ -30,7 +28,7 @@ function weekNumber({ epochDay }: DateTime, within: 'year' | 'month'): number {
 function shortenedYear({ year }: DateTime, { mostWidth, format }: Marker): number {
   const digitSigns = format.digits.mandatory + format.digits.optional;
   const width = mostWidth === Infinity && digitSigns > 1 ? digitSigns : mostWidth;
-  return Math.abs(year) % 10 ** width;
+  return width < POWERS_OF_TEN.length ? Math.abs(year) % POWERS_OF_TEN[width] : Math.abs(year);
 }
 
 function numberOf(value: DateTime, marker: Marker): number {
@@ -71,11 +69,15 @@ function namesOf(value: DateTime, marker: Marker, names: DateNames): readonly st
   return names.days[dayOfWeek(value.epochDay) - 1];
 }
 
+const capitalized = memoize((name) => inCaseOf('Nn', name));
+
 function writeName(names: readonly string[], { format, leastWidth, mostWidth }: Marker): string {
   const [full, short = full] = names;
   const isShortBetter = full.length > mostWidth && short.length >= leastWidth;
   const name = (isShortBetter ? short : full).slice(0, mostWidth);
-  return inCaseOf(isNameToken(format.token) ? format.token : 'n', name).padEnd(leastWidth);
+  const cased =
+    format.token === 'Nn' ? capitalized(name) : inCaseOf(format.token === 'N' ? 'N' : 'n', name);
+  return cased.padEnd(leastWidth);
 }
 
 /** Digits beyond the widest field are cut off, not rounded. */
@@ -91,12 +93,8 @@ function writeSecondFraction(value: DateTime, { format, leastWidth, mostWidth }:
 }
 
 function writeMarker(value: DateTime, marker: Marker, locale: Locale): string {
-  const { component, format } = marker;
-  const { hasDay, hasTime } = shapeOf(value.type);
-  if (
-    (!hasDay && DATE_COMPONENTS.includes(component)) ||
-    (!hasTime && TIME_COMPONENTS.includes(component))
-  ) {
+  const { component, needs, format } = marker;
+  if (needs && !shapeOf(value.type)[needs]) {
     throw xqError('FOFD1350', `An ${value.type.name} has no component [${component}].`);
   }
   if (component === 'f') return writeSecondFraction(value, marker);

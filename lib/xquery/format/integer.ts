@@ -11,6 +11,7 @@ import { ENGLISH, type Speller, spellerFor } from './words.ts';
 export interface IntegerFormat {
   /** Such as `001`, `i` or `Ww`. */
   token: string;
+  isDigits: boolean;
   /** Also used for numbers that the token's numbering cannot write. */
   digits: DigitPattern;
   /** Undefined for a cardinal; for an ordinal, its variant or the empty string. */
@@ -26,7 +27,8 @@ export function integerFormat(
   ordinal: string | undefined,
   errorCode: string,
 ): IntegerFormat {
-  return { token, digits: parseDigitPattern(hasDigit(token) ? token : '1', errorCode), ordinal };
+  const isDigits = hasDigit(token);
+  return { token, isDigits, digits: parseDigitPattern(isDigits ? token : '1', errorCode), ordinal };
 }
 
 /** Follows the case of a token such as `W`, `w` or `Ww`. */
@@ -40,11 +42,11 @@ export function inCaseOf(token: string, words: string): string {
 /** Writes a number that is not negative, in at least `width` characters. */
 export function writeInteger(
   value: Integer,
-  { token, digits, ordinal }: IntegerFormat,
+  { token, isDigits, digits, ordinal }: IntegerFormat,
   speller: Speller,
   width = 0,
 ): string {
-  if (typeof value === 'number') {
+  if (typeof value === 'number' && !isDigits) {
     if (isWordToken(token)) {
       const words =
         ordinal === undefined ? speller.cardinal(value) : speller.ordinal(value, ordinal);

@@ -1,7 +1,7 @@
 import { XS } from '../values/atomic-type.ts';
 import type { DateTime } from '../values/date-time.ts';
 import type { Marker } from './date-picture.ts';
-import { translateDigits } from './digits.ts';
+import { type DigitPattern, parseDigitPattern, translateDigits } from './digits.ts';
 import { memoize } from './memoize.ts';
 
 /** Where to look for the name of an offset when no timezone is given, in order of preference. */
@@ -69,25 +69,27 @@ export function timezoneName(value: DateTime, place: string | null): string | un
 /** From twelve hours west to twelve hours east. */
 const MILITARY_LETTERS = 'YXWVUTSRQPONZABCDEFGHIKLM';
 
+/** A pattern of one or two digits shows minutes only if there are any. */
+function joinOffset(hours: string, minutes: string, pattern: DigitPattern): string {
+  const { mandatory, optional, grouping } = pattern;
+  for (const [minuteDigits, separator] of grouping.separators) {
+    return hours.padStart(mandatory - minuteDigits, '0') + separator + minutes;
+  }
+  if (mandatory + optional > 2) return hours.padStart(mandatory - 2, '0') + minutes;
+  return hours.padStart(mandatory, '0') + (minutes === '00' ? '' : `:${minutes}`);
+}
+
 /** Writes a timezone in digits or as a military letter. */
 export function writeOffset(timezone: number | null, marker: Marker): string {
-  const { token, digits } = marker.format;
+  const { token, isDigits, digits } = marker.format;
   if (timezone === null) return token === 'Z' ? 'J' : '';
   if (timezone === 0 && marker.isTraditional) return 'Z';
   const letter: string | undefined = MILITARY_LETTERS[timezone / 60 + 12];
   if (token === 'Z' && letter !== undefined) return letter;
 
-  const isPattern = !/^(?:Z|N|n|Nn)$/.test(token);
-  const [[minuteSigns, separator] = []] = isPattern
-    ? digits.grouping.separators
-    : [[2, ':'] as const];
-  const signs = isPattern ? digits.mandatory : 4;
+  const pattern = isDigits ? digits : parseDigitPattern('00:00', 'FOFD1340');
   const hours = String(Math.floor(Math.abs(timezone) / 60));
   const minutes = String(Math.abs(timezone) % 60).padStart(2, '0');
-  let text = hours.padStart(signs, '0') + (minutes === '00' ? '' : `:${minutes}`);
-  if (separator !== undefined || digits.mandatory + digits.optional > 2) {
-    text = hours.padStart(signs - (minuteSigns ?? 2), '0') + (separator ?? '') + minutes;
-  }
   const prefix = (marker.component === 'z' ? 'GMT' : '') + (timezone < 0 ? '-' : '+');
-  return prefix + translateDigits(text, digits.zero);
+  return prefix + translateDigits(joinOffset(hours, minutes, pattern), pattern.zero);
 }

@@ -44,6 +44,7 @@ function isZero(value: Integer | Decimal): boolean {
 
 export function add(left: Atomic, right: Atomic): Atomic {
   if (typeof left === 'number' && typeof right === 'number') return addIntegers(left, right);
+  if (left instanceof Decimal && right instanceof Decimal) return left.add(right);
   const a = operand(left);
   const b = operand(right);
   if (a === undefined || b === undefined) {
@@ -57,6 +58,7 @@ export function add(left: Atomic, right: Atomic): Atomic {
 
 export function subtract(left: Atomic, right: Atomic): Atomic {
   if (typeof left === 'number' && typeof right === 'number') return addIntegers(left, 0 - right);
+  if (left instanceof Decimal && right instanceof Decimal) return left.subtract(right);
   const a = operand(left);
   const b = operand(right);
   if (a === undefined || b === undefined) {
@@ -70,6 +72,7 @@ export function subtract(left: Atomic, right: Atomic): Atomic {
 
 export function multiply(left: Atomic, right: Atomic): Atomic {
   if (typeof left === 'number' && typeof right === 'number') return multiplyIntegers(left, right);
+  if (left instanceof Decimal && right instanceof Decimal) return left.multiply(right);
   const a = operand(left);
   const b = operand(right);
   if (a === undefined || b === undefined) {

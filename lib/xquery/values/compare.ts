@@ -25,6 +25,7 @@ function textOf(value: Atomic): string | undefined {
 /** Negative, zero or positive; NaN if either is NaN; undefined if the types have no order. */
 export function tryOrder(left: Atomic, right: Atomic, collation: Collation): number | undefined {
   if (typeof left === 'number' && typeof right === 'number') return left - right;
+  if (left instanceof Decimal && right instanceof Decimal) return left.compare(right);
   const text = textOf(left);
   if (text !== undefined) {
     const other = textOf(right);

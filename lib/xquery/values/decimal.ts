@@ -118,7 +118,9 @@ export class Decimal extends BoxedAtomic {
 
   /** The coefficient at a scale that is not less than this one's. */
   coefficientAt(scale: number): Integer {
-    return shiftLeft(this.coefficient, scale - this.scale);
+    return scale === this.scale
+      ? this.coefficient
+      : shiftLeft(this.coefficient, scale - this.scale);
   }
 
   add(other: Decimal): Decimal {

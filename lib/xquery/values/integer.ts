@@ -100,18 +100,38 @@ export function absoluteInteger(value: Integer): Integer {
 /** `half-up` sends a tie towards positive infinity, as `fn:round` does. */
 export type Rounding = 'floor' | 'ceiling' | 'truncate' | 'half-up' | 'half-even';
 
+/** `excess` has the sign of the remainder's size less half the divisor. */
+function isAwayFromZero(
+  rounding: Rounding,
+  isPositive: boolean,
+  excess: number,
+  isOdd: boolean,
+): boolean {
+  if (rounding === 'truncate') return false;
+  if (rounding === 'floor' || rounding === 'ceiling')
+    return isPositive === (rounding === 'ceiling');
+  if (excess !== 0) return excess > 0;
+  return rounding === 'half-up' ? isPositive : isOdd;
+}
+
 /** The rounded quotient. The divisor is positive. */
 export function divideRounding(dividend: Integer, divisor: Integer, rounding: Rounding): Integer {
-  const quotient = divideIntegers(dividend, divisor);
-  if (rounding === 'truncate') return quotient;
-  const remainder = integerRemainder(dividend, divisor);
-  if (remainder === 0) return quotient;
-  const isPositive = remainder > 0;
-  let isAwayFromZero = isPositive === (rounding === 'ceiling');
-  if (rounding === 'half-up' || rounding === 'half-even') {
-    const twice = absoluteInteger(addIntegers(remainder, remainder));
-    if (twice !== divisor) isAwayFromZero = twice > divisor;
-    else isAwayFromZero = rounding === 'half-up' ? isPositive : integerRemainder(quotient, 2) !== 0;
+  const isPositive = dividend > 0;
+  let quotient: Integer;
+  let excess: number;
+  if (typeof dividend === 'number' && typeof divisor === 'number') {
+    quotient = Math.trunc(dividend / divisor) + 0;
+    const remainder = Math.abs(dividend - quotient * divisor);
+    if (remainder === 0) return quotient;
+    excess = 2 * remainder - divisor;
+  } else {
+    const [big, bigDivisor] = [BigInt(dividend), BigInt(divisor)];
+    const remainder = big % bigDivisor;
+    quotient = fromBigInt(big / bigDivisor);
+    if (remainder === 0n) return quotient;
+    excess = Number(remainder * (isPositive ? 2n : -2n) - bigDivisor);
   }
-  return isAwayFromZero ? addIntegers(quotient, isPositive ? 1 : -1) : quotient;
+  const isOdd = excess === 0 && integerRemainder(quotient, 2) !== 0;
+  if (!isAwayFromZero(rounding, isPositive, excess, isOdd)) return quotient;
+  return addIntegers(quotient, isPositive ? 1 : -1);
 }
