@@ -1,7 +1,11 @@
 import type { Parts } from './parts.ts';
+import type { Scheduler } from './scheduler.ts';
 
 /** The functions behind the routes for queries, files and tokens, each with all that it may do. */
-export function addHttpFunctions({ storage, functions, gateway }: Parts): void {
+export function addHttpFunctions(
+  { storage, functions, gateway }: Parts,
+  scheduler: Scheduler,
+): void {
   const evaluate = functions.add('eval', { description: 'Evaluates queries', runsQueries: true });
   gateway.serveOpenly(evaluate, ['GET /v1/health']);
   gateway.serve(evaluate, [
@@ -14,8 +18,9 @@ export function addHttpFunctions({ storage, functions, gateway }: Parts): void {
     'ANY /app',
     'ANY /app/{path+}',
   ]);
-  storage.grantFiles(evaluate, 'read', 'write', 'delete');
+  storage.grantUpdates(evaluate);
   storage.grantInternal(evaluate, 'snapshots/', 'read', 'write', 'delete');
+  scheduler.grantJobs(evaluate);
 
   const parse = functions.add('parse', { description: 'Parses queries', runsQueries: true });
   gateway.serve(parse, ['POST /v1/parse']);

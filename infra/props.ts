@@ -21,6 +21,12 @@ export interface XqlessProps {
    * @default the memory limit of a query plus 1,024, so 2,048
    */
   readonly memorySize?: number;
+  /**
+   * How many runner functions may work at once, from 2 to 1,000. Keep it well below the account's
+   * Lambda concurrency, so that jobs leave room for requests.
+   * @default 50
+   */
+  readonly jobConcurrency?: number;
   /** Changes to the default limits. */
   readonly limits?: Partial<Limits>;
   /** @default 'native' */

@@ -54,6 +54,13 @@ export class Storage extends Construct {
     grant(this.internal, prefix, grantee, access);
   }
 
+  /** To change stored files through the journal of updates, and to finish what a crash left there. */
+  grantUpdates(grantee: IGrantable): void {
+    this.grantFiles(grantee, 'read', 'write', 'delete');
+    this.grantInternal(grantee, 'updates/', 'read', 'write', 'delete');
+    this.grantInternal(grantee, 'results/updates/', 'read', 'write');
+  }
+
   private createFilesBucket(props: BucketProps): Bucket {
     const bucket = this.createBucket('Files', props, []);
     // Set directly: the high-level property would add a custom resource and its role.

@@ -1,19 +1,25 @@
 import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import type { Alarm, Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
+import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
+import type { EventPattern, IRuleTarget } from 'aws-cdk-lib/aws-events';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { RESOURCE_VARIABLES } from '../lib/contract/settings.ts';
 import { acknowledge } from './acknowledge.ts';
 import { Functions } from './functions.ts';
 import { Gateway } from './gateway.ts';
 import { addHttpFunctions } from './http-functions.ts';
+import { StartModuleInput } from './module-target.ts';
+import type { ModuleTargetProps } from './module-target.ts';
 import { Monitoring } from './monitoring.ts';
 import type { Parts } from './parts.ts';
 import type { XqlessProps } from './props.ts';
+import { Scheduler } from './scheduler.ts';
 import { resolveSettings } from './settings.ts';
 import { Storage } from './storage.ts';
 
@@ -30,6 +36,13 @@ export class Xqless extends Construct {
   readonly functions: ReadonlyMap<string, IFunction>;
   readonly alarms: readonly Alarm[];
   readonly dashboard: Dashboard;
+  /** Holds jobs and triggers. */
+  readonly table: ITable;
+  /** Holds the events and wake-ups that could not be handled. */
+  readonly deadLetterQueue: IQueue;
+  /** For a rule that matches the end of each of this deployment's runs. */
+  readonly jobEvents: EventPattern;
+  private readonly scheduler: Scheduler;
 
   constructor(scope: Construct, id: string, props: XqlessProps = {}) {
     super(scope, id);
@@ -56,7 +69,8 @@ export class Xqless extends Construct {
     const parts: Parts = { settings, storage, functions, gateway, monitoring };
 
     monitoring.watchApi(gateway.api);
-    addHttpFunctions(parts);
+    this.scheduler = new Scheduler(this, 'Scheduler', parts, props.jobConcurrency);
+    addHttpFunctions(parts, this.scheduler);
     monitoring.watchFunctions(functions.all);
 
     this.api = gateway.api;
@@ -66,6 +80,14 @@ export class Xqless extends Construct {
     this.functions = functions.all;
     this.alarms = monitoring.alarms;
     this.dashboard = monitoring.drawDashboard();
+    this.table = this.scheduler.state.table;
+    this.deadLetterQueue = this.scheduler.state.deadLetters;
+    this.jobEvents = this.scheduler.jobEvents;
+  }
+
+  /** A target for any EventBridge rule: starts the stored module as a job, with `$event` bound. */
+  moduleTarget(uri: string, props: ModuleTargetProps = {}): IRuleTarget {
+    return this.scheduler.triggerTarget(new StartModuleInput(uri, props));
   }
 
   private createAdminToken(): ISecret {

@@ -155,6 +155,9 @@ export interface TriggerInfo extends TriggerBody {
   updated: string;
 }
 
+/** How a `JobEvent` is labelled on EventBridge. */
+export const JOB_EVENT = { source: 'xqless', detailType: 'Job Run Ended' } as const;
+
 /** Published when a run ends, and when a job is stopped between runs. */
 export interface JobEvent {
   id: string;

@@ -42,6 +42,10 @@ export const RESOURCE_VARIABLES = {
   internalBucket: 'XQLESS_INTERNAL_BUCKET',
   adminSecret: 'XQLESS_ADMIN_SECRET',
   authorization: 'XQLESS_AUTHORIZATION',
+  table: 'XQLESS_TABLE',
+  queue: 'XQLESS_QUEUE_URL',
+  deadLetters: 'XQLESS_DEAD_LETTER_QUEUE_URL',
+  name: 'XQLESS_DEPLOYMENT',
 } as const;
 
 type Environment = Record<string, string | undefined>;

@@ -1,4 +1,5 @@
 import type { Evaluator } from '../contract/evaluation.ts';
+import type { JobMetric } from '../contract/job-metrics.ts';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
 import type { Permission } from '../contract/permission.ts';
@@ -21,8 +22,6 @@ export interface WakeUpQueue {
 export interface EventPublisher {
   publish(events: JobEvent[]): Promise<void>;
 }
-
-export type JobMetric = 'Ticks' | 'OverdueSeconds' | 'StartDelay' | 'RunsSucceeded' | 'RunsFailed';
 
 /** What differs between AWS and a single machine. */
 export interface Pacing {

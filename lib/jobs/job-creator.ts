@@ -8,7 +8,7 @@ import { Quota } from './quota.ts';
 import { sendWakeUps } from './run/notify.ts';
 import { resolveSchedule } from './schedule/resolve-schedule.ts';
 import type { JobStore, StoredJob } from './state/job-store.ts';
-import { isLive, isRegisteredService, type Job } from './state/job.ts';
+import { isLive, isRegisteredService, type Job, type Origin } from './state/job.ts';
 import { replace } from './state/transitions.ts';
 import { wakeUpsUntil } from './state/wake-times.ts';
 
@@ -44,12 +44,28 @@ export class JobCreator {
     return id;
   }
 
-  /** Stores a job that has been checked, or whose faults are to show as a failed run. */
+  /**
+   * For events, which have no caller to refuse: any fault shows as a failed run, and no limit on
+   * the number of jobs applies. Equal JSON values of `cause` give one job.
+   */
+  async createUnchecked(
+    caller: Caller,
+    request: JobRequest,
+    cause: unknown = this.#dependencies.randomId(),
+    origin?: Origin,
+  ): Promise<string> {
+    const key = digest('event', cause);
+    const id = ID_PREFIX + key;
+    await this.add(id, caller, request, { request: { key, body: key }, origin, fromEvent: true });
+    return id;
+  }
+
+  /** Stores a job that has been checked. */
   async add(
     id: string,
     caller: Caller,
     request: JobRequest,
-    extra: Pick<Job, 'request' | 'origin'> = {},
+    extra: Pick<Job, 'request' | 'origin' | 'fromEvent'> = {},
   ): Promise<void> {
     const { clock, randomId, limits, pacing } = this.#dependencies;
     const { source, bindings, combine } = request;

@@ -1,8 +1,8 @@
 import type { JobInfo, JobPage, JobState } from '../contract/jobs.ts';
 import { allows, demand, type Caller } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
-import { progressOf } from './batch/lanes.ts';
 import { concurrently } from '../storage/concurrently.ts';
+import { progressOf } from './batch/lanes.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { digest } from './digest.ts';
 import { describeJob } from './job-info.ts';
@@ -87,7 +87,7 @@ export class JobListing {
   }
 
   #readAll(ids: string[]): Promise<(Job | undefined)[]> {
-    return concurrently(ids, 25, (id) => this.#store.get(id));
+    return concurrently(ids, 16, (id) => this.#store.get(id));
   }
 }
 

@@ -71,9 +71,9 @@ export class Services {
       }
       changed.push([id, request]);
     }
-    await concurrently(changed, 8, ([id, request]) => this.#creator.add(id, caller, request));
+    await concurrently(changed, 16, ([id, request]) => this.#creator.add(id, caller, request));
     const removed = [...existing.keys()].filter((id) => !wanted.has(id));
-    await concurrently(removed, 8, (id) => this.#unregister(caller, id));
+    await concurrently(removed, 16, (id) => this.#unregister(caller, id));
     return [...wanted.values()];
   }
 
@@ -93,7 +93,7 @@ export class Services {
   async #registered(): Promise<Registered[]> {
     const { table, clock } = this.#dependencies;
     const entries = await table.entries('tagged', SERVICES);
-    const found = await concurrently(entries.map(jobIdOf), 25, async (id) => {
+    const found = await concurrently(entries.map(jobIdOf), 16, async (id) => {
       const job = await this.#store.get(id);
       if (!job || !isRegisteredService(job, clock.now())) return [];
       const definition = await this.#store.payloads.load(job.definition);

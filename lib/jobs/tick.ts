@@ -1,6 +1,6 @@
+import { concurrently } from '../storage/concurrently.ts';
 import { sortable } from '../storage/table.ts';
 import { SECOND } from './clock.ts';
-import { concurrently } from '../storage/concurrently.ts';
 import type { JobDependencies, WakeUp } from './dependencies.ts';
 import { LEASE_TIME } from './run/attempt.ts';
 import { ENDED_GROUPS, LIVE_GROUPS, readDueEntry, type DueEntry } from './state/job-indexes.ts';

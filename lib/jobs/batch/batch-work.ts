@@ -2,10 +2,11 @@ import type { JsonItem } from '../../contract/items.ts';
 import type { FailedFile } from '../../contract/jobs.ts';
 import { Problem } from '../../contract/problem.ts';
 import { describeLimit, MEGABYTE } from '../../contract/settings.ts';
-import { MINUTE, SECOND } from '../clock.ts';
 import { concurrently } from '../../storage/concurrently.ts';
+import { MINUTE, SECOND } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { located } from '../errors.ts';
+import { groupsOf } from '../groups.ts';
 import { combineDefinition } from '../new-job.ts';
 import { retrying } from '../retry.ts';
 import type { Attempt } from '../run/attempt.ts';
@@ -72,10 +73,7 @@ export class BatchWork implements Work {
 
     // Few files make small chunks, so that they too are spread over all lanes.
     const size = Math.min(Math.ceil(paths.length / concurrency), MAX_CHUNK_FILES);
-    const groups: string[][] = [];
-    for (let start = 0; start < paths.length; start += size) {
-      groups.push(paths.slice(start, start + size));
-    }
+    const groups = groupsOf(paths, size);
     await concurrently([...groups.entries()], 16, ([index, group]) =>
       this.#chunks.create(batch.run, batch.chunks + index, group),
     );

@@ -18,7 +18,7 @@ export function laneIds({ batch, run }: Job): string[] {
 }
 
 export function readLanes(store: JobStore, job: Job): Promise<(Job | undefined)[]> {
-  return concurrently(laneIds(job), 25, (id) => store.get(id));
+  return concurrently(laneIds(job), 16, (id) => store.get(id));
 }
 
 /** No lane has anything left to do, or one has failed, which fails the batch. */

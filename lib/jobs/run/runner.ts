@@ -224,7 +224,7 @@ export class Runner {
   #reportStart({ job, run }: Attempt): void {
     const { log, measure, clock } = this.#dependencies;
     if (job.lane || run.resumed) return;
-    if (run.attempt === 1) measure?.('StartDelay', clock.now() - run.due);
+    if (run.attempt === 1) measure?.('StartDelaySeconds', (clock.now() - run.due) / SECOND);
     if (job.options.log !== undefined) log.info(job.options.log, { job: job.id, event: 'started' });
   }
 

@@ -47,7 +47,7 @@ export function indexesOf(job: Job, limits: Limits): NewRow<Job>['indexes'] {
   indexes.owned = { group: ownedBy(job.owner), position };
   if (job.service) {
     indexes.tagged = { group: SERVICES, position: job.id };
-  } else if (!job.origin && (isActive(job) || (job.result && !job.result.read))) {
+  } else if (!job.fromEvent && (isActive(job) || (job.result && !job.result.read))) {
     indexes.tagged = { group: heldBy(job.owner), position };
   }
   return indexes;

@@ -115,6 +115,8 @@ export interface Job {
   service: boolean;
   each?: FileSelection;
   origin?: Origin;
+  /** An event started it, so it does not count towards its owner's limit. */
+  fromEvent?: boolean;
   /** Digests of the `Idempotency-Key` and of the request that came with it. */
   request?: { key: string; body: string };
 

@@ -99,8 +99,11 @@ export function replace(previous: Job, next: Job, now: number): Job {
   const { lease, outbox, uid, runs, skipped, recentRuns } = previous.run
     ? stop(previous, now)
     : previous;
-  const history = previous.service && next.service && { uid, runs, skipped, recentRuns };
-  return { ...next, ...history, lease, outbox };
+  if (!previous.service || !next.service) return { ...next, lease, outbox };
+  // A registration that was slow to be stored must not bring back a due time that has had its run.
+  const lastDue = recentRuns.at(-1)?.due ?? -Infinity;
+  const nextRun = dueAfter(next.schedule, lastDue) ?? lastDue + 1;
+  return { ...next, nextRun, uid, runs, skipped, recentRuns, lease, outbox };
 }
 
 function announce(job: Job, run: string, { outcome, error }: Ending, now: number): Job {

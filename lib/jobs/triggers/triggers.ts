@@ -2,14 +2,13 @@ import type { TriggerBody, TriggerInfo } from '../../contract/jobs.ts';
 import { permissionToWrite, resolvePath } from '../../contract/paths.ts';
 import { demand, narrow, type Caller } from '../../contract/permission.ts';
 import { badRequest, notFound, tooLarge, type Problem } from '../../contract/problem.ts';
+import { concurrently } from '../../storage/concurrently.ts';
 import type { RowKey } from '../../storage/table.ts';
 import { isoTime } from '../clock.ts';
-import { concurrently } from '../../storage/concurrently.ts';
 import type { JobDependencies } from '../dependencies.ts';
-import { digest } from '../digest.ts';
 import { quoted } from '../errors.ts';
 import type { JobCreator } from '../job-creator.ts';
-import { checkRequest, ID_PREFIX, idFault, type JobRequest } from '../new-job.ts';
+import { checkRequest, idFault, type JobRequest } from '../new-job.ts';
 import type { FileVersion } from './lineage.ts';
 import { checkRule, matches, targetOf } from './trigger-rules.ts';
 
@@ -97,7 +96,7 @@ export class Triggers {
     const matching = (await this.#all()).filter(
       (trigger) => matches(trigger, event.path) && (event.time ?? Infinity) >= trigger.since,
     );
-    await concurrently(matching, matching.length, (trigger) => this.#start(trigger, event));
+    await concurrently(matching, 16, (trigger) => this.#start(trigger, event));
     return matching.length;
   }
 
@@ -107,14 +106,12 @@ export class Triggers {
       this.#dependencies.log.warn("A trigger's token has been revoked", { trigger: trigger.id });
       return;
     }
-    const key = digest('trigger', trigger.id, path, version);
     const request = requestOf(trigger);
     request.bindings = { ...request.bindings, '': { type: 'file', value: path } };
     const target = targetOf(trigger, path);
-    await this.#creator.add(ID_PREFIX + key, { owner: trigger.owner, permission }, request, {
-      request: { key, body: key },
-      origin: { trigger: trigger.id, path, etag, target, output: trigger.output },
-    });
+    const origin = { trigger: trigger.id, path, etag, target, output: trigger.output };
+    const owner = { owner: trigger.owner, permission };
+    await this.#creator.createUnchecked(owner, request, [trigger.id, path, version], origin);
   }
 
   async #check(caller: Caller, trigger: TriggerInfo): Promise<void> {

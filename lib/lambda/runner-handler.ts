@@ -1,0 +1,48 @@
+import type { Logger } from '@aws-lambda-powertools/logger';
+import type { SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
+import type { WakeUp } from '../jobs/dependencies.ts';
+import type { Runner } from '../jobs/run/runner.ts';
+import type { DeadLetters } from './dead-letters.ts';
+import type { JobMetrics } from './job-metrics.ts';
+import { wakeUpMessage } from './sqs-queue.ts';
+
+export interface RunnerParts {
+  runner: Pick<Runner, 'handle'>;
+  deadLetters: DeadLetters;
+  metrics: Pick<JobMetrics, 'flush'>;
+  log: Logger;
+}
+
+/** Hands the queue's messages to the runner, and reports those that failed one by one. */
+export function runnerHandler(parts: RunnerParts): (event: SQSEvent) => Promise<SQSBatchResponse> {
+  const { runner, deadLetters, metrics, log } = parts;
+
+  async function handle({ messageId, body }: SQSRecord): Promise<void> {
+    const wakeUp = readWakeUp(body);
+    log.resetKeys();
+    log.appendKeys({ messageId, job: wakeUp?.job });
+    await (wakeUp ? runner.handle(wakeUp) : deadLetters(body, 'The message is not a wake-up.'));
+  }
+
+  return async ({ Records: records }) => {
+    const batchItemFailures = [];
+    for (const record of records) {
+      try {
+        await handle(record);
+      } catch (error) {
+        log.warn('A wake-up failed', { error });
+        batchItemFailures.push({ itemIdentifier: record.messageId });
+      }
+    }
+    metrics.flush();
+    return { batchItemFailures };
+  };
+}
+
+function readWakeUp(body: string): WakeUp | undefined {
+  try {
+    return wakeUpMessage.parse(JSON.parse(body));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,115 @@
+import { z } from 'zod';
+import { Bindings } from '../api/schemas.ts';
+import type { Log } from '../contract/log.ts';
+import { pathFault, resolvePath } from '../contract/paths.ts';
+import { ADMIN } from '../contract/permission.ts';
+import { Problem } from '../contract/problem.ts';
+import { runOptionsSchema } from '../jobs/job-options.ts';
+import type { Jobs } from '../jobs/jobs.ts';
+import type { FileStore } from '../storage/file-store.ts';
+import type { DeadLetters } from './dead-letters.ts';
+
+const ObjectCreated = z.object({
+  source: z.literal('aws.s3'),
+  'detail-type': z.literal('Object Created'),
+  detail: z.object({
+    bucket: z.object({ name: z.string() }),
+    object: z.object({
+      key: z.string(),
+      etag: z.string(),
+      sequencer: z.string().optional(),
+      'version-id': z.string().optional(),
+    }),
+  }),
+});
+
+/** What a rule's input transformer makes of any event, in order to start a stored module. */
+const StartModule = z.strictObject({
+  uri: z.string(),
+  event: z.looseObject({ id: z.string().optional() }),
+  bindings: Bindings.optional(),
+  options: runOptionsSchema.optional(),
+});
+
+export interface TriggerParts {
+  jobs: Pick<Jobs, 'triggers' | 'creator'>;
+  files: FileStore & { bucket: string };
+  deadLetters: DeadLetters;
+  log: Log;
+}
+
+/** Turns EventBridge's events into jobs. It rejects while storage fails, so that Lambda retries. */
+export function triggerHandler(parts: TriggerParts): (event: unknown) => Promise<void> {
+  const { jobs, files, deadLetters, log } = parts;
+
+  async function onFile({ detail }: z.output<typeof ObjectCreated>): Promise<string | undefined> {
+    if (detail.bucket.name !== files.bucket) return 'The event is about another bucket.';
+    const { key, sequencer, 'version-id': versionId } = detail.object;
+    const etag = detail.object.etag.replaceAll('"', '');
+    const path = await pathOfKey(key, etag, files);
+    if (path === undefined) return undefined;
+    // Sequencers differ in length, and are equal if they are when padded with zeros on the left.
+    const version = sequencer?.toUpperCase().replace(/^0+/, '') ?? versionId ?? etag;
+    const started = await jobs.triggers.fire({ path, etag, version });
+    if (started > 0) log.info('A file fired triggers', { triggers: started });
+    return undefined;
+  }
+
+  async function onStart(start: z.output<typeof StartModule>): Promise<undefined> {
+    const { uri, event, bindings, options } = start;
+    const job = await jobs.creator.createUnchecked(
+      ADMIN,
+      {
+        source: { uri: resolvePath(uri) },
+        bindings: { ...bindings, event: { type: 'json', value: event } },
+        options: { permission: 'write', ...options },
+      },
+      event.id === undefined ? undefined : [event.id, uri, bindings, options],
+    );
+    log.info('An event started a job', { job });
+    return undefined;
+  }
+
+  /** Resolves to the reason why the event cannot be understood, if so. */
+  async function dispatch(event: unknown): Promise<string | undefined> {
+    const isStart = typeof event === 'object' && event !== null && 'uri' in event;
+    const parsed = isStart ? StartModule.safeParse(event) : ObjectCreated.safeParse(event);
+    if (!parsed.success) {
+      const [{ path, message }] = parsed.error.issues;
+      const kind = isStart ? 'a request to start a module' : "S3's Object Created";
+      return `The event is not ${kind}. At "${path.join('.')}": ${message}`;
+    }
+    try {
+      return await ('uri' in parsed.data ? onStart(parsed.data) : onFile(parsed.data));
+    } catch (error) {
+      if (error instanceof Problem && error.details.status < 500) return error.message;
+      throw error;
+    }
+  }
+
+  return async (event) => {
+    const reason = await dispatch(event);
+    if (reason !== undefined) await deadLetters(JSON.stringify(event ?? null), reason);
+  };
+}
+
+/**
+ * AWS does not say whether these keys are URL-encoded. No path has a "%", so only a "+" leaves
+ * doubt, and the bucket settles it. Undefined for a key that is no path, such as a folder marker.
+ */
+async function pathOfKey(key: string, etag: string, files: FileStore): Promise<string | undefined> {
+  const readings = [...new Set([key, formDecoded(key)])].filter((path) => !pathFault(path));
+  if (readings.length < 2) return readings[0];
+  const found = await Promise.all(readings.map((path) => files.stat(path)));
+  const file =
+    found.find((each) => each?.etag === etag) ?? found.find((each) => each !== undefined);
+  return file?.path ?? key;
+}
+
+function formDecoded(key: string): string {
+  try {
+    return decodeURIComponent(key.replaceAll('+', ' '));
+  } catch {
+    return key;
+  }
+}

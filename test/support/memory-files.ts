@@ -1,0 +1,37 @@
+import type { FileStore } from '../../lib/storage/file-store.ts';
+
+/** Files for tests on a virtual clock. It takes no write conditions. */
+export class MemoryFiles implements FileStore {
+  stored = new Map();
+  pageSize = 1000;
+  #writes = 0;
+
+  async stat(path) {
+    return this.stored.get(path);
+  }
+
+  async read(path) {
+    return this.stored.get(path);
+  }
+
+  async write(path, bytes) {
+    const [etag, created] = [`e${++this.#writes}`, !this.stored.has(path)];
+    this.stored.set(path, { path, bytes, etag, size: bytes.length, modified: new Date(0) });
+    return { etag, created };
+  }
+
+  async delete(path) {
+    this.stored.delete(path);
+  }
+
+  async list(prefix, cursor = '') {
+    const paths = [...this.stored.keys()].filter(
+      (path) => path.startsWith(prefix) && path > cursor,
+    );
+    const page = paths.sort().slice(0, this.pageSize);
+    return {
+      files: page.map((path) => this.stored.get(path)),
+      cursor: paths.length > page.length ? page.at(-1) : undefined,
+    };
+  }
+}
