@@ -1,3 +1,5 @@
+import { schedulerForQueries } from '../lib/jobs/for-queries.ts';
+import type { Jobs } from '../lib/jobs/jobs.ts';
 import { openDeadLetters } from '../lib/lambda/dead-letters.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { openJobMetrics } from '../lib/lambda/job-metrics.ts';
@@ -8,7 +10,9 @@ import { Sandbox } from '../lib/sandbox/sandbox.ts';
 const deployment = openDeployment();
 const { settings, log, files, internal } = deployment;
 const metrics = openJobMetrics();
-const evaluator = new Sandbox({ settings, log, services: { files, internal }, background: true });
-const { runner } = openJobs(deployment, { evaluator, measure: metrics.measure });
+const services = { files, internal, scheduler: schedulerForQueries(() => jobs) };
+const evaluator = new Sandbox({ settings, log, services, background: true });
+const jobs: Jobs = openJobs(deployment, { evaluator, measure: metrics.measure });
+const { runner } = jobs;
 
 export const handler = runnerHandler({ runner, metrics, log, deadLetters: openDeadLetters(log) });
