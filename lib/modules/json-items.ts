@@ -43,7 +43,7 @@ function toJsonItem(item: Item): JsonItem {
 }
 
 function atomicToJson(item: Atomic): SimpleItem {
-  const json = { type: String(typeOf(item)), value: stringOf(item) };
+  const json = { type: typeOf(item).name, value: stringOf(item) };
   return item instanceof QName ? { ...json, namespace: item.uri } : json;
 }
 

@@ -1,0 +1,100 @@
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { allRoutes } from '../../lib/api/all-routes.ts';
+import { smoke } from '../../lib/cli/smoke.ts';
+import { startCloud } from '../support/cloud/cloud.ts';
+import type { Cloud } from '../support/cloud/cloud.ts';
+import { isAllowed } from '../support/cloud/iam.ts';
+import { apiAt } from '../support/server.ts';
+
+let cloud: Cloud;
+beforeAll(async () => {
+  cloud = await startCloud({ limits: { snapshotMegabytes: 1 } });
+});
+afterEach(() => expect(cloud.failures.splice(0)).toEqual([]));
+afterAll(() => cloud.close());
+
+test('the bundles pass the smoke check within their policies, and it leaves nothing behind', async () => {
+  const { steps, passed } = await smoke(cloud);
+  expect(steps.filter((step) => step.error)).toEqual([]);
+  expect([passed, steps.at(-2)?.name]).toEqual([true, 'trigger']);
+  expect((await cloud.get('/v1/files')).body.files).toEqual([]);
+  expect((await cloud.get('/v1/tokens')).body.tokens).toEqual([]);
+  expect((await cloud.get('/v1/triggers')).body.triggers).toEqual([]);
+}, 120_000);
+
+test('the smoke check fails at the first step that a wrong token spoils', async () => {
+  const { steps, passed } = await smoke({ url: cloud.url, token: 'wrong' });
+  expect(passed).toBe(false);
+  expect(steps.map(({ name, error }) => [name, error?.slice(0, 26)])).toEqual([
+    ['health', undefined],
+    ['eval', 'POST /v1/eval answered 401'],
+    ['clean up', undefined],
+  ]);
+});
+
+test('the gateway has exactly the routes of the API, and each reaches its handler', async () => {
+  const keys = cloud.resources('ApiGatewayV2::Route').map((route) => route.RouteKey);
+  expect(keys.toSorted()).toEqual(
+    allRoutes.map(({ method, path }) => `${method} ${path}`).toSorted(),
+  );
+  for (const { method, path, permission } of allRoutes) {
+    if (permission === 'open') continue;
+    const { status } = await apiAt(cloud.url).send(method, path.replace(/\{.*?\}/g, 'x'));
+    expect(`${method} ${path} ${status}`).toBe(`${method} ${path} 401`);
+  }
+  expect((await apiAt(cloud.url).get('/v1/openapi.json')).body.openapi).toBe('3.1.0');
+});
+
+test('bytes and Unicode paths pass the gateway unchanged', async () => {
+  const latin1 = Buffer.from('<?xml version="1.0" encoding="ISO-8859-1"?><a>größe</a>', 'latin1');
+  expect((await cloud.putFile('ü/a b+c.xml', latin1)).status).toBe(201);
+  const response = await fetch(`${cloud.url}/v1/files/ü/a b+c.xml`, {
+    headers: { authorization: `Bearer ${cloud.token}` },
+  });
+  expect(Buffer.from(await response.arrayBuffer())).toEqual(latin1);
+  expect(await cloud.values('string(doc("ü/a b+c.xml"))')).toEqual(['größe']);
+  expect((await cloud.send('PUT', '/v1/files/a%23b', 'x')).status).toBe(400);
+});
+
+test("what is too large for Lambda goes through S3, out of the file routes' reach", async () => {
+  const text = '"'.repeat(5_000_000);
+  const document = `<a>${text}</a>`;
+  expect((await cloud.putFile('big/a.xml', document)).body.detail).toContain('/v1/uploads');
+  const { url } = (await cloud.post('/v1/uploads', { path: 'big/a.xml' })).body;
+  expect((await fetch(url, { method: 'PUT', body: document })).status).toBe(200);
+  expect((await cloud.get('/v1/files/big/a.xml')).text === document).toBe(true);
+  expect((await cloud.values('string(doc("big/a.xml"))'))[0] === text).toBe(true);
+  expect(
+    (await cloud.post('/v1/eval', 'substring(doc("big/a.xml"), 1, 4000000)')).text,
+  ).toHaveLength(4e6);
+  const paths = (await cloud.get('/v1/files')).body.files.map((file) => file.path);
+  expect(paths.filter((path) => /answers|snapshots|tokens/.test(path))).toEqual([]);
+});
+
+test('only the tokens function may write tokens, and parsing may change no file', () => {
+  const [files, internal] = cloud.resources('S3::Bucket').map(({ name }) => `arn:aws:s3:::${name}`);
+  const whoMay = (...need: string[]) =>
+    cloud
+      .resources('Lambda::Function')
+      .filter(({ Role }) => isAllowed(cloud.resources, Role, need))
+      .map(({ name }) => /functions(\w+)function/.exec(name)![1]);
+  expect(whoMay('s3:PutObject', `${internal}/tokens/1`)).toEqual(['tokens']);
+  expect(whoMay('s3:GetObject', `${files}/a.xq`)).toContain('parse');
+  expect(whoMay('s3:PutObject', `${files}/a.xq`)).not.toContain('parse');
+  // Without the right to list, S3 answers 403 for a missing key.
+  expect(whoMay('s3:ListBucket', files)).toEqual(whoMay('s3:GetObject', `${files}/a.xq`));
+});
+
+test('logs are JSON with request ids, and hold no token, query or document', async () => {
+  await cloud.post('/v1/eval', 'error((), "confidential")');
+  await cloud.post('/v1/eval', '1');
+  const lines = cloud
+    .logs()
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(lines).toContainEqual(
+    expect.objectContaining({ route: 'POST /v1/eval', status: 422, requestId: expect.any(String) }),
+  );
+  expect(cloud.logs()).not.toMatch(new RegExp(`${cloud.token}|xq_|confidential|<order>`));
+});

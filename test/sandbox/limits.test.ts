@@ -1,0 +1,151 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { ADMIN } from '../../lib/contract/permission.ts';
+import { unavailable } from '../../lib/contract/problem.ts';
+import { readSettings } from '../../lib/contract/settings.ts';
+import { Sandbox } from '../../lib/sandbox/sandbox.ts';
+import { FolderStore } from '../../lib/storage/folder-store.ts';
+import { scratchFolder } from '../support/server.ts';
+
+const ENDLESS = 'count((1 to 100000000000)[string(.) = "x"])';
+const log = { info() {}, warn() {}, error() {} };
+
+let folder: string;
+let files: FolderStore;
+let sandboxes: Sandbox[];
+beforeEach(() => {
+  folder = scratchFolder();
+  files = new FolderStore(join(folder, 'files'));
+  sandboxes = [];
+});
+afterEach(async () => {
+  await Promise.all(sandboxes.map((sandbox) => sandbox.close()));
+  rmSync(folder, { recursive: true });
+});
+
+function open(settings = {}) {
+  const services = { files, internal: new FolderStore(join(folder, 'internal')) };
+  const sandbox = new Sandbox({ settings: { ...readSettings({}), ...settings }, services, log });
+  sandboxes.push(sandbox);
+  /** The first item's value, or the error's code. */
+  return (query: string, rest = {}, signal?: AbortSignal) =>
+    sandbox
+      .evaluate(
+        {
+          source: { query },
+          bindings: {},
+          caller: ADMIN,
+          timeoutSeconds: 50,
+          memoryMegabytes: 1024,
+          ...rest,
+        },
+        signal,
+      )
+      .then(
+        (result) => 'items' in result && 'value' in result.items[0] && result.items[0].value,
+        (error) => error.details?.code ?? error,
+      );
+}
+
+describe.each(['native', 'fontoxpath'])('on %s', (engine) => {
+  test('an endless loop ends alone, while other queries are answered', async () => {
+    const run = open({ engine });
+    const stop = new AbortController();
+    const endless = run(ENDLESS, {}, stop.signal);
+    expect(await run('1+3')).toBe('4');
+    expect(await run(ENDLESS, { timeoutSeconds: 0.2 })).toBe('xquery:timeout');
+    stop.abort('stopped');
+    expect(await endless).toBe('stopped');
+    expect(await run('1+3')).toBe('4');
+  });
+
+  test('deep recursion works, and endless recursion is an error', async () => {
+    const run = open({ engine });
+    const sum = (base: string) =>
+      `declare function local:f($n) { if (${base}) then 0 else 1 + local:f($n - 1) }; local:f(10000)`;
+    expect(await run(sum('$n = 0'))).toBe('10000');
+    expect(await run(sum('$n = 0.5'))).toMatch(/^xquery:(memory|error)|XPDY0130/);
+    expect(await run('1+3')).toBe('4');
+  });
+
+  test('a query that eats memory ends', async () => {
+    const run = open({ engine });
+    const query = 'count(reverse((1 to 100000000) ! [concat("item", .)]))';
+    expect(await run(query, { memoryMegabytes: 20 })).toBe('xquery:memory');
+    expect(await run('1+3')).toBe('4');
+  });
+});
+
+test('memory outside the heap counts too', async () => {
+  const query = 'count(<a>{ (1 to 50000000) ! <b/> }</a>/*[last()]/preceding-sibling::*[1])';
+  expect(await open()(query, { memoryMegabytes: 50 })).toBe('xquery:memory');
+});
+
+test('when all workers are busy, callers wait in a bounded queue', async () => {
+  const run = open({ workers: 1, queueLength: 1 });
+  const stop = new AbortController();
+  const endless = run(ENDLESS, {}, stop.signal);
+  const waiting = run('1');
+  expect(await run('2')).toBe('xqless:busy');
+  stop.abort('stopped');
+  expect([await endless, await waiting]).toEqual(['stopped', '1']);
+});
+
+test('a deadline holds while storage hangs, and an outage cannot be caught', async () => {
+  const run = open();
+  const read = vi.spyOn(files, 'read').mockReturnValue(new Promise(() => {}));
+  expect(await run('doc("a.xml")', { timeoutSeconds: 0.1 })).toBe('xquery:timeout');
+  read.mockRejectedValue(unavailable('S3 is down.'));
+  expect(await run('try { doc("a.xml") } catch * { "missing" }')).toBe('xqless:unavailable');
+});
+
+test.runIf(process.platform === 'linux')(
+  'a worker has no environment, and its death ends one query',
+  async () => {
+    const run = open();
+    await run('1');
+    const workers = execFileSync('pgrep', ['-P', String(process.pid), '-f', 'supervisor'], {
+      encoding: 'utf8',
+    });
+    const worker = Number(workers);
+    expect(readFileSync(`/proc/${worker}/environ`, 'utf8').split('\0').filter(Boolean)).toEqual([
+      'TZ=UTC',
+    ]);
+    vi.spyOn(files, 'read').mockImplementation(
+      () => new Promise(() => process.kill(worker, 'SIGKILL')),
+    );
+    expect(await run('doc("a.xml")')).toBe('xqless:crash');
+    expect(await run('1+3')).toBe('4');
+  },
+);
+
+test('a document is read once for each version, and the cache lends it to no one who may not read', async () => {
+  const run = open();
+  await files.write('a.xml', Buffer.from('<a>1</a>'));
+  const read = vi.spyOn(files, 'read');
+  expect([await run('string(doc("a.xml"))'), await run('doc("a.xml") + 1')]).toEqual(['1', '2']);
+  expect(read).toHaveBeenCalledTimes(1);
+  expect(await run('doc("a.xml")', { caller: { owner: 'x', permission: 'none' } })).toBe(
+    'xquery:permission',
+  );
+});
+
+test('a new worker loads a snapshot, unless that is stale or damaged', async () => {
+  const count = () => open({ snapshotMegabytes: 0.001 })('count(doc("a.xml")//b)');
+  const snapshots = () =>
+    readdirSync(join(folder, 'internal'), { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map((entry) => join(entry.parentPath, entry.name));
+  const read = vi.spyOn(files, 'read');
+  const wholeReads = () =>
+    read.mock.settledResults.filter(({ type }) => type === 'fulfilled').length;
+
+  await files.write('a.xml', Buffer.from(`<a>${'<b/>'.repeat(1000)}</a>`));
+  expect([await count(), await count(), wholeReads()]).toEqual(['1000', '1000', 1]);
+  writeFileSync(snapshots()[0], readFileSync(snapshots()[0]).fill(7, 500, 510));
+  expect([await count(), await count(), wholeReads()]).toEqual(['1000', '1000', 2]);
+  await files.write('a.xml', Buffer.from(`<a>${'<b/>'.repeat(999)}</a>`));
+  expect([await count(), wholeReads(), snapshots().length]).toEqual(['999', 3, 1]);
+});

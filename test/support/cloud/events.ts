@@ -1,0 +1,79 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  DeleteMessageCommand,
+  ReceiveMessageCommand,
+  SendMessageCommand,
+} from '@aws-sdk/client-sqs';
+import type { SQSClient } from '@aws-sdk/client-sqs';
+import type { Invoke } from './lambda.ts';
+import type { Resources } from './stack.ts';
+
+/** A minute, shortened. */
+const TICK_MILLISECONDS = 2000;
+
+/** Stands in for EventBridge's rules, and for Lambda's polling of queues. */
+export function startEvents(
+  resources: Resources,
+  invoke: Invoke,
+  sqs: SQSClient,
+  failures: string[],
+) {
+  let running = true;
+  const rules = resources('Events::Rule');
+  const queueUrl = (arn: string) =>
+    resources('SQS::Queue').find(({ name }) => arn.endsWith(`:${name}`))?.ref;
+  const failed = (error: unknown) => void (running && failures.push(String(error)));
+
+  function deliver(rule, event: object) {
+    const whole = { id: randomUUID(), time: new Date().toISOString(), resources: [], ...event };
+    for (const { Arn } of rule.Targets) {
+      const QueueUrl = queueUrl(Arn);
+      const message = new SendMessageCommand({ QueueUrl, MessageBody: JSON.stringify(whole) });
+      (QueueUrl ? sqs.send(message) : invoke(Arn, whole)).catch(failed);
+    }
+  }
+
+  async function consume(QueueUrl: string, target: string, message) {
+    const { MessageId: messageId, ReceiptHandle, Body: body, Attributes: attributes } = message;
+    const Records = [{ messageId, body, attributes, eventSource: 'aws:sqs' }];
+    const result = await invoke(target, { Records });
+    if (result?.batchItemFailures?.length) throw new Error(`${target} failed on ${body}`);
+    await sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }));
+  }
+
+  async function poll({ EventSourceArn, FunctionName }) {
+    const QueueUrl = queueUrl(EventSourceArn);
+    for (; running; await sleep(50)) {
+      const receive = new ReceiveMessageCommand({ QueueUrl, MessageSystemAttributeNames: ['All'] });
+      const [message] = (await sqs.send(receive)).Messages ?? [];
+      if (message) consume(QueueUrl, FunctionName, message).catch(failed);
+    }
+  }
+
+  const polling = resources('Lambda::EventSourceMapping').map((mapping) =>
+    poll(mapping).catch(failed),
+  );
+  const ticker = setInterval(() => {
+    for (const rule of rules.filter(({ ScheduleExpression }) => ScheduleExpression)) {
+      deliver(rule, { source: 'aws.events', 'detail-type': 'Scheduled Event', detail: {} });
+    }
+  }, TICK_MILLISECONDS);
+
+  return {
+    publish(event: object) {
+      for (const rule of rules)
+        if (rule.EventPattern && matches(rule.EventPattern, event)) deliver(rule, event);
+    },
+    async close() {
+      running = false;
+      clearInterval(ticker);
+      await Promise.all(polling);
+    },
+  };
+}
+
+function matches(pattern, value): boolean {
+  if (Array.isArray(pattern)) return pattern.includes(value);
+  return Object.keys(pattern).every((key) => matches(pattern[key], value?.[key]));
+}
