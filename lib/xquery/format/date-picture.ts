@@ -84,10 +84,6 @@ function parseMarker(marker: string): Marker {
   const pattern = component === 'f' ? Array.from(token).reverse().join('') : token;
   const width = parseWidth(marker, comma < 0 ? '*' : text.slice(comma + 1));
   const format = integerFormat(pattern, ordinal, 'FOFD1340');
-  // A width overrides the padding of a default pattern: `[m,1]` writes 5, not 05.
-  if (comma >= 0 && token !== asked && (component === 'm' || component === 's')) {
-    format.digits.mandatory = 1;
-  }
   const isTraditional = modifier?.[0].endsWith('t') ?? false;
   const timeNeed = OF_TIMES.includes(component) ? 'hasTime' : undefined;
   const needs = OF_DATES.includes(component) ? 'hasDay' : timeNeed;

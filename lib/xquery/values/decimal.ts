@@ -20,6 +20,8 @@ import {
 
 /** A quotient that does not end is rounded to this many decimal places. */
 const QUOTIENT_PLACES = 18;
+/** Squaring a fraction doubles its places without taking memory, until it is written. */
+const MOST_PLACES = 10_000_000;
 const ZERO_DIGIT = 48;
 const POINT = 46;
 
@@ -137,8 +139,12 @@ export class Decimal extends BoxedAtomic {
   multiply(other: Decimal): Decimal {
     const coefficient = multiplyIntegers(this.coefficient, other.coefficient);
     const product = new Decimal(coefficient, this.scale + other.scale);
+    if (product.scale <= SAFE_DIGITS) return product;
+    if (product.scale > MOST_PLACES) {
+      throw xqError('FOAR0002', `The product has more than ${MOST_PLACES} decimal places.`);
+    }
     // Scales add up, so repeated multiplication would pile up zeros.
-    return product.scale > SAFE_DIGITS ? product.normalized() : product;
+    return product.normalized();
   }
 
   /** The divisor is not zero. */
