@@ -62,7 +62,7 @@ export const effectFunctions: Builtin[] = [
     permission: 'write',
   }),
   define('fn:transform($options as map(*)) as map(*)', () => {
-    throw xqError('FOXT0001', 'fn:transform is not supported: there is no XSLT processor.');
+    throw xqError('FOXT0004', 'fn:transform is not supported: there is no XSLT processor.');
   }),
   define(
     'fn:load-xquery-module($namespace as xs:string, $options? as map(*)) as map(*)',
