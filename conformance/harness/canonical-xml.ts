@@ -42,14 +42,24 @@ function canonical(node: Node, ignorePrefixes: boolean): string {
   }
 }
 
-function canonicalFragment(xml: string, ignorePrefixes: boolean): string {
+export interface Comparison {
+  ignorePrefixes?: boolean;
+  /** In a document, unlike a fragment, whitespace outside the elements is not content. */
+  asDocument?: boolean;
+}
+
+function canonicalFragment(
+  xml: string,
+  { ignorePrefixes = false, asDocument }: Comparison,
+): string {
   const wrapped = `<fragment>${xml.replace(XML_DECLARATION, '')}</fragment>`;
-  const root = parser.parseFromString(wrapped, 'text/xml').documentElement;
-  return root ? canonicalElement(root, ignorePrefixes) : '';
+  const nodes = parser.parseFromString(wrapped, 'text/xml').documentElement?.childNodes ?? [];
+  const parts = Array.from(nodes, (node) => canonical(node, ignorePrefixes));
+  return parts.filter((part) => !asDocument || part.trim() !== '').join('');
 }
 
 /** Whether two fragments have the same canonical form. */
-export function isSameXml(actual: string, expected: string, ignorePrefixes = false): boolean {
+export function isSameXml(actual: string, expected: string, comparison: Comparison): boolean {
   if (actual === expected) return true;
-  return canonicalFragment(actual, ignorePrefixes) === canonicalFragment(expected, ignorePrefixes);
+  return canonicalFragment(actual, comparison) === canonicalFragment(expected, comparison);
 }

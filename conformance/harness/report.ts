@@ -36,6 +36,9 @@ export function printReport(suite: string, { cases, absentSets }: Results, verbo
   console.log(`not applicable: ${reasons.length}`);
   printTally(reasons);
   if (absentSets.length > 0) console.log(`absent sets: ${absentSets.join(', ')}`);
+  const absent = cases.filter(({ outcome }) => outcome.status === 'absent');
+  if (absent.length > 0) console.log(`cases whose source file is absent: ${absent.length}`);
+  printTally(absent.map(({ set }) => set));
   console.log(`failed: ${failures.length}, of which ${wrongCodes} with a wrong error code`);
   printTally(failures.map(({ set }) => set));
   const percent = (Math.floor((10_000 * passed) / (applicable || 1)) / 100).toFixed(2);

@@ -2,7 +2,9 @@ export type Outcome =
   | { status: 'passed' }
   /** `wrongCode` is an expected error that came with another code. It is a failure too. */
   | { status: 'failed' | 'wrongCode'; detail: string }
-  | { status: 'notApplicable'; reason: string };
+  | { status: 'notApplicable'; reason: string }
+  /** This copy of the suite lacks a file that the case needs. */
+  | { status: 'absent' };
 
 export const PASSED: Outcome = { status: 'passed' };
 

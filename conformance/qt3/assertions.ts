@@ -23,23 +23,29 @@ const IS_PERMUTATION = `
 
 /** As `eq`, but NaN equals itself. */
 const IS_EQUAL = `
-  $result instance of xs:anyAtomicType
-  and ($result eq $expected or ($result ne $result and $expected ne $expected))`;
+  count($result) eq 1 and ($result eq $expected or ($result ne $result and $expected ne $expected))`;
 
 function textOf(assertion: Entry): string {
   if (assertion.attribute('file') === undefined) return assertion.text;
   return readFileSync(fileOf(assertion), 'utf8');
 }
 
+/** Assertions are in XPath, whose strings have no references and keep their line ends. */
+function fromXPath(expression: string): string {
+  return expression
+    .replaceAll('&', '&amp;')
+    .replace(/"[^"]*"|'[^']*'/g, (text) => text.replaceAll('\r', '&#13;'));
+}
+
 function holds(assertion: Entry, { value, output }: Answer, environment: Environment): boolean {
   const text = textOf(assertion);
   const check = (query: string, others: Record<string, Value> = {}): boolean =>
-    effectiveBoolean(environment.evaluate(query, { result: value, ...others }));
+    effectiveBoolean(environment.evaluate(query, { result: value, ...others }, value));
   const compare = (query: string): boolean =>
-    check(query, { expected: environment.evaluate(text) });
+    check(query, { expected: environment.evaluate(fromXPath(text)) });
   switch (assertion.name) {
     case 'assert':
-      return check(text);
+      return check(fromXPath(text));
     case 'assert-true':
       return value === true;
     case 'assert-false':
@@ -64,8 +70,11 @@ function holds(assertion: Entry, { value, output }: Answer, environment: Environ
     }
     case 'assert-xml': {
       const ignorePrefixes = assertion.attribute('ignore-prefixes') === 'true';
-      const expected = assertion.attribute('file') === undefined ? text : text.trimEnd();
-      return isSameXml(serialize(value, PLAIN_XML), expected, ignorePrefixes);
+      const actual = serialize(value, PLAIN_XML);
+      // The catalog's own layout puts whitespace around some of the expected fragments.
+      return [text, text.trim()].some((expected) =>
+        isSameXml(actual, expected, { ignorePrefixes }),
+      );
     }
     case 'serialization-matches':
       return check('matches($text, $pattern, $flags)', {

@@ -7,6 +7,7 @@ const CLAIMS: Record<string, readonly string[]> = {
     'advanced-uca-fallback',
     'arbitraryPrecisionDecimal',
     'collection-stability',
+    'fn-load-xquery-module',
     'higherOrderFunctions',
     'infoset-dtd',
     'moduleImport',

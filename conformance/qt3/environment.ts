@@ -8,7 +8,13 @@ import { withParameterDocument } from '../../lib/xquery/serialize/parameter-sour
 import type { XNode } from '../../lib/xquery/tree/node.ts';
 import { NS } from '../../lib/xquery/values/namespaces.ts';
 import { QName } from '../../lib/xquery/values/qname.ts';
-import { type Item, itemAt, toItems, type Value } from '../../lib/xquery/values/sequence.ts';
+import {
+  isMany,
+  type Item,
+  itemAt,
+  toItems,
+  type Value,
+} from '../../lib/xquery/values/sequence.ts';
 import { decodeQuery } from '../../lib/xquery/xml/decode.ts';
 import { parseXml } from '../../lib/xquery/xml/parse.ts';
 import type { Entry } from '../harness/catalog.ts';
@@ -41,44 +47,48 @@ function existingFile(uri: string): URL | undefined {
   return file && existsSync(file) && statSync(file).isFile() ? file : undefined;
 }
 
+type Binding = [QName, Value];
+
+/** A name with a prefix that the catalog declares around `entry`. */
+function nameIn({ node }: Entry, written: string): QName {
+  const [local, prefix] = written.split(':').reverse();
+  return new QName(node.tree.namespacesInScope(node.row).get(prefix) ?? '', local);
+}
+
 function decimalFormatOf(entry: Entry): [string, DecimalFormat] {
-  const { node } = entry;
-  const properties = node.attributes().map((each) => [each.name.local, each.stringValue()]);
+  const properties = entry.node.attributes().map((each) => [each.name.local, each.stringValue()]);
   const { name, ...format } = Object.fromEntries(properties) as Record<string, string>;
-  if (name === undefined) return ['', format];
-  const [local, prefix] = name.split(':').reverse();
-  const uri = node.tree.namespacesInScope(node.row).get(prefix) ?? '';
-  return [new QName(uri, local).expanded, format];
+  return [name === undefined ? '' : nameIn(entry, name).expanded, format];
 }
 
 /** Finds a module among those that a case lists: by location if it gives one, else by namespace. */
-function resolverOf(modules: Entry[]): ModuleResolver {
-  return {
-    modules: (namespace, locations) =>
-      modules
-        .filter((module) => {
-          const location = module.attribute('location');
-          const isLocated = location !== undefined && locations.length > 0;
-          return isLocated ? locations.includes(location) : module.required('uri') === namespace;
-        })
-        .map(fileOf)
-        .filter((file) => existsSync(file))
-        .map((file) => ({ uri: file.href, text: decodeQuery(readFileSync(file)) })),
-  };
+function moduleFinder(modules: Entry[]): ModuleResolver['modules'] {
+  return (namespace, locations) =>
+    modules
+      .filter((module) => {
+        const location = module.attribute('location');
+        const isLocated = location !== undefined && locations.length > 0;
+        return isLocated ? locations.includes(location) : module.required('uri') === namespace;
+      })
+      .map(fileOf)
+      .filter((file) => existsSync(file))
+      .map((file) => ({ uri: file.href, text: decodeQuery(readFileSync(file)) }));
 }
 
 /** The static and dynamic context that a case asks for. */
 export class Environment implements Host {
+  readonly modules: ModuleResolver['modules'];
   readonly #parts: Entry[];
   readonly #options: AnalysisOptions;
 
   constructor(parts: Entry[], modules: Entry[], queryUri: URL) {
     this.#parts = parts;
+    this.modules = moduleFinder(modules);
     const baseUri = this.#named('static-base-uri')[0]?.required('uri') ?? queryUri.href;
     const defaultCollation = this.#named('collation').find((each) => each.attribute('default'));
     this.#options = {
       catalogue: standardCatalogue,
-      resolver: resolverOf(modules),
+      resolver: this,
       baseUri: baseUri === '#UNDEFINED' ? undefined : baseUri,
       namespaces: Object.fromEntries(
         this.#named('namespace').map((each) => [each.required('prefix'), each.required('uri')]),
@@ -143,21 +153,28 @@ export class Environment implements Host {
 
   trace(): void {}
 
-  /** Evaluates an expression of the catalog itself, with some variables. */
-  evaluate(text: string, bindings: Record<string, Value> = {}): Value {
-    return this.#run(text, bindings, undefined).value;
+  /** Evaluates an expression of the catalog itself. A `focus` of one item is its context item. */
+  evaluate(text: string, bindings: Record<string, Value> = {}, focus: Value = null): Value {
+    const variables = Object.entries(bindings).map(([local, value]): Binding => [
+      new QName('', local),
+      value,
+    ]);
+    return this.#run(text, variables, isMany(focus) ? undefined : (focus ?? undefined)).value;
   }
 
   /** Runs the query under test, and gives its serialization parameters too. */
   test(text: string): { value: Value; output: Record<string, string> } {
-    const bindings: Record<string, Value> = {};
+    const bindings: Binding[] = [];
     let contextItem: Item | undefined;
     for (const part of this.#parts) {
       const role = part.name === 'source' ? part.attribute('role') : undefined;
       if (role === '.') contextItem = this.#load(part);
-      else if (role) bindings[role.slice(1)] = this.#load(part);
+      else if (role) bindings.push([nameIn(part, role.slice(1)), this.#load(part)]);
       else if (part.name === 'param') {
-        bindings[part.required('name')] = this.evaluate(part.required('select'));
+        bindings.push([
+          nameIn(part, part.required('name')),
+          this.evaluate(part.required('select')),
+        ]);
       } else if (part.name === 'context-item') {
         contextItem = itemAt(this.evaluate(part.required('select')), 0) ?? undefined;
       }
@@ -167,13 +184,11 @@ export class Environment implements Host {
 
   #run(
     text: string,
-    bindings: Record<string, Value>,
+    bindings: Binding[],
     contextItem: Item | undefined,
   ): { value: Value; output: Record<string, string> } {
-    const declaredVariables = Object.keys(bindings).map((local) => new QName('', local));
-    const variables = new Map(
-      declaredVariables.map((name) => [name.expanded, bindings[name.local]]),
-    );
+    const declaredVariables = bindings.map(([name]) => name);
+    const variables = new Map(bindings.map(([name, value]) => [name.expanded, value]));
     const query = compile(withOurCollations(text), { ...this.#options, declaredVariables });
     const value = query.evaluate({ run: new Run(this), contextItem, variables });
     return {

@@ -32,6 +32,8 @@ function runCase(testCase: Entry, shared: Shared): Outcome {
   const parts = environmentParts(testCase, shared);
   const reason = reasonToSkip(testCase, shared, parts);
   if (reason) return { status: 'notApplicable', reason };
+  const sources = parts.filter(({ name }) => name === 'source');
+  if (!sources.every((source) => existsSync(fileOf(source)))) return { status: 'absent' };
   const [test] = testCase.children('test');
   const file = test.attribute('file') === undefined ? undefined : fileOf(test);
   const text = file ? decodeQuery(readFileSync(file)) : test.text;

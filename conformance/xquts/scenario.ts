@@ -82,9 +82,10 @@ export class Scenario implements Host {
 
   #runState(state: Entry): Outcome {
     const codes = state.children('expected-error').map(({ text }) => text.trim());
-    const outputs = state
-      .children('output-file')
-      .map(({ text }) => readFileSync(this.#file('ExpectedTestResults', text), 'utf8').trim());
+    const outputs = state.children('output-file').map((output) => ({
+      xml: readFileSync(this.#file('ExpectedTestResults', output.text), 'utf8').trim(),
+      asDocument: output.attribute('compare') === 'XML',
+    }));
     const result = attempt(() => this.#evaluate(state));
     if (result instanceof XQueryError) {
       return codes.length > 0
@@ -95,7 +96,7 @@ export class Scenario implements Host {
       return codes.length === 0 ? PASSED : failed(`expected ${codes.join(' or ')}, gave ${result}`);
     }
     // The suite's files are saved with stray line ends around their content.
-    const isExpected = outputs.some((output) => isSameXml(result.trim(), output));
-    return isExpected ? PASSED : failed(`expected ${outputs[0].slice(0, 280)}, gave ${result}`);
+    const isExpected = outputs.some((output) => isSameXml(result.trim(), output.xml, output));
+    return isExpected ? PASSED : failed(`expected ${outputs[0].xml.slice(0, 280)}, gave ${result}`);
   }
 }

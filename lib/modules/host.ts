@@ -18,7 +18,7 @@ export interface DataCalls extends JobCalls {
  * What the modules need of the world. Calls block, and a refusal is an `XQueryError`. Methods
  * take and give only plain data and XQuery values, so that they can be called from other threads.
  */
-export interface ModuleHost extends Host, ModuleResolver {
+export interface ModuleHost extends Omit<Host, 'modules'>, ModuleResolver {
   readonly permission: Permission;
   readonly limits: Limits;
   /** The same host, with the same view of the files, for a caller who may do less. */

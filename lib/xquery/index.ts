@@ -1,5 +1,6 @@
 import { type AnalysisOptions, analyze } from './analysis/analyze.ts';
 import { generate } from './compile/link.ts';
+import type { ModuleResolver } from './context/host.ts';
 import { XQueryError } from './errors.ts';
 import { Catalogue } from './functions/catalogue.ts';
 import { standardFunctions } from './functions/standard.ts';
@@ -40,6 +41,10 @@ export class Query implements Compiled {
 
   get catalogue(): Catalogue {
     return this.options.catalogue;
+  }
+
+  compileAnother(text: string, resolver: ModuleResolver): Query {
+    return compile(text, { catalogue: this.catalogue, resolver });
   }
 
   /** The `origin.maker` of every function item that an evaluation makes is its instance. */

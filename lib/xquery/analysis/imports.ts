@@ -39,25 +39,28 @@ function findSources(
   throw notFound(declaration);
 }
 
-/** Every module that `root` reaches, itself first, with those that each imports. Cycles are fine. */
+/**
+ * Every module that `root` reaches, itself first, with those that each imports. Cycles are fine.
+ * Importing a namespace brings in all of its modules, whichever import has located them.
+ */
 export function loadImports(
   root: Module,
   catalogue: Catalogue,
   resolver: ModuleResolver | undefined,
 ): Map<Module, Module[]> {
   const byUri = new Map([[root.scope.moduleUri, root]]);
-  const imports = new Map<Module, Module[]>([[root, []]]);
+  const byNamespace = new Map([[root.namespace, [root]]]);
   const load = ({ uri, text }: ModuleSource): Module => {
     let module = byUri.get(uri);
     if (!module) {
       module = parseModule(text, { moduleUri: uri, namespaces: catalogue.namespaces });
       byUri.set(uri, module);
-      imports.set(module, []);
+      byNamespace.set(module.namespace, [...(byNamespace.get(module.namespace) ?? []), module]);
     }
     return module;
   };
   // The iteration also visits the modules that it adds.
-  for (const [module, imported] of imports) {
+  for (const module of byUri.values()) {
     for (const declaration of module.imports) {
       for (const source of findSources(declaration, catalogue, resolver)) {
         const library = load(source);
@@ -68,9 +71,12 @@ export function loadImports(
           const description = `Expected a library of ${declaration.namespace}, but ${source.uri} ${found}.`;
           throw staticError('XQST0059', description, declaration.at);
         }
-        if (library !== module && !imported.includes(library)) imported.push(library);
       }
     }
   }
-  return imports;
+  const importedBy = (module: Module): Module[] =>
+    module.imports
+      .flatMap(({ namespace }) => byNamespace.get(namespace) ?? [])
+      .filter((library) => library !== module);
+  return new Map(Array.from(byUri.values(), (module) => [module, importedBy(module)]));
 }

@@ -10,7 +10,10 @@ import type { Declarations } from './declarations.ts';
 import { Locals } from './locals.ts';
 
 /** `a + b + c + …` nests without brackets. Every later pass recurses, so this bounds them all. */
-const MAX_DEPTH = 1500;
+const MAX_DEPTH = 2000;
+
+/** Only `fn:concat` takes so many arguments, and a function item lists the type of each. */
+const MAX_ARITY = 1_000_000;
 
 const ERROR_VARIABLES = [
   'code',
@@ -63,6 +66,9 @@ class Resolver {
       case 'functionReference':
         if (expr.callee.kind === 'unresolved') {
           expr.callee = this.#declarations.callee(expr.callee.name, expr.arity, expr.at);
+        }
+        if (expr.arity > MAX_ARITY) {
+          throw staticError('FOAR0002', `An arity can be ${MAX_ARITY} at most.`, expr.at);
         }
         break;
       case 'inlineFunction':

@@ -25,7 +25,7 @@ export interface TextResource {
  * The world outside a running query. Calls block. URIs are already resolved against the static
  * base URI. `undefined` means that there is no such thing; a refusal is an `XQueryError`.
  */
-export interface Host {
+export interface Host extends Partial<ModuleResolver> {
   document(uri: string): XNode | undefined;
   resource(uri: string): TextResource | undefined;
   /** Without a URI, the default collection. */

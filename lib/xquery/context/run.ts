@@ -2,6 +2,7 @@ import type { XNode } from '../tree/node.ts';
 import { PendingUpdates } from '../update/pending-updates.ts';
 import type { Item } from '../values/sequence.ts';
 import type { Host } from './host.ts';
+import type { Library, LibraryRequest } from './library.ts';
 import type { StaticContext } from './static-context.ts';
 
 /** What a query has in common with the queries that it evaluates in turn. */
@@ -49,4 +50,5 @@ export class Run implements Readings {
 export interface CallContext {
   run: Run;
   scope: StaticContext;
+  loadLibrary(request: LibraryRequest): Library;
 }

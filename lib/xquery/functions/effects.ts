@@ -39,14 +39,6 @@ function put({ run, scope }: CallContext, node: XNode, uri: string | null): null
   return null;
 }
 
-function loadModule(namespace: string): never {
-  if (namespace === '') throw xqError('FOQM0001', 'The namespace of a module cannot be empty.');
-  throw xqError(
-    'FOQM0006',
-    'fn:load-xquery-module is not supported. Use xquery:eval with an import.',
-  );
-}
-
 export const effectFunctions: Builtin[] = [
   define(
     'fn:error($code? as xs:QName?, $description? as xs:string, $value? as item()*) as item()*',
@@ -64,8 +56,4 @@ export const effectFunctions: Builtin[] = [
   define('fn:transform($options as map(*)) as map(*)', () => {
     throw xqError('FOXT0004', 'fn:transform is not supported: there is no XSLT processor.');
   }),
-  define(
-    'fn:load-xquery-module($namespace as xs:string, $options? as map(*)) as map(*)',
-    loadModule,
-  ),
 ];

@@ -10,6 +10,7 @@ import { formatFunctions } from './format.ts';
 import { higherOrderFunctions } from './higher-order.ts';
 import { identifierFunctions } from './identifiers.ts';
 import { jsonFunctions } from './json.ts';
+import { loadModuleFunctions } from './load-module.ts';
 import { mapFunctions } from './maps.ts';
 import { mathFunctions } from './math.ts';
 import { nodeFunctions } from './nodes.ts';
@@ -40,6 +41,7 @@ export const standardFunctions: readonly Builtin[] = [
   ...randomFunctions,
   ...arrayFunctions,
   ...higherOrderFunctions,
+  ...loadModuleFunctions,
   ...mapFunctions,
   ...regexFunctions,
   ...sequenceFunctions,

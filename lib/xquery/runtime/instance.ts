@@ -1,3 +1,4 @@
+import type { ModuleResolver } from '../context/host.ts';
 import type { CallContext, Run } from '../context/run.ts';
 import type { StaticContext } from '../context/static-context.ts';
 import { xqError, XQueryError } from '../errors.ts';
@@ -17,6 +18,7 @@ import { QName } from '../values/qname.ts';
 import { isMany, type Item, type Value } from '../values/sequence.ts';
 import { failOn } from './failures.ts';
 import { builtinItem, constructorItem, type KeptFocus } from './functions.ts';
+import { loadLibrary } from './library.ts';
 
 /** What one evaluation is given. */
 export interface Inputs {
@@ -43,6 +45,9 @@ export interface Compiled {
   program: Program;
   catalogue: Catalogue;
   link: (instance: Instance) => Entries;
+  evaluate(inputs: Inputs): Value;
+  /** Compiles other text against the same built-in functions. */
+  compileAnother(text: string, resolver: ModuleResolver): Compiled;
 }
 
 const PENDING = Symbol('being evaluated');
@@ -100,7 +105,8 @@ export class Instance<Source extends Compiled = Compiled> implements ClosureMake
   }
 
   callContext(scope: StaticContext): CallContext {
-    return { run: this.inputs.run, scope };
+    const { run } = this.inputs;
+    return { run, scope, loadLibrary: (request) => loadLibrary(this.query, run, request) };
   }
 
   /** `fn:function-lookup`. */

@@ -72,11 +72,14 @@ export class SettingsParser {
   }
 
   /** `prefix = "uri"`. */
-  #parseBinding(at: Site): string {
+  #parseBinding(at: Site, isImport = false): string {
     const reader = this.#reader;
     const prefix = reader.readNCName();
     reader.expect('=');
     const uri = parseUri(reader);
+    // A module may import the other modules of its namespace under its own prefix.
+    if (uri === this.#module.namespace && uri === this.#namespaces.get(prefix) && isImport)
+      return uri;
     this.#bind(prefix, uri, at);
     this.#once(`a declaration of the prefix "${prefix}"`, 'XQST0033', at);
     return uri;
@@ -84,7 +87,7 @@ export class SettingsParser {
 
   #parseModuleNamespace(at: Site): string {
     const reader = this.#reader;
-    const uri = reader.acceptWord('namespace') ? this.#parseBinding(at) : parseUri(reader);
+    const uri = reader.acceptWord('namespace') ? this.#parseBinding(at, true) : parseUri(reader);
     if (uri === '') reader.report('XQST0088', "A module's namespace cannot be empty.", at);
     return uri;
   }

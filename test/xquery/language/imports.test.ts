@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { define } from '../../../lib/xquery/functions/builtin.ts';
 import { Catalogue } from '../../../lib/xquery/functions/catalogue.ts';
 import { compiled, evaluate, examples, outcome } from './support.ts';
@@ -17,6 +17,11 @@ const FILES = {
   'stray.xqm': 'module namespace s = "urn:s"; declare function local:f() { 1 };',
   'broken.xqm': 'module namespace b = "urn:b";\ndeclare function b:f() { $nothing };',
   'main.xq': '1',
+  'tax.xqm': `module namespace t = "urn:tax";
+    declare variable $t:rate as xs:decimal external := 0.2;
+    declare function t:on($net) { $net * $t:rate };`,
+  'tax-more.xqm': 'module namespace t = "urn:tax"; declare variable $t:name := "VAT";',
+  'shop.xqm': 'module namespace s = "urn:shop"; import module "urn:tax" at "tax-more.xqm";',
 };
 const ROOT = 'http://example.com/';
 const resolver = {
@@ -45,12 +50,40 @@ examples(
     ['import module "urn:s" at "stray.xqm"; 1', 'XQST0048'],
     ['import module ""; 1', 'XQST0088'],
     [
+      'import module "urn:tax" at "tax.xqm"; import module "urn:shop" at "shop.xqm"; $Q{urn:tax}name',
+      '"VAT"',
+    ],
+    [
       'import module namespace m = "http://www.w3.org/2005/xpath-functions/map"; m:size(map {})',
       '0',
     ],
   ],
   options,
 );
+
+describe('fn:load-xquery-module', () => {
+  const load = (namespace, file, more = '') =>
+    `load-xquery-module("${namespace}", map { "location-hints": "${file}" ${more} })`;
+  const rate = (value) => `, "variables": map { QName("urn:tax", "rate"): ${value} }`;
+  const CALL = '?functions(QName("urn:tax", "on"))(1)(100)';
+  examples(
+    [
+      [
+        `${load('urn:tax', 'tax.xqm')}${CALL}, ${load('urn:tax', 'tax.xqm', rate('0.1'))}${CALL}`,
+        '20 10',
+      ],
+      [
+        `${load('urn:even', 'lib/even.xqm')} ! (?variables, ?functions) ! map:keys(.) ! string()`,
+        '"e:node" "e:even"',
+      ],
+      [load('urn:tax', 'tax.xqm', rate('"high"')), 'FOQM0005'],
+      [load('urn:tax', 'missing.xqm'), 'FOQM0002'],
+      [load('urn:b', 'broken.xqm'), 'FOQM0003'],
+      [load('urn:tax', 'tax.xqm', ', "xquery-version": 4.0'), 'FOQM0006'],
+    ],
+    options,
+  );
+});
 
 test('an error in a library names that library', () => {
   const error = outcome('import module "urn:b" at "broken.xqm"; 1', options);

@@ -20,7 +20,10 @@ export function compiled(text, options = {}) {
 /** The result in the adaptive notation, with a space between items. */
 export function evaluate(text, { contextItem, ...options } = {}) {
   return budget.within({ timeoutSeconds: 20 }, () => {
-    const value = compiled(text, options).evaluate({ run: new Run(host), contextItem });
+    const value = compiled(text, options).evaluate({
+      run: new Run({ ...host, ...options.resolver }),
+      contextItem,
+    });
     return serialize(value, { method: 'adaptive', 'item-separator': ' ' });
   });
 }
