@@ -86,5 +86,5 @@ if (parts.includes('http')) report(await measureHttp(settings));
 
 console.log(verdictTable(sections));
 const faults = sections.flatMap((section) => section.faults);
-if (faults.length > 0) command.error(`\n${faults.join('\n')}`);
+if (faults.length > 0) command.error(`\nFaults, shown above: ${faults.length}.`);
 if (settings.write) writePage(join(root, 'docs/performance.md'), sections);

@@ -24,7 +24,8 @@ function commandFor(engine: Engine, settings: Settings): string[] {
  * One engine in a process of its own, which does the timing. A command is a line of fields parted
  * by tabs, and so is its answer: numbers, or `error` and a message.
  *
- * - `open PATH`: loads and indexes a file or a folder; answers milliseconds and bytes kept.
+ * - `open PATH`: loads and indexes a file or a folder; answers milliseconds, bytes kept and, on
+ *   Node, how far the process's peak of resident memory lies above its size before.
  * - `load PATH`: the same without indexes.
  * - `run QUERY ANSWER SECONDS`: compiles, evaluates and serializes the query in the first file
  *   until the time is up; writes the last result to the second; answers each run's milliseconds.

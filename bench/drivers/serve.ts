@@ -27,9 +27,11 @@ export async function serve<Document>(subject: Subject<Document>): Promise<void>
   function open(path: string): number[] {
     documents = [];
     const before = usedMemory();
+    const resident = process.memoryUsage.rss();
     const start = performance.now();
     documents = filesAt(path).map((file) => subject.parse(readFileSync(file)));
-    return [performance.now() - start, usedMemory() - before];
+    const milliseconds = performance.now() - start;
+    return [milliseconds, usedMemory() - before, process.resourceUsage().maxRSS * 1024 - resident];
   }
 
   function run(queryFile: string, answerFile: string, seconds: number): number[] {

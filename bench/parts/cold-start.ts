@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { RESOURCE_VARIABLES } from '../../lib/contract/settings.ts';
 import { bundleFunctions } from '../../scripts/bundle-functions.ts';
 import { atMost, figure, type Section } from '../report/section.ts';
@@ -8,14 +9,18 @@ import type { Settings } from '../settings.ts';
 import { median } from '../statistics.ts';
 
 const RUNS = 9;
+const NOWHERE = 'http://127.0.0.1:1';
 
 /** Enough for the function to start. `1+3` calls no service, and none could be reached. */
 const LAMBDA_ENVIRONMENT = {
   [RESOURCE_VARIABLES.filesBucket]: 'files',
   [RESOURCE_VARIABLES.internalBucket]: 'internal',
+  [RESOURCE_VARIABLES.table]: 'jobs',
+  [RESOURCE_VARIABLES.queue]: `${NOWHERE}/queue`,
+  [RESOURCE_VARIABLES.name]: 'benchmark',
   [RESOURCE_VARIABLES.authorization]: 'iam',
   AWS_REGION: 'us-east-1',
-  AWS_ENDPOINT_URL: 'http://127.0.0.1:1',
+  AWS_ENDPOINT_URL: NOWHERE,
   AWS_ACCESS_KEY_ID: 'dummy',
   AWS_SECRET_ACCESS_KEY: 'dummy',
   POWERTOOLS_LOG_LEVEL: 'ERROR',
@@ -29,7 +34,7 @@ async function timeToAnswer(
   const start = performance.now();
   const child = spawn(program, parameters, {
     env,
-    stdio: ['ignore', 'pipe', 'ignore'],
+    stdio: ['ignore', 'pipe', 'pipe'],
     timeout: 60_000,
   });
   let answer = '';
@@ -38,8 +43,9 @@ async function timeToAnswer(
     if (answer === '') milliseconds = performance.now() - start;
     answer += chunk.toString();
   });
-  await once(child, 'close');
-  if (answer.trim() !== '4') throw new Error(`${program} answered 1+3 with "${answer}".`);
+  const [complaints] = await Promise.all([text(child.stderr), once(child, 'close')]);
+  if (answer.trim() !== '4')
+    throw new Error(`${program} answered 1+3 with "${answer}". ${complaints}`);
   return milliseconds;
 }
 

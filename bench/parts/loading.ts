@@ -16,6 +16,8 @@ interface Load {
   milliseconds: number;
   /** What stays in memory, in bytes. */
   kept: number;
+  /** In the first load of a new process. Unknown for the JVM, whose heap is sized beforehand. */
+  peak: number | undefined;
 }
 
 async function timeLoads(
@@ -24,12 +26,13 @@ async function timeLoads(
   warmUps: number,
   runs: number,
 ): Promise<Load> {
+  await driver.close();
   const loads: number[][] = [];
   for (let run = 0; run < warmUps + runs; run++) loads.push(await driver.ask(['load', file]));
   const [milliseconds, kept] = [0, 1].map((field) =>
     median(loads.slice(warmUps).map((load) => load[field])),
   );
-  return { milliseconds, kept };
+  return { milliseconds, kept, peak: loads[0].at(2) };
 }
 
 /** From the file to a tree that can be queried. BaseX builds no indexes here. */
@@ -61,6 +64,7 @@ export async function measureLoading(
   if (ours && snapshot) {
     verdicts.push(
       atMost("Loading XML: memory kept over the file's size", ours.kept / size, 3),
+      atMost("Loading XML: peak memory over the file's size", (ours.peak ?? NaN) / size, 3),
       atLeast(
         'Loading a snapshot: its rate over parsing',
         ours.milliseconds / snapshot.milliseconds,
@@ -68,12 +72,13 @@ export async function measureLoading(
       ),
     );
   }
-  const rows = Array.from(loads, ([name, { milliseconds, kept }]) => [
+  const rows = Array.from(loads, ([name, { milliseconds, kept, peak }]) => [
     name,
     figure(milliseconds),
     figure(size / 1000 / milliseconds),
     figure(kept / size),
+    peak === undefined ? '' : figure(peak / size),
   ]);
-  const head = ['Engine', 'ms', 'MB/s', "Memory kept over the file's size"];
+  const head = ['Engine', 'ms', 'MB/s', "Memory kept over the file's size", 'At the peak'];
   return { title: 'Loading 35 MB of XML', rows: [head, ...rows], verdicts, faults: [] };
 }

@@ -11,8 +11,8 @@ export function describeMachine(): string {
   return `${processors.length} cores of ${processors[0].model}, ${memory} GB, ${type()}, Node ${process.versions.node}`;
 }
 
-export function sectionText({ title, rows }: Section): string {
-  return `### ${title}\n\n${markdownTable(rows)}\n`;
+export function sectionText({ title, rows, faults }: Section): string {
+  return `### ${title}\n\n${markdownTable(rows)}\n${faults.map((fault) => `\n${fault}\n`).join('')}`;
 }
 
 function losses(sections: readonly Section[]): string {
