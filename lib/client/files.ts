@@ -50,8 +50,11 @@ export class Files {
   }
 
   /** Every file whose path starts with `prefix`, in path order. Pages are fetched as needed. */
-  list(prefix = '', { signal }: Cancellable = {}): AsyncGenerator<FileEntry, void, undefined> {
-    const parameters = { prefix };
+  list(
+    prefix = '',
+    { after, signal }: { after?: string } & Cancellable = {},
+  ): AsyncGenerator<FileEntry, void, undefined> {
+    const parameters = { prefix, after };
     return this.#transport.pages('files', { method: 'GET', path: 'v1/files', parameters, signal });
   }
 

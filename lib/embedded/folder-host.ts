@@ -28,7 +28,6 @@ export function folderHost(root: string | undefined, limits: Limits): CallHost {
   }
 
   function answer(call: string, input: unknown): unknown {
-    if (call === 'storeSnapshot') return undefined;
     if (!store) throw refusal('Reading files needs the option "root".');
     if (call === 'readFile') return readFile(input as FileRequest);
     if (call !== 'listFiles') throw refusal('Jobs and HTTP requests need a server.');

@@ -38,6 +38,9 @@ export interface Result {
   trace?: string[];
 }
 
+/** There is nowhere to keep snapshots, so no document is large enough for one. */
+const LIMITS = { ...DEFAULT_LIMITS, snapshotMegabytes: Infinity };
+
 /** One engine for all calls, which so share its caches of compiled queries and parsed documents. */
 let engine: NativeEngine | undefined;
 let currentHost: CallHost;
@@ -64,8 +67,8 @@ function withEngine<Answer>(
   work: (engine: NativeEngine) => Answer,
 ): Answer {
   try {
-    currentHost = folderHost(root, DEFAULT_LIMITS);
-    engine ??= new NativeEngine(DEFAULT_LIMITS, (call, input) => currentHost(call, input));
+    currentHost = folderHost(root, LIMITS);
+    engine ??= new NativeEngine(LIMITS, (call, input) => currentHost(call, input));
     return work(engine);
   } catch (error) {
     throw error instanceof Problem ? new XqlessError(error.details) : error;

@@ -1,22 +1,16 @@
-import { statSync } from 'node:fs';
-import { isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
+import { realpathSync, statSync } from 'node:fs';
+import { isAbsolute, join, parse, relative, sep } from 'node:path';
 import { pathFault } from '../contract/paths.ts';
 import { badRequest, notFound } from '../contract/problem.ts';
 import type { FilePage } from '../storage/file-store.ts';
 import { FolderStore } from '../storage/folder-store.ts';
 
-const NEEDS_ROOT =
-  'needs a root folder, whose folders are the databases. Give one, as with "--root .".';
-
-/** A whole disk, where a query must not take `/home` for a database. */
+/** A whole disk, which `collection()` must not set out to read. */
 class WholeDisk extends FolderStore {
-  override delete(path: string): Promise<void> {
-    return Promise.reject(badRequest(`Deleting /${path} ${NEEDS_ROOT}`));
-  }
-
   override list(prefix: string, cursor?: string): Promise<FilePage> {
     if (prefix !== '') return super.list(prefix, cursor);
-    return Promise.reject(badRequest(`Listing all files ${NEEDS_ROOT}`));
+    const advice = 'Name a folder, as in collection("."), or pass --root.';
+    return Promise.reject(badRequest(`Without a root, this would list the whole disk. ${advice}`));
   }
 }
 
@@ -28,7 +22,7 @@ export class DiskTree {
   readonly files: FolderStore;
   /** What relative paths in query text resolve against. */
   readonly baseUri: string;
-  readonly #root: string;
+  readonly root: string;
 
   constructor(root?: string) {
     if (root !== undefined && !statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
@@ -39,21 +33,21 @@ export class DiskTree {
     const herePath = relative(disk, here).replaceAll(sep, '/');
     // A folder with such a character as "#" in its name can only be the root itself.
     const isDisk = root === undefined && (herePath === '' || !pathFault(herePath));
-    this.#root = isDisk ? disk : resolve(root ?? here);
-    this.files = isDisk ? new WholeDisk(disk) : new FolderStore(this.#root);
+    this.root = isDisk ? disk : realpathSync(root ?? here);
+    this.files = isDisk ? new WholeDisk(disk) : new FolderStore(this.root);
     this.baseUri = isDisk && herePath ? `/${herePath}/` : '/';
   }
 
   /** Undefined for a file that the tree cannot name. */
   pathOf(file: string): string | undefined {
-    const path = relative(this.#root, resolve(file));
+    const path = relative(this.root, realpathSync(file));
     const slashed = path.replaceAll(sep, '/');
     return isAbsolute(path) || pathFault(slashed) ? undefined : slashed;
   }
 
   /** As the user would type it. */
   fileOf(path: string): string {
-    const file = join(this.#root, path);
+    const file = join(this.root, path);
     const nearby = relative('.', file);
     return nearby.length < file.length ? nearby : file;
   }

@@ -60,6 +60,8 @@ export interface TaskResult {
   changes?: FileChange[];
   /** From the host: the paths that it has stored or deleted. */
   updated?: string[];
+  /** What `fn:trace` wrote, where the body has no room for it. */
+  trace?: string[];
   /** Of a RESTXQ function's answer. */
   head?: ResponseHead;
 }

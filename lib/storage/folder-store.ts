@@ -72,6 +72,7 @@ export class FolderStore implements FileStore {
         const { etag } = describe(path, await this.fill(draft, bytes));
         const previous = this.info(path);
         if (!holds(condition, previous?.etag)) throw preconditionFailed(path, condition);
+        if (previous) fs.chmodSync(draft, fs.statSync(target).mode);
         fs.renameSync(draft, target);
         await syncFolders(folder, firstNewFolder ? dirname(firstNewFolder) : folder);
         return { etag, created: !previous };

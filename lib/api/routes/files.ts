@@ -5,6 +5,7 @@ import { badRequest, hasStatus, notFound, tooLarge } from '../../contract/proble
 import type { Problem } from '../../contract/problem.ts';
 import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
+import { cursorAfter } from '../../storage/file-store.ts';
 import type { FileStore, WriteCondition } from '../../storage/file-store.ts';
 import { TRANSFER_SECONDS } from '../../storage/transfers.ts';
 import type { Transfers } from '../../storage/transfers.ts';
@@ -22,6 +23,7 @@ export interface FileServices {
 
 const ListParameters = z.strictObject({
   prefix: z.string().max(1024).optional(),
+  after: z.string().max(1100).optional().meta({ description: 'Starts after this path' }),
   cursor: z.string().optional(),
 });
 const UploadBody = z.strictObject({ path: z.string() });
@@ -40,8 +42,8 @@ export const fileRoutes: Route<FileServices>[] = [
       cursor: z.string().optional(),
     }),
     async handle(request, { files }) {
-      const { prefix = '', cursor } = request.parameters(ListParameters);
-      return json(await files.list(prefix, cursor));
+      const { prefix = '', after, cursor } = request.parameters(ListParameters);
+      return json(await files.list(prefix, cursor ?? (after && cursorAfter(after))));
     },
   },
   {

@@ -94,7 +94,7 @@ function toCall<Given extends Source>(
 
 async function openBackend(flags: QueryFlags): Promise<Backend> {
   if (flags.url) return (await import('../query/remote-backend.ts')).remoteBackend(connect(flags));
-  return (await import('../query/local-backend.ts')).localBackend(flags.root, flags.memory);
+  return (await import('../query/local-backend.ts')).localBackend(flags);
 }
 
 /** Standard input is read only if the query asks for a context item, so an idle pipe never holds it up. */

@@ -1,32 +1,58 @@
 import { stat } from 'node:fs/promises';
-import { totalmem } from 'node:os';
+import { homedir, totalmem } from 'node:os';
+import { join } from 'node:path';
 import type { Evaluation, QuerySource } from '../../contract/evaluation.ts';
 import type { SimpleItem } from '../../contract/items.ts';
 import { ADMIN } from '../../contract/permission.ts';
-import { MEGABYTE, readSettings, variableOf } from '../../contract/settings.ts';
+import { MEGABYTE, readSettings, type Settings, variableOf } from '../../contract/settings.ts';
 import { DiskTree } from '../../local/disk-tree.ts';
 import { Sandbox } from '../../sandbox/sandbox.ts';
 import type { Task } from '../../sandbox/tasks.ts';
-import { readInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import { FolderStore } from '../../storage/folder-store.ts';
+import { digest } from '../../storage/updates/changes.ts';
+import { Journal } from '../../storage/updates/journal.ts';
+import { EXIT, Failure } from '../failure.ts';
+import { nameOf, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
 import { note } from '../terminal.ts';
 import type { Backend, QueryCall, Source } from './backend.ts';
 
 /** As good as none, and within what a timer can count. */
 const NO_TIMEOUT_SECONDS = 20 * 86_400;
 
-/** Queries run in the server's sandbox, so that limits and modules work the same, but without HTTP. */
-export function localBackend(root: string | undefined, memory: number | undefined): Backend {
-  const tree = new DiskTree(root);
+export interface LocalFlags {
+  root?: string;
+  memory?: number;
+  update?: boolean;
+}
+
+function localSettings(memory: number | undefined): Settings {
   const settings = readSettings();
-  if (!process.env[variableOf('memoryMegabytes')]) {
-    settings.memoryMegabytes = Math.max(
-      settings.memoryMegabytes,
-      Math.floor(totalmem() / MEGABYTE / 4),
-    );
-  }
-  settings.memoryMegabytes = memory ?? settings.memoryMegabytes;
+  const isSet = variableOf('memoryMegabytes') in process.env;
+  const share = isSet ? 0 : Math.floor(totalmem() / MEGABYTE / 4);
+  return {
+    ...settings,
+    memoryMegabytes: memory ?? Math.max(settings.memoryMegabytes, share),
+    // No snapshot is worth its time to a process that reads a document once.
+    snapshotMegabytes: settings.documentMegabytes,
+  };
+}
+
+/** The journal makes an update of several files all or nothing. It is kept out of the user's folder. */
+async function openJournal({ root, files }: DiskTree): Promise<FolderStore> {
+  const state = process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state');
+  const internal = new FolderStore(join(state, 'xqless', digest(root)));
+  await new Journal({ files, internal }).recover();
+  return internal;
+}
+
+/** Queries run in the server's sandbox, so that limits and modules work the same, but without HTTP. */
+export async function localBackend({ root, memory, update }: LocalFlags): Promise<Backend> {
+  // An update must not take the top folders of the disk for databases.
+  const tree = new DiskTree(update ? (root ?? '.') : root);
+  const settings = localSettings(memory);
+  const services = { files: tree.files, internal: update ? await openJournal(tree) : undefined };
   const log = { info: note, warn: note, error: console.error };
-  const sandbox = new Sandbox({ settings, log, services: { files: tree.files } });
+  const sandbox = new Sandbox({ settings, log, services });
 
   /** A file's path in the tree. A pipe has none, nor has a file outside the root. */
   async function pathOf(file: string): Promise<string | undefined> {
@@ -59,10 +85,21 @@ export function localBackend(root: string | undefined, memory: number | undefine
       output,
     };
     if (input === undefined || context) return { evaluation };
+    if (update) {
+      throw new Failure(
+        EXIT.usage,
+        `${nameOf(input)} is outside ${tree.root}, so it cannot be updated. Pass --root.`,
+      );
+    }
     return { evaluation, document: { bytes: await readInput(input) } };
   }
 
-  const run = async (task: Task): Promise<Uint8Array> => (await sandbox.run(task)).body;
+  async function run(task: Task): Promise<Uint8Array> {
+    const { body, trace = [], updated = [] } = await sandbox.run(task);
+    for (const message of trace) note(message);
+    for (const path of updated) note(`Changed ${tree.fileOf(path)}`);
+    return body;
+  }
 
   return {
     evaluate: async (call) =>

@@ -14,27 +14,21 @@ import { Empty, ErrorNotice } from '../ui/notice.tsx';
 import { MoreButton, usePages } from '../ui/pages.tsx';
 import { useSettled } from '../ui/settled.ts';
 import { Breadcrumbs } from './breadcrumbs.tsx';
+import { childrenOf, type Folder } from './folders.ts';
 import { isPending, UploadProgress } from './upload-progress.tsx';
 import { droppedFiles, startUploads, uploads } from './uploads.ts';
 
 interface ListingProps {
   prefix: string;
-  entries: FileEntry[];
-  /** Whether more entries follow, so that the last folder may hold more than was counted. */
-  goesOn: boolean;
+  entries: (FileEntry | Folder)[];
   onDelete: (entry: FileEntry) => void;
 }
 
-function Listing({ prefix, entries, goesOn, onDelete }: ListingProps): VNode {
-  const folders = new Map<string, { count: number; size: number }>();
-  const files: FileEntry[] = [];
-  for (const entry of entries.filter(({ path }) => path.startsWith(prefix))) {
-    const folder = entry.path.slice(0, entry.path.indexOf('/', prefix.length) + 1);
-    const { count = 0, size = 0 } = folders.get(folder) ?? {};
-    if (folder) folders.set(folder, { count: count + 1, size: size + entry.size });
-    else files.push(entry);
-  }
-  const isCut = (folder: string): boolean => goesOn && entries.at(-1)!.path.startsWith(folder);
+function Listing({ prefix, entries, onDelete }: ListingProps): VNode {
+  // Just after a move to another folder, the entries are still those of the last.
+  const inside = entries.filter(({ path }) => path.startsWith(prefix) && path !== prefix);
+  const folders = inside.filter((entry) => 'count' in entry);
+  const files = inside.filter((entry) => 'etag' in entry);
 
   return (
     <table class="list">
@@ -47,16 +41,16 @@ function Listing({ prefix, entries, goesOn, onDelete }: ListingProps): VNode {
         </tr>
       </thead>
       <tbody>
-        {Array.from(folders, ([folder, { count, size }]) => (
+        {folders.map(({ path: folder, count, size, hasMore }) => (
           <tr key={folder}>
             <td class="name">
               <a href={href('files', folder)}>
                 <Icon name="folder" />
                 {folder.slice(prefix.length, -1)}
               </a>
-              <small>{`${isCut(folder) ? 'at least ' : ''}${formatCount(count, 'file')}`}</small>
+              <small>{`${hasMore ? 'over ' : ''}${formatCount(count, 'file')}`}</small>
             </td>
-            <td class="number">{!isCut(folder) && formatSize(size)}</td>
+            <td class="number">{!hasMore && formatSize(size)}</td>
             <td class="wide-only" />
             <td />
           </tr>
@@ -90,11 +84,9 @@ export function FolderView({ prefix }: { prefix: string }): VNode {
   const filter = useSettled(typed);
   const { all, revision } = useStore(uploads);
   const settledUploads = all.some(isPending) ? undefined : revision;
-  const listing = usePages(
-    () => client().files.list(prefix + filter),
-    [prefix, filter, settledUploads],
-    { size: 999 },
-  );
+  const listing = usePages(() => childrenOf(prefix, filter), [prefix, filter, settledUploads], {
+    size: 500,
+  });
   useEffect(() => setTyped(''), [prefix]);
 
   const remove = useAction(async ({ path, etag }: FileEntry) => {
@@ -128,7 +120,7 @@ export function FolderView({ prefix }: { prefix: string }): VNode {
     >
       <header class="page-head">
         <Breadcrumbs path={prefix} />
-        <Form class="row" onSubmit={open}>
+        <Form class="row finder" onSubmit={open}>
           <input
             aria-label="File name"
             placeholder="Find or name a file"
@@ -158,12 +150,7 @@ export function FolderView({ prefix }: { prefix: string }): VNode {
         </Empty>
       )}
       {!!listing.entries?.length && (
-        <Listing
-          prefix={prefix}
-          entries={listing.entries}
-          goesOn={!!listing.more}
-          onDelete={remove.run}
-        />
+        <Listing prefix={prefix} entries={listing.entries} onDelete={remove.run} />
       )}
       <MoreButton pages={listing} />
       {!!listing.entries?.length && (

@@ -23,20 +23,17 @@ interface OutlineProps {
 /** Runs where the document is, one level at a time, so a document of any size has an outline. */
 function levelQuery(xpath: string): string {
   return `
-    let $nodes := (${xpath}/@*, ${xpath}/*)
-    let $step := function ($node) {
-      (if ($node instance of attribute()) then '@' else '')
-      || (if (namespace-uri($node) = '') then '' else '*:') || local-name($node)
-    }
-    let $steps := $nodes ! $step(.)
-    for $name in subsequence(distinct-values($steps), 1, 200)
-    let $positions := index-of($steps, $name)
-    let $has-parts := some $at in $positions satisfies exists($nodes[$at]/(*, @*))
-    return $name || ' ' || count($positions) || ' ' || $has-parts`;
+    (for $node in (${xpath}/@*, ${xpath}/*)
+     group by $name := node-name($node), $is-attribute := $node instance of attribute()
+     let $step := (if ($is-attribute) then '@' else '')
+       || (if (namespace-uri-from-QName($name) = '') then '' else '*:') || local-name-from-QName($name)
+     return $step || ' ' || count($node) || ' ' || (some $each in $node satisfies exists($each/(*, @*)))
+    )[position() le 200]`;
 }
 
 async function loadLevel(path: string, xpath: string): Promise<Branch[]> {
-  const { items } = await client().eval(levelQuery(xpath), { context: file(path) });
+  const request = { context: file(path), options: { engine: 'native' as const } };
+  const { items } = await client().eval(levelQuery(xpath), request);
   return (items as SimpleItem[]).map(({ value }) => {
     const [step, count, hasParts] = value.split(' ');
     return { step, count: Number(count), hasParts: hasParts === 'true' };

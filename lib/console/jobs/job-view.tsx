@@ -53,7 +53,7 @@ function Batch({ job, progress }: { job: JobInfo; progress: BatchProgress }): VN
         <b>
           {(done + failed).toLocaleString('en')} of {formatCount(total, 'file')}
         </b>
-        <code class="hint grow">{`${job.each?.prefix ?? ''}…${job.each?.suffix ?? ''}`}</code>
+        <code class="hint grow">{`${job.each?.prefix ?? ''}*${job.each?.suffix ?? ''}`}</code>
         {failed > 0 && <span class="badge failed">{failed.toLocaleString('en')} failed</span>}
       </div>
       <ProgressBar progress={progress} />
@@ -77,8 +77,10 @@ function JobResultPanel({ job }: { job: JobInfo }): VNode {
       <header class="toolbar">
         <h2>Result</h2>
         <span class="hint grow">
-          {value && `${formatCount(value.items.length, 'item')}, `}expires{' '}
-          <Moment at={job.resultExpires!} />
+          {value && formatCount(value.items.length, 'item')}
+          <span class="wide-only">
+            {value && ', '}expires <Moment at={job.resultExpires!} />
+          </span>
         </span>
         {value && <DownloadButton items={value.items} format={format} />}
         <Segments label="View" value={format} options={FORMATS} onChange={setFormat} />

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { TriggerInfo } from '../../contract/jobs.ts';
+import type { JobInfo, TriggerInfo } from '../../contract/jobs.ts';
 import { MODULE_LIST, Suggestions } from '../files/suggestions.tsx';
 import { href } from '../route.ts';
 import { client } from '../session.ts';
@@ -9,20 +9,35 @@ import { ConfirmButton } from '../ui/confirm-button.tsx';
 import { Form, TextField } from '../ui/form.tsx';
 import { Empty, ErrorNotice } from '../ui/notice.tsx';
 import { MoreButton, usePages } from '../ui/pages.tsx';
+import { StateBadge } from './state.tsx';
 
 const BLANK = { id: '', prefix: '', suffix: '.xml', uri: '', target: '' };
 const draft = savedStore('trigger', BLANK);
 
-function TriggerRow({ trigger, onDelete }: { trigger: TriggerInfo; onDelete: () => void }): VNode {
+interface RowProps {
+  trigger: TriggerInfo;
+  /** The newest job that it has started, if that is a recent one. */
+  job: JobInfo | undefined;
+  onDelete: () => void;
+}
+
+function TriggerRow({ trigger, job, onDelete }: RowProps): VNode {
   const { id, prefix, suffix, uri, target = '' } = trigger;
   return (
     <tr>
       <td class="name">
         <b>{id}</b>
         <code class="detail">
-          {prefix}…{suffix} → <a href={href('file', uri)}>{uri}</a>
+          {prefix}*{suffix} → <a href={href('file', uri)}>{uri}</a>
           {target && ` → ${target}`}
         </code>
+      </td>
+      <td class="wide-only">
+        {job && (
+          <a href={href('job', job.id)} title={job.file}>
+            <StateBadge state={job.state} />
+          </a>
+        )}
       </td>
       <td class="actions">
         <button
@@ -41,6 +56,7 @@ function TriggerRow({ trigger, onDelete }: { trigger: TriggerInfo; onDelete: () 
 export function TriggersView(): VNode {
   const { id, prefix, suffix, uri, target } = useStore(draft);
   const triggers = usePages(() => client().triggers.list(), []);
+  const jobs = usePages(() => client().jobs.list(), [], { size: 49, refreshMs: 3000 });
   const existing = triggers.entries?.find((trigger) => trigger.id === id);
   const save = useAction(async () => {
     // What the form does not show stays as it is.
@@ -72,12 +88,18 @@ export function TriggersView(): VNode {
           <thead>
             <tr>
               <th>Trigger</th>
+              <th class="wide-only">Latest job</th>
               <td />
             </tr>
           </thead>
           <tbody>
             {triggers.entries.map((trigger) => (
-              <TriggerRow key={trigger.id} trigger={trigger} onDelete={() => remove.run(trigger)} />
+              <TriggerRow
+                key={trigger.id}
+                trigger={trigger}
+                job={jobs.entries?.find((job) => job.trigger === trigger.id)}
+                onDelete={() => remove.run(trigger)}
+              />
             ))}
           </tbody>
         </table>

@@ -81,6 +81,11 @@ export function Output({ query, onLocate }: OutputProps): VNode {
         )}
       </header>
       {body()}
+      {tab !== 'plan' && result?.trace && (
+        <pre class="trace" aria-label="Trace" tabIndex={0}>
+          {result.trace.join('\n')}
+        </pre>
+      )}
     </section>
   );
 }

@@ -5,6 +5,7 @@ import { csvLine } from '../../contract/csv.ts';
 import type { JsonItem } from '../../contract/items.ts';
 import { Editor } from '../editor/editor.tsx';
 import { download } from '../ui/download.ts';
+import { Icon } from '../ui/icon.tsx';
 import { Empty } from '../ui/notice.tsx';
 import { isTree, toText } from './text.ts';
 import { ResultTable } from './result-table.tsx';
@@ -68,8 +69,9 @@ function save({ items, format }: ResultProps): void {
 
 export function DownloadButton(props: ResultProps): VNode {
   return (
-    <button class="quiet" onClick={() => save(props)}>
-      Download
+    <button class="quiet" aria-label="Download" onClick={() => save(props)}>
+      <Icon name="download" />
+      <span class="wide-only">Download</span>
     </button>
   );
 }

@@ -68,16 +68,13 @@ export class NativeEngine implements Engine {
       const session = new Session(host, this.queries, cast);
       const value = withOutputs(runQuery(query, session), session.updates);
       const changes = program.updating ? changesOf(session, files) : undefined;
-      if (!evaluation.output) {
-        return {
-          items: toJsonItems(value),
-          trace: traces.length > 0 ? traces : undefined,
-          changes,
-        };
-      }
+      const trace = traces.length > 0 ? traces : undefined;
+      if (!evaluation.output) return { items: toJsonItems(value), trace, changes };
       const declared = withParameterDocument(program.output, host, program.scope.baseUri);
-      const result = resource ? respond(value, resource, declared) : serializeResult(value, evaluation.output, declared);
-      return { ...result, changes };
+      const result = resource
+        ? respond(value, resource, declared)
+        : serializeResult(value, evaluation.output, declared);
+      return { ...result, trace, changes };
     });
   }
 
