@@ -49,5 +49,10 @@ export function joinedText(g: Generator, expr: Expr): string {
     const item = isSingle(type) ? g.value(expr) : atomicValue(g, expr, 'text');
     return g.temp(textOf(g, item));
   }
+  if (holdsNodes(type) && isStream(g, expr)) {
+    const text = g.mutable('null');
+    g.each(expr, (node) => g.line(`${text} = (${text} === null ? '' : ${text} + ' ') + ${textOf(g, node)};`));
+    return g.temp(`${text} ?? ''`);
+  }
   return g.compute(expr.at, g.call(joinAtomized, g.boxedValue(expr)), type).js;
 }

@@ -11,6 +11,8 @@ import { addJoinCount } from './caching.ts';
 import { contextNumber } from './focus.ts';
 import type { Generator, Sink } from './generator.ts';
 import { box, boxed, doubleOf, type Operand, textOf, valueOperand } from './operand.ts';
+import { addDescendantCount } from './paths.ts';
+import { firstItem } from './predicates.ts';
 import { isStream } from './streams.ts';
 
 type Call = ExprOf<'call'>;
@@ -27,7 +29,8 @@ function countItems(g: Generator, _: Call, argument: Expr): Operand {
     intercept: (expr) => {
       if (expr.kind === 'join') addJoinCount(g, expr, total);
       else if (expr.kind === 'range') counter.take(g.value(expr));
-      return expr.kind === 'join' || expr.kind === 'range';
+      else return addDescendantCount(g, expr, total);
+      return true;
     },
   };
   g.emit(argument, counter);
@@ -55,18 +58,6 @@ function sum(g: Generator, call: Call, argument: Expr): Operand | undefined {
     g.line(`${total} += ${doubleOf(g, item)}; ${isEmpty} = false;`);
   });
   return valueOperand(g.temp(`${isEmpty} ? 0 : new ${g.ref(Double)}(${total})`), g.typeOf(call));
-}
-
-function head(g: Generator, call: Call, argument: Expr): Operand | undefined {
-  if (!isStream(g, argument)) return undefined;
-  const [first, set] = g.slot(g.typeOf(call));
-  g.escapable((leave) =>
-    g.each(argument, (item) => {
-      set(item);
-      g.line(leave);
-    }),
-  );
-  return first;
 }
 
 /** `fn:zero-or-one` and `fn:exactly-one`. */
@@ -113,7 +104,7 @@ const INTRINSICS = new Map<string, Intrinsic>([
   ['last', (g, { at }) => valueOperand(contextNumber(g, at, 'size'), INTEGER)],
   ['count', countItems],
   ['sum', sum],
-  ['head', head],
+  ['head', (g, _, argument) => firstItem(g, argument)],
   ['zero-or-one', oneAtMost('FORG0003')],
   ['exactly-one', oneAtMost('FORG0005')],
   ['string', string],

@@ -1,5 +1,6 @@
 import { EFFECTS, FOCUS } from '../optimizer/dependencies.ts';
 import { holdsNodes, isOrdered, isPeer } from '../optimizer/static-type.ts';
+import { countDescendants } from '../runtime/axes.ts';
 import { documentRow, inDocumentOrder, pathResult } from '../runtime/nodes.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { ownersOfValue } from '../tree/indexes.ts';
@@ -7,7 +8,7 @@ import { ATTRIBUTE, ELEMENT } from '../tree/tree.ts';
 import { many, one } from '../types/sequence-type.ts';
 import { CODEPOINT } from '../values/collation.ts';
 import { fromItems } from '../values/sequence.ts';
-import { eachOnAxis, REVERSE_AXES, tagOf } from './axes.ts';
+import { eachOnAxis, patternDecides, patternOf, REVERSE_AXES, tagOf } from './axes.ts';
 import { contextItem, eachInFocus, type Source } from './focus.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
 import { asNode, type NodeOperand, type Operand, valueOperand } from './operand.ts';
@@ -89,8 +90,8 @@ function needsNoSort(g: Generator, path: Path, order: Order): boolean {
   return isPeer(context) && (axis === 'descendant' || axis === 'descendant-or-self');
 }
 
-function eachUnsorted(g: Generator, path: Path, consume: Consumer, order: Order): void {
-  const visitRight = (): void => g.each(path.right, consume, order);
+/** Runs `visitRight` with each context node of the path's last step as the focus. */
+function eachContext(g: Generator, path: Path, visitRight: () => void, order: Order): void {
   if (!isStaircase(g, path)) {
     return eachInFocus(g, path, visitRight, order === 'repeats' ? 'unordered' : order);
   }
@@ -103,6 +104,25 @@ function eachUnsorted(g: Generator, path: Path, consume: Consumer, order: Order)
       visitRight();
     });
   });
+}
+
+function eachUnsorted(g: Generator, path: Path, consume: Consumer, order: Order): void {
+  eachContext(g, path, () => g.each(path.right, consume, order), order);
+}
+
+/** Adds the number of nodes that `…//name` finds to `total`, if it need not visit them for that. */
+export function addDescendantCount(g: Generator, expr: Expr, total: string): boolean {
+  const step = expr.kind === 'path' ? expr.right : expr;
+  if (step.kind !== 'step' || step.axis !== 'descendant' || step.predicates.length > 0) return false;
+  if (!patternDecides(step.test) || (step.test.nodeKind ?? ELEMENT) >= ATTRIBUTE) return false;
+  const add = (): void => {
+    const { tree, row } = contextNode(g, step);
+    g.line(`${total} += ${g.call(countDescendants, tree, row, patternOf(step.test))};`);
+  };
+  if (expr.kind !== 'path') add();
+  else if (needsNoSort(g, expr, 'unordered')) eachContext(g, expr, add, 'unordered');
+  else return false;
+  return true;
 }
 
 function sortedValue(g: Generator, path: Path): Operand {

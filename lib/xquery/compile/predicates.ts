@@ -1,14 +1,14 @@
-import { FOCUS, POSITION } from '../optimizer/dependencies.ts';
-import { isComparison, standardName } from '../optimizer/patterns.ts';
-import { holds, mayHoldNumbers, type StaticType } from '../optimizer/static-type.ts';
-import { predicateHolds, selectBy } from '../runtime/operators.ts';
+import { FOCUS, ITEM, POSITION, ROOT } from '../optimizer/dependencies.ts';
+import { type Comparison, isComparison, standardName } from '../optimizer/patterns.ts';
+import { holds, isSingle, mayHoldNumbers, type StaticType } from '../optimizer/static-type.ts';
+import { predicateHolds, selectBy, selectStretch } from '../runtime/operators.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { optional } from '../types/sequence-type.ts';
 import { XS } from '../values/atomic-type.ts';
 import { count, itemAt } from '../values/sequence.ts';
 import { eachWithFocus, focusOn, type Source, sourceOf } from './focus.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
-import { boxed, type Operand, valueOperand } from './operand.ts';
+import { boxed, NOTHING, type Operand, valueOperand } from './operand.ts';
 import { isStream } from './streams.ts';
 
 function integerLiteral(expr: Expr): number | undefined {
@@ -81,13 +81,52 @@ export function filtered(g: Generator, source: Source, predicate: Expr, type: St
   return { each, value: () => g.collect({ ...type, min: 0 }, each) };
 }
 
+/** For `position() > $n` and its kin: the comparison, if it selects one stretch of any input. */
+function stretchOf(g: Generator, predicate: Expr): Comparison | undefined {
+  if (!isComparison(predicate) || standardName(predicate.left) !== 'position') return undefined;
+  const { operator, right, kind } = predicate;
+  const isRange = kind === 'generalComparison' && operator === 'eq' && right.kind === 'range';
+  const type = g.typeOf(right);
+  const isBound = operator !== 'ne' && isSingle(type) && holds(type, XS.integer);
+  return (isRange || isBound) && g.facts.isFixed(right, ITEM | POSITION | ROOT) ? predicate : undefined;
+}
+
+/** Takes a stretch of a sequence without looking at its items. */
+function sliced(g: Generator, input: Operand, { operator, right }: Comparison): Operand {
+  const { js, type } = boxed(g, input);
+  const result = g.mutable('null');
+  g.block(`if (${js} !== null)`, () => {
+    const focus = focusOn(g, NOTHING, 'null', g.temp(g.call(count, js)));
+    const bound = g.withFocus(focus, () => g.boxedValue(right));
+    g.line(`${result} = ${g.call(selectStretch, js, g.ref(operator), bound)};`);
+  });
+  return valueOperand(result, { ...type, min: 0 });
+}
+
 /** A filter is a stream unless it picks from a value that is there as a whole anyway. */
 export function isFilterStream(g: Generator, { input, predicate }: ExprOf<'filter'>): boolean {
-  return !picks(g, predicate) || (isStream(g, input) && input.kind !== 'range');
+  const takesWhole = picks(g, predicate) || stretchOf(g, predicate) !== undefined;
+  return !takesWhole || (isStream(g, input) && input.kind !== 'range');
+}
+
+/** `$input[1]`. Of a sequence such as `($value, $default)`, later parts wait until needed. */
+export function firstItem(g: Generator, input: Expr): Operand {
+  const [first, set] = g.slot(optional(g.typeOf(input).item));
+  g.escapable((leave) => {
+    for (const part of input.kind === 'sequence' ? input.items : [input]) {
+      g.each(part, (item) => {
+        set(item);
+        g.line(leave);
+      });
+    }
+  });
+  return first;
 }
 
 export function pickedValue(g: Generator, { input, predicate }: ExprOf<'filter'>): Operand {
-  return pick(g, g.value(input), predicate);
+  if (integerLiteral(predicate) === 1) return firstItem(g, input);
+  const stretch = stretchOf(g, predicate);
+  return stretch ? sliced(g, g.value(input), stretch) : pick(g, g.value(input), predicate);
 }
 
 export function eachInFilter(

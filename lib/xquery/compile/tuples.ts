@@ -1,5 +1,6 @@
 import { clauseExpressions, variablesAfter } from '../optimizer/bindings.ts';
-import { Grouping, sortTuples } from '../runtime/tuples.ts';
+import { Grouping } from '../runtime/grouping.ts';
+import { sortTuples } from '../runtime/sorting.ts';
 import type { Clause, Variable } from '../syntax/ast.ts';
 import { CODEPOINT, resolveCollation } from '../values/collation.ts';
 import { fromItems } from '../values/sequence.ts';

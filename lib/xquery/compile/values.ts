@@ -7,8 +7,8 @@ import { atomicItem, one } from '../types/sequence-type.ts';
 import { XArray } from '../values/array.ts';
 import { XS } from '../values/atomic-type.ts';
 import { cast } from '../values/cast.ts';
-import { MapBuilder } from '../values/map.ts';
-import { append, toItems } from '../values/sequence.ts';
+import { MapBuilder, XMap } from '../values/map.ts';
+import { concatenate, toItems } from '../values/sequence.ts';
 import { arithmeticValue, unaryValue } from './arithmetic.ts';
 import { atomicValue, joinedText } from './atomization.ts';
 import { cachedValue } from './caching.ts';
@@ -35,9 +35,10 @@ import {
 } from './operand.ts';
 import { pathValue, rootValue } from './paths.ts';
 import { isFilterStream, pickedValue } from './predicates.ts';
-import { rangeValue } from './streams.ts';
+import { isStream, rangeValue } from './streams.ts';
 import { copyModifyValue, transformWithValue, updateValue } from './updates.ts';
 
+const FEW_PARTS = 4;
 const NODE_COMPARATORS = { is: '===', '<<': '<', '>>': '>' };
 
 function collected(g: Generator, expr: Expr): Operand {
@@ -45,13 +46,16 @@ function collected(g: Generator, expr: Expr): Operand {
 }
 
 function sequenceValue(g: Generator, expr: ExprOf<'sequence'>): Operand {
-  const [first, ...rest] = expr.items;
-  if (expr.items.length === 0) return NOTHING;
-  if (first.kind !== 'variable' || g.typeOf(first).max <= 1) return collected(g, expr);
-  // `($accumulator, $next)` must not copy the accumulator each time.
-  const tail = rest.length === 1 ? rest[0] : { ...expr, items: rest };
-  const code = g.call(append, g.boxedValue(first), g.boxedValue(tail));
-  return valueOperand(g.temp(code), g.typeOf(expr));
+  const { items } = expr;
+  if (items.length === 0) return NOTHING;
+  // Neither `($accumulator, $next)` nor `($first, local:rest())` may copy its long part each time.
+  const mayBeLong = (part: Expr): boolean => g.typeOf(part).max > 1 && !isStream(g, part);
+  const split = mayBeLong(items[0]) ? 1 : mayBeLong(items[items.length - 1]) ? items.length - 1 : 0;
+  if (split === 0 || items.length > FEW_PARTS) return collected(g, expr);
+  const [head, tail] = [items.slice(0, split), items.slice(split)].map((parts) =>
+    g.boxedValue(parts.length === 1 ? parts[0] : { ...expr, items: parts }),
+  );
+  return valueOperand(g.temp(g.call(concatenate, head, tail)), g.typeOf(expr));
 }
 
 function flworValue(g: Generator, expr: ExprOf<'flwor'>): Operand {
@@ -95,7 +99,19 @@ function treatValue(g: Generator, { operand, type, at }: ExprOf<'treat'>): Opera
   return valueOperand(value.js, type);
 }
 
+/** The keys of a map, if they are different string literals: all its instances then share them. */
+function fixedKeys({ entries }: ExprOf<'map'>): string[] | undefined {
+  const keys = entries.flatMap(({ key }) => (key.kind === 'literal' && typeof key.value === 'string' ? key.value : []));
+  return new Set(keys).size === entries.length ? keys : undefined;
+}
+
 function mapValue(g: Generator, expr: ExprOf<'map'>): Operand {
+  const keys = fixedKeys(expr);
+  if (keys) {
+    const template = g.ref(new XMap(keys, keys));
+    const values = expr.entries.map(({ value }) => value);
+    return runtimeValue(g, expr, values, (names) => `${template}.withValues([${names.join(', ')}])`);
+  }
   const builder = g.temp(`new ${g.ref(MapBuilder)}()`);
   for (const { key, value } of expr.entries) {
     const atomic = boxed(g, convertedValue(g, key, one(atomicItem(XS.anyAtomicType)), 'the key of a map'));

@@ -94,11 +94,25 @@ function simplifyPredicate(predicate: Expr, facts: Facts): Expr {
   return isPosition && isSingle(type) && holds(type, XS.integer) ? predicate.right : predicate;
 }
 
+/** `a | b` is `*[self::a or self::b]`: one scan, and nothing to merge. */
+function simplifyUnion(union: ExprOf<'nodeSet'>, facts: Facts): Expr {
+  const { left, right, at } = union;
+  if (left.kind !== 'step' || right.kind !== 'step' || left.axis !== right.axis) return union;
+  const steps = [left, right];
+  if (steps.some((step) => step.predicates.some((each) => facts.isPositional(each)))) return union;
+  const operands = steps.map((step): Expr => ({ ...step, axis: 'self' }));
+  const nodeKind = left.test.nodeKind === right.test.nodeKind ? left.test.nodeKind : undefined;
+  const predicates: Expr[] = [{ kind: 'logical', at, operator: 'or', operands }];
+  return { ...left, test: { kind: 'node', nodeKind }, predicates };
+}
+
 /** Rewrites that look at one expression, whose children are simplified already. */
 export function simplify(expr: Expr, facts: Facts): Expr {
   switch (expr.kind) {
     case 'path':
       return simplifyPath(expr, facts);
+    case 'nodeSet':
+      return expr.operator === 'union' ? simplifyUnion(expr, facts) : expr;
     case 'step':
       expr.predicates = expr.predicates.map((predicate) => simplifyPredicate(predicate, facts));
       return expr;

@@ -1,6 +1,6 @@
 import { xqError } from '../errors.ts';
 import { compareNodes, XNode } from '../tree/node.ts';
-import { ATTRIBUTE, DOCUMENT, TEXT, type Tree } from '../tree/tree.ts';
+import { DOCUMENT, TEXT, type Tree } from '../tree/tree.ts';
 import { fromItems, type Item, toItems, type Value } from '../values/sequence.ts';
 import { failOn } from './failures.ts';
 
@@ -81,15 +81,6 @@ export function nodeOrder(left: Value, right: Value): number | null {
 export function documentRow(tree: Tree): number {
   if (tree.kind(tree.root) === DOCUMENT) return tree.root;
   throw xqError('XPDY0050', 'A path starts with "/", but the context node is not in a document.');
-}
-
-/** -1 if there is none. */
-export function previousSibling({ parents, tags }: Tree, row: number): number {
-  if (parents[row] === 0) return -1;
-  const parent = row - parents[row];
-  let previous = row - 1;
-  while (previous > parent && previous - parents[previous] !== parent) previous -= parents[previous];
-  return previous === parent || (tags[previous] & 7) >= ATTRIBUTE ? -1 : previous;
 }
 
 /** Compares a node's string value without making a string of it. */

@@ -12,11 +12,13 @@ import { XMap, MapBuilder } from '../values/map.ts';
 import type { Namespaces } from '../values/namespaces.ts';
 import { Range } from '../values/range.ts';
 import {
+  count,
   fromItems,
   isMany,
   type Item,
   itemAt,
   pushAll,
+  slice,
   toItems,
   type Value,
 } from '../values/sequence.ts';
@@ -95,6 +97,15 @@ export function selectBy(input: Value, predicate: Value): Value {
   const selected = selectedPosition(predicate);
   if (selected !== null) return itemAt(input, selected - 1);
   return effectiveBoolean(predicate) ? input : null;
+}
+
+/** `input[position() operator bound]`, where `bound` is an integer or, for `eq`, a range. */
+export function selectStretch(input: Value, operator: Comparator, bound: Value): Value {
+  if (bound === null) return null;
+  const first = Number(itemAt(bound, 0));
+  if (operator === 'eq') return slice(input, first - 1, first - 1 + count(bound));
+  const boundary = operator === 'le' || operator === 'gt' ? first : first - 1;
+  return operator.startsWith('l') ? slice(input, 0, boundary) : slice(input, boundary, Infinity);
 }
 
 export function castOptional(

@@ -1,8 +1,8 @@
 import { nameKeys } from './names.ts';
 import { ATTRIBUTE, type Tree } from './tree.ts';
 
-/** Stretches shorter than this are scanned sooner than they are looked up. */
-export const SHORT_STRETCH = 64;
+/** In a smaller subtree, looking at each candidate is quick enough. */
+const LARGE_SUBTREE = 1024;
 
 const NO_ROWS = new Int32Array(0);
 
@@ -105,7 +105,7 @@ export function ownersOfValue(
   value: string,
 ): Int32Array | null {
   const size = tree.sizes[row];
-  if (size < SHORT_STRETCH * 16) return null;
+  if (size < LARGE_SUBTREE) return null;
   const { byName, byValue, probed } = indexesOf(tree);
   let index = byValue.get(key);
   if (!index) {

@@ -20,59 +20,75 @@ export abstract class SequenceView {
   abstract toArray(): readonly Item[];
 }
 
-/** For each array under slices and each test, a stretch of items known to pass it. */
-const passed = new WeakMap<readonly Item[], Map<object, { start: number; end: number }>>();
+/** The array under some slices. */
+interface Store {
+  items: readonly Item[];
+  /** The same array, if only slices see it: then it may grow at either end of what they use. */
+  growable?: Item[];
+  /** The first index in use. Those before it are room for prepending. */
+  first: number;
+  /** For each test, a stretch of items that are known to pass it. */
+  passed?: Map<object, { start: number; end: number }>;
+}
 
-/** A window on an array, so that `tail` and appending to an accumulator copy nothing. */
+/** A window on an array, so that `tail`, and adding to an accumulator, copy nothing. */
 export class Slice extends SequenceView {
   readonly length: number;
-  readonly #items: readonly Item[];
+  readonly #store: Store;
   readonly #start: number;
-  /** The same array, if only slices see it: then it may grow behind their ends. */
-  readonly #growable: Item[] | undefined;
   #copy: readonly Item[] | undefined;
 
-  constructor(items: readonly Item[], start: number, length: number, growable?: Item[]) {
+  constructor(store: Store, start: number, length: number) {
     super();
     this.length = length;
-    this.#items = items;
+    this.#store = store;
     this.#start = start;
-    this.#growable = growable;
   }
 
   at(index: number): Item {
-    return this.#items[this.#start + index];
+    return this.#store.items[this.#start + index];
   }
 
   slice(start: number, end: number): SequenceView {
-    return new Slice(this.#items, this.#start + start, end - start, this.#growable);
+    return new Slice(this.#store, this.#start + start, end - start);
   }
 
   toArray(): readonly Item[] {
-    return (this.#copy ??= this.#items.slice(this.#start, this.#start + this.length));
+    return (this.#copy ??= this.#store.items.slice(this.#start, this.#start + this.length));
   }
 
   /** Whether every item passes. Items that passed for another slice are not tested again. */
   all<Test extends object>(test: Test, passes: (item: Item, test: Test) => boolean): boolean {
     const start = this.#start;
     const end = start + this.length;
-    const stretches = passed.get(this.#items) ?? new Map<object, { start: number; end: number }>();
-    const known = stretches.get(test);
-    const reused = known && known.start <= start && start <= known.end ? known : undefined;
-    for (let index = reused?.end ?? start; index < end; index++) {
-      if (!passes(this.#items[index], test)) return false;
+    const passed = (this.#store.passed ??= new Map());
+    const last = passed.get(test);
+    const known = last && last.start <= end && start <= last.end ? last : { start, end: start };
+    for (let index = start; index < end; index++) {
+      if (index >= known.start && index < known.end) index = known.end - 1;
+      else if (!passes(this.#store.items[index], test)) return false;
     }
-    if (reused) reused.end = Math.max(reused.end, end);
-    else passed.set(this.#items, stretches.set(test, { start, end }));
+    passed.set(test, { start: Math.min(start, known.start), end: Math.max(end, known.end) });
     return true;
   }
 
   /** Undefined if another sequence has already taken the room behind this one. */
-  extendedBy(tail: Value): Slice | undefined {
-    const items = this.#growable;
-    if (items?.length !== this.#start + this.length) return undefined;
-    pushAll(items, tail);
-    return new Slice(items, this.#start, items.length - this.#start, items);
+  followedBy(tail: Value): Slice | undefined {
+    const { growable } = this.#store;
+    if (growable?.length !== this.#start + this.length) return undefined;
+    pushAll(growable, tail);
+    return new Slice(this.#store, this.#start, growable.length - this.#start);
+  }
+
+  /** Undefined if there is no room before this one. */
+  precededBy(head: Value): Slice | undefined {
+    const store = this.#store;
+    const start = this.#start - count(head);
+    if (!store.growable || store.first !== this.#start || start < 0) return undefined;
+    store.first = start;
+    let next = start;
+    for (const item of toItems(head)) store.growable[next++] = item;
+    return new Slice(store, start, this.#start + this.length - start);
   }
 }
 
@@ -119,7 +135,7 @@ export function slice(value: Value, start: number, end: number): Value {
   if (to - from === 1 || !isMany(value)) return itemAt(value, from);
   if (to - from === length) return value;
   if (!isItemArray(value) || to - from < SHORT) return value.slice(from, to);
-  return new Slice(value, from, to - from);
+  return new Slice({ items: value, first: 0 }, from, to - from);
 }
 
 export function pushAll(target: Item[], value: Value): void {
@@ -128,14 +144,21 @@ export function pushAll(target: Item[], value: Value): void {
   else for (const item of toItems(value)) target.push(item);
 }
 
-/** Takes time in proportion to `tail` alone when `head` is the last result of appending. */
-export function append(head: Value, tail: Value): Value {
+/** When a sequence grows step by step at one end, each step takes time for the new items alone. */
+export function concatenate(head: Value, tail: Value): Value {
   if (head === null) return tail;
   if (tail === null) return head;
-  const extended = head instanceof Slice ? head.extendedBy(tail) : undefined;
-  if (extended) return extended;
-  const items = toItems(head).slice();
-  const isAccumulating = items.length >= SHORT && items.length > count(tail);
+  const [before, after] = [count(head), count(tail)];
+  const grown =
+    before >= after
+      ? head instanceof Slice && head.followedBy(tail)
+      : tail instanceof Slice && tail.precededBy(head);
+  if (grown) return grown;
+  const isGrowing = Math.max(before, after) >= SHORT * Math.min(before, after);
+  const room = isGrowing && before < after ? after >> 1 : 0;
+  const items: Item[] = [];
+  for (let index = 0; index < room; index++) items.push(0);
+  pushAll(items, head);
   pushAll(items, tail);
-  return isAccumulating ? new Slice(items, 0, items.length, items) : items;
+  return isGrowing ? new Slice({ items, growable: items, first: room }, room, before + after) : items;
 }

@@ -1,0 +1,112 @@
+import { budget } from '../context/budget.ts';
+import { type Atomic, stringOf, TypedString, Untyped } from '../values/atomic.ts';
+import { toDouble } from '../values/cast.ts';
+import { CODEPOINT, type Collation } from '../values/collation.ts';
+import { compareForSort } from '../values/compare.ts';
+import { Decimal } from '../values/decimal.ts';
+import { Double } from '../values/double.ts';
+import { isNotANumber } from '../values/numeric.ts';
+
+/*
+ * Sorting through a comparison function is slow. So each column of keys is turned into ranks, by
+ * the platform's own sorts where the keys allow it, and the tuples are then counted into place.
+ */
+
+export type Key = Atomic | null;
+
+export interface SortRule {
+  descending: boolean;
+  emptyGreatest: boolean;
+  collation: Collation;
+}
+
+const SURROGATE = /[\ud800-\udfff]/;
+
+function isText(key: Atomic): boolean {
+  return typeof key === 'string' || key instanceof Untyped || key instanceof TypedString;
+}
+
+/** Whether no other such number has the same nearest double. */
+function fitsDouble(key: Atomic): boolean {
+  if (typeof key === 'number' || key instanceof Double) return true;
+  return key instanceof Decimal && key.coefficient < 1e15 && key.coefficient > -1e15;
+}
+
+function rankNumbers(keys: readonly Atomic[]): number[] {
+  const numbers = keys.map(toDouble);
+  const sorted = new Float64Array(numbers).sort();
+  return numbers.map((number) => {
+    let low = 0;
+    for (let high = sorted.length; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] < number) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  });
+}
+
+/** Undefined if JavaScript's order of strings is not the order of their codepoints. */
+function rankTexts(keys: readonly Atomic[]): number[] | undefined {
+  const texts = keys.map(stringOf);
+  const distinct = Array.from(new Set(texts));
+  if (distinct.some((text) => SURROGATE.test(text))) return undefined;
+  const ranks = new Map<string, number>();
+  for (const text of distinct.sort()) ranks.set(text, ranks.size);
+  return texts.map((text) => ranks.get(text) ?? 0);
+}
+
+function rankByComparing(keys: readonly Atomic[], collation: Collation): number[] {
+  const compare = (left: number, right: number): number => {
+    budget.spend(1);
+    return compareForSort(keys[left], keys[right], collation);
+  };
+  const ranks = keys.map(() => 0);
+  const order = keys.map((_, index) => index).sort(compare);
+  for (let place = 1; place < order.length; place++) {
+    const isTie = compare(order[place - 1], order[place]) === 0;
+    ranks[order[place]] = isTie ? ranks[order[place - 1]] : place;
+  }
+  return ranks;
+}
+
+/** For each key a number below their count: equal for equal keys, and greater for greater ones. */
+function rank(keys: readonly Atomic[], collation: Collation): number[] {
+  if (keys.every(fitsDouble)) return rankNumbers(keys);
+  const byText = collation === CODEPOINT && keys.every(isText) ? rankTexts(keys) : undefined;
+  return byText ?? rankByComparing(keys, collation);
+}
+
+/** Ranks up to the number of keys plus 3. NaN stands between the empty sequence and the rest. */
+function rankColumn(keys: readonly Key[], { descending, emptyGreatest, collation }: SortRule): number[] {
+  const top = keys.length + 3;
+  const present = rank(keys.filter((key) => key !== null), collation);
+  let next = 0;
+  return keys.map((key) => {
+    let rising = key === null ? 0 : present[next++] + 2;
+    if (key !== null && isNotANumber(key)) rising = 1;
+    if (rising < 2 && emptyGreatest) rising = top - rising;
+    return descending ? top - rising : rising;
+  });
+}
+
+/** A counting sort, which keeps the order of ties. */
+function sortByRank(order: readonly number[], ranks: readonly number[]): number[] {
+  const starts = new Int32Array(ranks.length + 5);
+  for (const each of ranks) starts[each + 1]++;
+  for (let each = 1; each < starts.length; each++) starts[each] += starts[each - 1];
+  const sorted = order.slice();
+  for (const index of order) sorted[starts[ranks[index]]++] = index;
+  return sorted;
+}
+
+/** The indexes of tuples in their stable order. There is one column of keys for each rule. */
+export function sortTuples(columns: readonly (readonly Key[])[], rules: readonly SortRule[]): number[] {
+  const unsorted = columns[0].map((_, index) => index);
+  if (unsorted.length < 2) return unsorted;
+  budget.spend(unsorted.length);
+  return columns.reduceRight(
+    (order, keys, column) => sortByRank(order, rankColumn(keys, rules[column])),
+    unsorted,
+  );
+}
