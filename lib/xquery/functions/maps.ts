@@ -10,7 +10,7 @@ import { joinAtomized } from '../values/atomize.ts';
 import type { FunctionItem } from '../values/function-item.ts';
 import { MapBuilder, XMap } from '../values/map.ts';
 import { Range } from '../values/range.ts';
-import { append, type Item, pushAll, toItems, type Value } from '../values/sequence.ts';
+import { concatenate, type Item, pushAll, toItems, type Value } from '../values/sequence.ts';
 import { type Builtin, define } from './builtin.ts';
 
 /** Gives the value for a key that two maps have. */
@@ -22,7 +22,7 @@ const RESOLUTIONS: ReadonlyMap<string, Resolution> = new Map([
   ['use-first', useFirst],
   ['use-any', useFirst],
   ['use-last', (_, later) => later],
-  ['combine', (earlier, later) => append(earlier, later)],
+  ['combine', (earlier, later) => concatenate(earlier, later)],
   [
     'reject',
     (_earlier, _later, key) => {

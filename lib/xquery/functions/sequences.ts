@@ -7,7 +7,15 @@ import { CODEPOINT } from '../values/collation.ts';
 import { hashKey, sameAtomic } from '../values/compare.ts';
 import { isNotANumber } from '../values/numeric.ts';
 import { Range } from '../values/range.ts';
-import { append, count, isMany, itemAt, slice, toItems, type Value } from '../values/sequence.ts';
+import {
+  concatenate,
+  count,
+  isMany,
+  itemAt,
+  slice,
+  toItems,
+  type Value,
+} from '../values/sequence.ts';
 import { type Builtin, define, defineWithContext } from './builtin.ts';
 import { collationOf } from './collation-argument.ts';
 import { deepEqual } from './deep-equal.ts';
@@ -16,7 +24,7 @@ function insertBefore(input: Value, position: Integer, inserted: Value): Value {
   if (inserted === null) return input;
   budget.spend(count(input) >> 3);
   const index = Number(position) - 1;
-  return append(append(slice(input, 0, index), inserted), slice(input, index, Infinity));
+  return concatenate(concatenate(slice(input, 0, index), inserted), slice(input, index, Infinity));
 }
 
 function remove(input: Value, position: Integer): Value {

@@ -37,7 +37,7 @@ function rankNumbers(keys: readonly Atomic[]): number[] {
   const sorted = new Float64Array(numbers).sort();
   return numbers.map((number) => {
     let low = 0;
-    for (let high = sorted.length; low < high; ) {
+    for (let high = sorted.length; low < high;) {
       const middle = (low + high) >>> 1;
       if (sorted[middle] < number) low = middle + 1;
       else high = middle;
@@ -78,9 +78,15 @@ function rank(keys: readonly Atomic[], collation: Collation): number[] {
 }
 
 /** Ranks up to the number of keys plus 3. NaN stands between the empty sequence and the rest. */
-function rankColumn(keys: readonly Key[], { descending, emptyGreatest, collation }: SortRule): number[] {
+function rankColumn(
+  keys: readonly Key[],
+  { descending, emptyGreatest, collation }: SortRule,
+): number[] {
   const top = keys.length + 3;
-  const present = rank(keys.filter((key) => key !== null), collation);
+  const present = rank(
+    keys.filter((key) => key !== null),
+    collation,
+  );
   let next = 0;
   return keys.map((key) => {
     let rising = key === null ? 0 : present[next++] + 2;
@@ -101,11 +107,14 @@ function sortByRank(order: readonly number[], ranks: readonly number[]): number[
 }
 
 /** The indexes of tuples in their stable order. There is one column of keys for each rule. */
-export function sortTuples(columns: readonly (readonly Key[])[], rules: readonly SortRule[]): number[] {
+export function sortTuples(
+  columns: readonly (readonly Key[])[],
+  rules: readonly SortRule[],
+): number[] {
   const unsorted = columns[0].map((_, index) => index);
   if (unsorted.length < 2) return unsorted;
   budget.spend(unsorted.length);
-  return columns.reduceRight(
+  return columns.reduceRight<number[]>(
     (order, keys, column) => sortByRank(order, rankColumn(keys, rules[column])),
     unsorted,
   );
