@@ -11,6 +11,8 @@ import type { Item, Value } from '../xquery/values/sequence.ts';
 /** Reads one option from its text; `undefined` refuses it. */
 export interface OptionType<Result> {
   expected: string;
+  /** Of the refusal, if it is not `XPTY0004`. */
+  code?: string;
   read(text: string): Result | undefined;
 }
 
@@ -36,6 +38,7 @@ export const FLAG: OptionType<boolean> = {
 
 export const AMOUNT: OptionType<number> = {
   expected: 'a number that is not negative',
+  code: 'FORG0001',
   read(text) {
     const number = tryParseDouble(text.trim()) ?? NaN;
     return number >= 0 && Number.isFinite(number) ? number : undefined;
@@ -44,6 +47,7 @@ export const AMOUNT: OptionType<number> = {
 
 export const COUNT: OptionType<number> = {
   expected: 'a whole number that is not negative',
+  code: 'FORG0001',
   read: (text) => (/^\s*\d{1,15}\s*$/.test(text) ? Number(text) : undefined),
 };
 
@@ -94,7 +98,7 @@ export function readOptions<Types extends Record<string, OptionType<unknown>>>(
     result[name] = isAtomic(value) ? type.read(stringOf(value)) : undefined;
     if (result[name] === undefined) {
       const message = `The option "${name}" takes ${type.expected}, not ${describeValue(value)}.`;
-      throw xqError('FORG0001', message);
+      throw xqError(type.code ?? 'XPTY0004', message);
     }
   }
   return result as Options<Types>;

@@ -1,0 +1,24 @@
+import { readFileSync } from 'node:fs';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { startTestServer } from '../../support/server.ts';
+
+// `basex` holds the answers of BaseX 9.7.2, recorded by conformance/basex-calls.ts.
+const calls = JSON.parse(readFileSync(new URL('calls.json', import.meta.url), 'utf8'));
+
+const ANSWER = `
+  declare variable $query external;
+  try {
+    string-join(xquery:eval($query) ! serialize(., map { 'method': 'adaptive' }), ' ')
+  } catch * {
+    'error ' || $err:code
+  }`;
+
+let server;
+beforeAll(async () => (server = await startTestServer()));
+afterAll(() => server.close());
+
+test.each(calls.map((call) => [call.query, call]))('%s', async (query, call) => {
+  const [answer] = await server.values(ANSWER, { bindings: { query } });
+  expect(answer).toBe(call.difference ? call.xqless : call.basex);
+  if (call.difference) expect(answer).not.toBe(call.basex);
+});
