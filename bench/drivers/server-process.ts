@@ -31,7 +31,7 @@ interface Setup {
 
 /** Runs `work` against a local server in another process. */
 export async function withServer<Result>(
-  settings: Settings,
+  settings: Pick<Settings, 'work'>,
   { files, environment }: Setup,
   work: (server: ServerProcess) => Promise<Result>,
 ): Promise<Result> {

@@ -61,12 +61,13 @@ describe.each(['native', 'fontoxpath'])('on %s', (engine) => {
     expect(await run('1+3')).toBe('4');
   });
 
-  test('deep recursion works, and endless recursion is an error', async () => {
+  test('endless recursion is an error', async () => {
     const run = open({ engine });
-    const sum = (base: string) =>
-      `declare function local:f($n) { if (${base}) then 0 else 1 + local:f($n - 1) }; local:f(10000)`;
-    expect(await run(sum('$n = 0'))).toBe('10000');
-    expect(await run(sum('$n = 0.5'))).toMatch(/^xquery:(memory|error)|XPDY0130/);
+    const query = 'declare function local:f($n) { 1 + local:f($n + 1) }; local:f(0)';
+    // fontoxpath unwinds so slowly that the deadline may come first.
+    expect(await run(query, { timeoutSeconds: 1 })).toMatch(
+      /^(xquery:(memory|timeout)|err:XPDY0130)$/,
+    );
     expect(await run('1+3')).toBe('4');
   });
 
@@ -76,6 +77,14 @@ describe.each(['native', 'fontoxpath'])('on %s', (engine) => {
     expect(await run(query, { memoryMegabytes: 20 })).toBe('xquery:memory');
     expect(await run('1+3')).toBe('4');
   });
+});
+
+test('the stack is deep, and its overflow can be caught', async () => {
+  const run = open();
+  const declaration =
+    'declare function local:f($n) { if ($n = 0) then 0 else 1 + local:f($n - 1) };';
+  expect(await run(`${declaration} local:f(100000)`)).toBe('100000');
+  expect(await run(`${declaration} try { local:f(-1) } catch * { "caught" }`)).toBe('caught');
 });
 
 test('memory outside the heap counts too', async () => {

@@ -1,5 +1,15 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { ServeOptions } from '../../local/serve.ts';
+import { EXIT } from '../failure.ts';
+import { connected, connection, type ConnectionFlags } from '../options.ts';
+import type { SmokeStep } from '../smoke.ts';
+import { printable, write, writeJson } from '../terminal.ts';
+
+function lineOf({ name, milliseconds, error }: SmokeStep): string {
+  return error
+    ? `FAILED  ${name}: ${printable(error)}\n`
+    : `ok      ${name} (${milliseconds} ms)\n`;
+}
 
 function port(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535) {
@@ -19,5 +29,15 @@ export function addServerCommands(program: Command): void {
     .action(async (flags: ServeOptions) => {
       const { serve } = await import('../../local/serve.ts');
       await serve(flags);
+    });
+
+  connected(program, 'smoke', 'check a running deployment from end to end, and clean up')
+    .option('--json', 'print JSON, one step a line')
+    .action(async (flags: ConnectionFlags) => {
+      const { smoke } = await import('../smoke.ts');
+      const report = (step: SmokeStep): void =>
+        void (flags.json ? writeJson(step) : write(lineOf(step)));
+      const { passed } = await smoke({ ...connection(flags), report });
+      if (!passed) process.exitCode = EXIT.failed;
     });
 }

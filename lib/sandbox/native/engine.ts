@@ -7,10 +7,11 @@ import type { Limits } from '../../contract/settings.ts';
 import { castBindings } from '../../modules/bindings.ts';
 import { catalogue } from '../../modules/catalogue.ts';
 import { withOutputs } from '../../modules/db/pending.ts';
-import { implicitVariables, runQuery } from '../../modules/evaluate.ts';
+import { implicitVariables, inputsOf, runQuery } from '../../modules/evaluate.ts';
 import { toJsonItems } from '../../modules/json-items.ts';
 import { QueryCache } from '../../modules/query-cache.ts';
 import { Session } from '../../modules/session.ts';
+import { analyze } from '../../xquery/analysis/analyze.ts';
 import { budget } from '../../xquery/context/budget.ts';
 import type { Query } from '../../xquery/index.ts';
 import { planOf } from '../../xquery/plan/plan.ts';
@@ -88,7 +89,10 @@ export class NativeEngine implements Engine {
 
   parse({ evaluation, compile, plan }: ParseTask): ParsedQuery {
     return this.withHost(evaluation, (host) => {
-      const { program } = this.prepare(evaluation, host).query;
+      const { query } = this.prepare(evaluation, host);
+      const program = compile
+        ? query.program
+        : analyze(query.text, { ...query.options, resolver: host });
       const variables = program.variables
         .filter(({ external }) => external)
         .map(({ name, type, value }) => ({
@@ -105,27 +109,28 @@ export class NativeEngine implements Engine {
     return this.withHost(evaluation, (host) => {
       const known = new Map(Object.entries(namespaces));
       const bindings = readInputs(evaluation.bindings, host, known);
-      const declared = implicitVariables(bindings, true);
-      const common = { baseUri: baseUriOf(evaluation), namespaces, declared };
-      const compile = (text: string, subject: string): Query => {
-        const query = stage(400, () => this.queries.get({ ...common, text }, host), subject);
+      const compile = (text: string, session: Session, subject: string): Query => {
+        const declared = implicitVariables(session.bindings, true);
+        const recipe = { text, baseUri: baseUriOf(evaluation), namespaces, declared };
+        const query = stage(400, () => this.queries.get(recipe, host), subject);
         checkKind(query, false);
         return query;
       };
-      const rowsQuery = compile(rows, 'The field "rows"');
-      const cellQueries = Object.entries(columns).map(
-        ([name, text]) => [name, compile(text, `Column "${name}"`)] as const,
-      );
-
       const session = new Session(host, this.queries, bindings);
+      const rowsQuery = compile(rows, session, 'The field "rows"');
+      const ofCells = session.nested(new Map([...bindings].filter(([name]) => name !== '')));
+      const cellQueries = Object.entries(columns).map(([name, text]) => {
+        const query = compile(text, ofCells, `Column "${name}"`);
+        return { name, query, inputs: inputsOf(query, ofCells) };
+      });
       const items = toItems(stage(422, () => runQuery(rowsQuery, session), 'The field "rows"'));
       return items.map((item, row) => {
         budget.spend(cellQueries.length);
-        const ofRow = session.nested(new Map(bindings).set('', item));
-        return cellQueries.map(([name, query]) =>
+        const focus = { contextItem: item, position: row + 1, size: items.length };
+        return cellQueries.map(({ name, query, inputs }) =>
           stage(
             422,
-            () => atomizeAll(runQuery(query, ofRow)).map(stringOf),
+            () => atomizeAll(query.evaluate({ ...inputs, ...focus })).map(stringOf),
             `Row ${row + 1}, column "${name}"`,
           ),
         );

@@ -34,7 +34,7 @@ export function contextItem(g: Generator, site: Site): Operand {
 export function contextNumber(g: Generator, site: Site, which: 'position' | 'size'): string {
   if (g.focus.kind === 'item') return g.focus[which];
   contextItem(g, site);
-  return '(1)';
+  return `(instance.inputs.${which} ?? 1)`;
 }
 
 /** The item, position and size for a function item to keep. All are `null` without a focus. */

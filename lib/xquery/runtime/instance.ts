@@ -24,6 +24,9 @@ import { loadLibrary } from './library.ts';
 export interface Inputs {
   run: Run;
   contextItem?: Item;
+  /** Of the context item. Both are 1 unless given. */
+  position?: number;
+  size?: number;
   /** For external variables, by `Q{uri}local`. */
   variables?: ReadonlyMap<string, Value>;
 }

@@ -1,0 +1,180 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { PERMISSIONS } from '../../lib/contract/permission.ts';
+import { moduleFunctions } from '../../lib/modules/catalogue.ts';
+import { standardFunctions } from '../../lib/xquery/functions/standard.ts';
+import { apiAt, startTestServer } from '../support/server.ts';
+import type { TestServer } from '../support/server.ts';
+
+const listener = createServer((_request, response) => response.end()).listen(0, '127.0.0.1');
+await once(listener, 'listening');
+const listenerHost = `127.0.0.1:${listener.address().port}`;
+
+const ofJobs = (prefix: string, stop: string) => [
+  `${prefix}:eval("1", (), map { "start": "P1D" })`,
+  ...['result', 'finished', 'wait', stop, 'list-details', 'bindings'].map(
+    (name) => `${prefix}:${name}("none")`,
+  ),
+  `${prefix}:list()`,
+];
+
+/** A call of each function that has an effect, under the least permission that it needs. */
+const READING = {
+  read: [
+    'fn:doc("/shop/a.xml")',
+    'fn:doc-available("/shop/a.xml")',
+    'fn:collection("/shop")',
+    'fn:uri-collection("/shop")',
+    'fn:unparsed-text("/one.xq")',
+    'fn:unparsed-text-lines("/one.xq")',
+    'fn:unparsed-text-available("/one.xq")',
+    'fn:json-doc("/one.xq")',
+    'fn:load-xquery-module("urn:library", map { "location-hints": "/library.xqm" })',
+    'db:get("shop")',
+    'db:open("shop")',
+    'db:list()',
+    'db:exists("shop")',
+    'xquery:invoke("/one.xq")',
+    'xquery:parse-uri("/one.xq")',
+    'xquery:eval(xs:anyURI("/one.xq"))',
+    `xquery:eval('import module namespace l = "urn:library" at "/library.xqm"; 1')`,
+    ...ofJobs('jobs', 'stop'),
+    ...ofJobs('job', 'remove'),
+    'jobs:invoke("/one.xq", (), map { "start": "P1D" })',
+    'jobs:ids()',
+    'job:execute("1")',
+  ],
+  admin: [
+    `http:send-request(<http:request method="GET"/>, "http://${listenerHost}/")`,
+    'jobs:services()',
+    'job:services()',
+    'jobs:eval("1", (), map { "start": "P1D", "service": true(), "id": "service" })',
+  ],
+};
+const UPDATING = {
+  write: [
+    'fn:put(<a/>, "/put.xml")',
+    'delete node doc("/shop/a.xml")/a/@none, rename node doc("/shop/a.xml")/* as "a" || prof:current-ns()',
+    'db:add("shop", <a/>, prof:current-ns() || ".xml")',
+    'db:put("shop", <a/>, "b.xml")',
+    'db:replace("shop", "b.xml", <a/>)',
+    'db:put("shop", <a/>, "c.xml"), db:delete("shop", "b.xml")',
+    'xquery:invoke-update("/put.xq")',
+  ],
+  create: ['db:create("new", <a/>, "a.xml")', 'db:drop("new")'],
+  admin: ['fn:put(<a/>, "/put.xqy")', 'db:put("shop", <a/>, "a.xq")'],
+};
+
+const listed = (table: object) =>
+  Object.entries(table).flatMap(([needed, calls]) => calls.map((call) => ({ needed, call })));
+const [reading, updating] = [listed(READING), listed(UPDATING)];
+const attempt = (call: string, index: number) =>
+  `try { if (count(${call}) >= 0) then ${index} else () } catch xquery:permission { } catch jobs:unknown { ${index} }`;
+
+/** The first gives the numbers of the reading calls that were allowed. Each other is one update. */
+const QUERIES = [
+  `string-join((${reading.map(({ call }, index) => attempt(call, index)).join(',\n')}), " ")`,
+  ...updating.map(({ call }) => call),
+];
+
+let server: TestServer;
+const callers = {};
+beforeAll(async () => {
+  server = await startTestServer({
+    auth: true,
+    adminToken: 'first',
+    settings: { allowedHosts: [listenerHost] },
+  });
+  for (const permission of PERMISSIONS) {
+    const { token } = (await server.post('/v1/tokens', { name: permission, permission })).body;
+    callers[permission] = apiAt(server.url, token);
+  }
+  await server.putFile('shop/a.xml', '<a/>');
+  await server.putFile('one.xq', '1');
+  await server.putFile('put.xq', 'put(<a/>, "put.xml")');
+  await server.putFile(
+    'library.xqm',
+    'module namespace l = "urn:library"; declare variable $l:a := 1;',
+  );
+  for (const [index, query] of QUERIES.entries()) {
+    await server.putFile(`queries/${index}.xq`, query);
+    const annotations = `${index > 0 ? '%updating' : ''} %rest:path("/${index}")`;
+    await server.putFile(
+      `app/${index}.xq`,
+      `declare ${annotations} function local:f() { ${query} }; ()`,
+    );
+  }
+});
+afterAll(() => Promise.all([server.close(), once(listener.close(), 'close')]));
+
+const nested = (index: number) => (index > 0 ? 'eval-update' : 'eval');
+
+/** Each runs `QUERIES[index]` with the permission `held`. */
+const WAYS = {
+  'a request': (held, index) =>
+    callers[held].post(`/v1/${nested(index)}`, { query: QUERIES[index] }),
+  'xquery:eval': (held, index) =>
+    server.post(`/v1/${nested(index)}`, {
+      query: `declare variable $q external; xquery:${nested(index)}($q, (), map { "permission": "${held}" })`,
+      bindings: { q: QUERIES[index] },
+    }),
+  'fork-join': (held) =>
+    server.post('/v1/eval', {
+      query: `declare variable $q external;
+        xquery:fork-join((xquery:eval($q, (), map { "permission": "${held}" }), function() { }))`,
+      bindings: { q: `function() { ${QUERIES[0]} }` },
+    }),
+  async 'a job'(held, index) {
+    const started = await callers[held].post('/v1/jobs', { query: QUERIES[index] });
+    return started.status === 202
+      ? callers[held].get(`/v1/jobs/${started.body.id}/result?wait=20`)
+      : started;
+  },
+  async 'a trigger'(held, index) {
+    const id = `${held}-${index}`;
+    const trigger = {
+      prefix: `in/${id}/`,
+      uri: `queries/${index}.xq`,
+      options: { permission: held },
+    };
+    const stored = await server.send('PUT', `/v1/triggers/${id}`, trigger);
+    if (stored.status >= 300) return stored;
+    await server.putFile(`in/${id}/a.xml`, '<a/>');
+    const started = async () =>
+      (await server.get('/v1/jobs')).body.jobs.find((job) => job.trigger === id);
+    const job = await vi.waitUntil(started, { timeout: 20_000, interval: 10 });
+    return server.get(`/v1/jobs/${job.id}/result?wait=20`);
+  },
+  RESTXQ: (held, index) => callers[held].get(`/app/${index}`),
+};
+
+test('the tables call every function that declares a permission', () => {
+  const calls = QUERIES.join();
+  const missing = [...standardFunctions, ...moduleFunctions]
+    .filter(
+      ({ permission, signature }) => permission && !calls.includes(signature.replace(/\(.*/s, '(')),
+    )
+    .map(({ signature }) => signature);
+  expect(missing).toEqual([]);
+});
+
+describe.each(Object.keys(WAYS))('through %s', (way) => {
+  test.each(PERMISSIONS)('%s allows what it should, and no more', async (held) => {
+    async function run(index: number) {
+      const answer = await WAYS[way](held, index);
+      if (answer.status !== 403 && answer.status >= 300)
+        throw new Error(`${QUERIES[index]}: ${answer.text}`);
+      return answer.status === 403 ? undefined : (answer.body?.items?.[0]?.value ?? answer.text);
+    }
+    const numbers = (await run(0))?.match(/\d+/g) ?? [];
+    const allowed = numbers.map((number) => reading[number]);
+    // Branches cannot update.
+    const updates = way === 'fork-join' ? [] : updating;
+    for (const [index, update] of updates.entries()) {
+      if ((await run(index + 1)) !== undefined) allowed.push(update);
+    }
+    const isEnough = ({ needed }) => PERMISSIONS.indexOf(held) >= PERMISSIONS.indexOf(needed);
+    expect(allowed).toEqual([...reading, ...updates].filter(isEnough));
+  });
+});
