@@ -33,9 +33,13 @@ test('the smoke check fails at the first step that a wrong token spoils', async 
 });
 
 test('the gateway has exactly the routes of the API, and each reaches its handler', async () => {
+  // API Gateway takes no route that ends in a slash.
   const keys = cloud.resources('ApiGatewayV2::Route').map((route) => route.RouteKey);
   expect(keys.toSorted()).toEqual(
-    allRoutes.map(({ method, path }) => `${method} ${path}`).toSorted(),
+    allRoutes
+      .filter(({ path }) => path !== '/app/')
+      .map(({ method, path }) => `${method} ${path}`)
+      .toSorted(),
   );
   for (const { method, path, permission } of allRoutes) {
     if (permission === 'open') continue;

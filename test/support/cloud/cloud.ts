@@ -19,6 +19,8 @@ import { synthesize } from './stack.ts';
 const ADMIN_TOKEN = 'the-generated-admin-token';
 
 async function listen(server: Server) {
+  // Closing idle connections would race with their reuse.
+  server.keepAliveTimeout = 0;
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }

@@ -27,10 +27,18 @@ export function startEvents(
 
   function deliver(rule, event: object) {
     const whole = { id: randomUUID(), time: new Date().toISOString(), resources: [], ...event };
-    for (const { Arn } of rule.Targets) {
+    const deliveries = rule.Targets.map(({ Arn }) => {
       const QueueUrl = queueUrl(Arn);
       const message = new SendMessageCommand({ QueueUrl, MessageBody: JSON.stringify(whole) });
-      (QueueUrl ? sqs.send(message) : invoke(Arn, whole)).catch(failed);
+      return QueueUrl ? sqs.send(message) : invoke(Arn, whole);
+    });
+    return Promise.all(deliveries).catch(failed);
+  }
+
+  // One after the other, so that ticks do not pile up on a slow machine.
+  async function tick(rule) {
+    for (; running; await sleep(TICK_MILLISECONDS)) {
+      await deliver(rule, { source: 'aws.events', 'detail-type': 'Scheduled Event', detail: {} });
     }
   }
 
@@ -54,20 +62,15 @@ export function startEvents(
   const polling = resources('Lambda::EventSourceMapping').map((mapping) =>
     poll(mapping).catch(failed),
   );
-  const ticker = setInterval(() => {
-    for (const rule of rules.filter(({ ScheduleExpression }) => ScheduleExpression)) {
-      deliver(rule, { source: 'aws.events', 'detail-type': 'Scheduled Event', detail: {} });
-    }
-  }, TICK_MILLISECONDS);
+  for (const rule of rules) if (rule.ScheduleExpression) void tick(rule);
 
   return {
     publish(event: object) {
       for (const rule of rules)
-        if (rule.EventPattern && matches(rule.EventPattern, event)) deliver(rule, event);
+        if (rule.EventPattern && matches(rule.EventPattern, event)) void deliver(rule, event);
     },
     async close() {
       running = false;
-      clearInterval(ticker);
       await Promise.all(polling);
     },
   };
