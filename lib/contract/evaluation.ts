@@ -21,6 +21,8 @@ export interface Evaluation {
   job?: { id: string; run: string };
   /** Serialization parameters. With them the result is serialized, without them it is items. */
   output?: Record<string, string>;
+  /** The file name's extension, if the serialized result is to be stored. It may pick the method. */
+  outputExtension?: string;
 }
 
 export type EvaluationResult =

@@ -25,6 +25,7 @@ export async function checkRequest(
   { evaluator, limits, clock }: JobDependencies,
   caller: Caller,
   request: JobRequest,
+  output?: Record<string, string>,
 ): Promise<void> {
   const { options, bindings, each, combine } = request;
   demand(caller.permission, 'read', 'Starting a job');
@@ -47,6 +48,7 @@ export async function checkRequest(
     evaluator.check({
       // A run's identity marks the evaluation as a job's, which may be updating.
       ...evaluationOf(job, definition, limits, { id: '', run: '' }),
+      output,
       timeoutSeconds: limits.requestSeconds,
       memoryMegabytes: limits.memoryMegabytes,
     });

@@ -60,7 +60,9 @@ export async function openEmbeddedDynamoDb(folder?: string): Promise<EmbeddedDyn
       handle: async (request: WireRequest) => ({ response: await answer(store, request) }),
     },
   });
-  const close = (done: Done): void => store.db.close(done);
+  const close = (done: Done): void => {
+    store.db.close(done);
+  };
   return { client, close: promisify(close) };
 }
 

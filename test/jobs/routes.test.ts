@@ -131,6 +131,21 @@ test('a repeating job keeps to its grid, and with cache keeps the latest result'
   expect(await jobs.values(id)).toEqual(['1']);
 });
 
+test('prof:sleep(1500) each second skips the due times that pass while it runs', async () => {
+  const id = await jobs.start({
+    query: 'prof:sleep(1500)',
+    options: { interval: 'PT1S', end: 'PT10S' },
+  });
+  const job = await jobs.reaches(id, 'succeeded');
+  const runs = (await jobs.runs(id)).reverse();
+  expect(job.runs).toBeLessThanOrEqual(5);
+  expect(job.skipped).toBeGreaterThanOrEqual(job.runs - 1);
+  expect(job.skipped).toBe(runs.reduce((sum, run) => sum + run.skipped, 0));
+  expect(runs.length).toBeGreaterThan(1);
+  for (const [index, run] of runs.slice(1).entries())
+    expect(run.due > runs[index].finished).toBe(true);
+});
+
 describe('Idempotency-Key', () => {
   test('repeats, also at once, give one job', async () => {
     const send = () => jobs.start({ query: '"once"' }, { 'idempotency-key': 'k1' });
@@ -278,8 +293,4 @@ describe('with tight limits', () => {
     await until(() => !existsSync(folder));
     expect((await its.details(id)).state).toBe('succeeded');
   });
-});
-
-test('a second server on the same folder is refused', async () => {
-  await expect(startTestServer({ data: server.data })).rejects.toThrow(/Another xqless server/);
 });

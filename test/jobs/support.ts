@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Runs until it is stopped, on either engine. */
-export const ENDLESS = 'count(for $i in 1 to 100000, $j in 1 to 100000 return $i[$j = -1])';
+/** Computes until it is stopped. */
+export const ENDLESS = 'declare function local:spin($n) { local:spin(1 - $n) }; local:spin(0)';
 
 /** Polls until `probe` gives something other than undefined or false. */
 export async function until(probe, seconds = 40) {

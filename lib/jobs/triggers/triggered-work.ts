@@ -43,8 +43,11 @@ export class TriggeredWork implements Work {
     const etag = async (file: string): Promise<string | undefined> =>
       (await retrying(clock, () => files.stat(file)))?.etag;
     const read = target === undefined ? undefined : await etag(path);
-    const output = target === undefined ? undefined : (origin.output ?? {});
-    const result = await evaluator.evaluate({ ...evaluation, output }, signal);
+    const serialization = target !== undefined && {
+      output: origin.output ?? {},
+      outputExtension: /\.(\w+)$/.exec(target)?.[1].toLowerCase(),
+    };
+    const result = await evaluator.evaluate({ ...evaluation, ...serialization }, signal);
     // The job that wrote the file may have recorded its depth only after this one started.
     const depth = knownDepth || (await this.#depthWithinLimit(origin));
     for (const updated of result.updated ?? []) {

@@ -130,7 +130,7 @@ export class Triggers {
       const permission = narrow(caller.permission, options?.permission);
       demand(permission, permissionToWrite(target), `Storing ${target}`);
     }
-    await checkRequest(this.#dependencies, caller, requestOf(trigger));
+    await checkRequest(this.#dependencies, caller, requestOf(trigger), output);
   }
 
   #all(): Promise<StoredTrigger[]> {

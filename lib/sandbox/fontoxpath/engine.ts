@@ -83,7 +83,9 @@ export class FontoxpathEngine implements Engine {
     const template = this.encoding.cloneNode(true) as Element;
     const items = (this.run(query, evaluation, { template, context }) as Encoded[]).map(toJsonItem);
     if (!output) return { items };
-    return stage(422, () => serializeResult(fromJsonItems(items), output));
+    return stage(422, () =>
+      serializeResult(fromJsonItems(items), output, {}, evaluation.outputExtension),
+    );
   }
 
   check({ evaluation }: CheckTask): void {

@@ -74,7 +74,7 @@ export class NativeEngine implements Engine {
       const declared = withParameterDocument(program.output, host, program.scope.baseUri);
       const result = resource
         ? respond(value, resource, declared)
-        : serializeResult(value, evaluation.output, declared);
+        : serializeResult(value, evaluation.output, declared, evaluation.outputExtension);
       return { ...result, trace, changes };
     });
   }

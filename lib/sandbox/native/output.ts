@@ -25,7 +25,11 @@ export function serializeResult(
   value: Value,
   requested: Parameters,
   declared?: Parameters,
+  extension?: string,
 ): TaskResult {
+  const isOpen = requested.method === undefined && declared?.method === undefined;
+  const implied = isOpen ? methodForFile(extension, value) : undefined;
+  if (implied) return serializeResult(value, { ...requested, method: implied }, declared);
   const { method, ...rest } = requested;
   if (method === 'csv') {
     const { names, rows } = tableOf(value);
@@ -36,6 +40,18 @@ export function serializeResult(
     'method' in given ? given : { method: methodFor(value), 'item-separator': '\n', ...given };
   const { bytes, mediaType } = serializeToBytes(value, parameters);
   return { body: bytes, mediaType };
+}
+
+/** A result of plain values is taken to be the file's text already. */
+function methodForFile(extension: string | undefined, value: Value): string | undefined {
+  if (extension !== 'json' && extension !== 'csv' && extension !== 'html') return undefined;
+  const plainest = methodFor(value);
+  const fits = {
+    json: plainest === 'adaptive',
+    csv: plainest !== 'text',
+    html: plainest === 'xml',
+  };
+  return fits[extension] ? extension : undefined;
 }
 
 /** Where no method is named, the plainest that can show the whole result. */

@@ -58,6 +58,8 @@ export async function startCloud(props: XqlessProps = {}) {
   const events = startEvents(resources, lambda.invoke, sqs, failures);
   const filesBucket = buckets.find((bucket) => bucket.NotificationConfiguration).name;
   let sequence = 0;
+  /** Asked twice for each call: before it takes effect, and before its answer goes back. */
+  const faults = { shouldFail: (_service: string, _role: string) => false };
 
   front.on('request', gateway(resources, lambda.invoke));
   aws.on('request', async (request, response) => {
@@ -74,6 +76,7 @@ export async function startCloud(props: XqlessProps = {}) {
       failures.push(`${role} may not ${denied.join(' on ')}`);
       return void response.writeHead(403).end();
     }
+    if (faults.shouldFail(service, role)) return void response.writeHead(500).end();
     if (service === 'secretsmanager')
       return void response.end(JSON.stringify({ SecretString: ADMIN_TOKEN }));
     if (service === 'events') {
@@ -89,7 +92,9 @@ export async function startCloud(props: XqlessProps = {}) {
       () => undefined,
     );
     if (!answer) return void response.destroy();
-    answer.pipe(response.writeHead(answer.statusCode!, answer.headers));
+    if (faults.shouldFail(service, role))
+      answer.resume().on('end', () => response.writeHead(500).end());
+    else answer.pipe(response.writeHead(answer.statusCode!, answer.headers));
     if (method === 'PUT' && input.bucket === filesBucket && answer.statusCode === 200) {
       const etag = answer.headers.etag!.replaceAll('"', '');
       const object = {
@@ -109,6 +114,9 @@ export async function startCloud(props: XqlessProps = {}) {
     resources,
     failures,
     published,
+    faults,
+    sqs,
+    s3: fauxqs.s3,
     invoke: lambda.invoke,
     logs: lambda.logs,
     async close() {

@@ -1,0 +1,90 @@
+/** Measures the local scheduler: `node bench/jobs.ts [lateness] [throughput] [tick] [batch]`. */
+import assert from 'node:assert/strict';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { JobResult } from '../lib/contract/jobs.ts';
+import { concurrently } from '../lib/storage/concurrently.ts';
+import { measureTick } from './jobs/tick.ts';
+import { withServer, type Subject } from './jobs/with-server.ts';
+
+const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
+
+function numberIn({ items: [item] }: JobResult): number {
+  assert('value' in item);
+  return Number(item.value);
+}
+
+/** From the due time to the moment at which the query itself reads the clock. */
+async function lateness({ start, result }: Subject): Promise<void> {
+  const first = Date.now() + 4000;
+  const dues = range(200).map((index) => first + index * 50);
+  const ids = await concurrently(dues, 4, (due) =>
+    start({ query: 'prof:current-ms()', options: { start: new Date(due).toISOString() } }),
+  );
+  const delays: number[] = [];
+  for (const [index, id] of ids.entries()) delays.push(numberIn(await result(id)) - dues[index]);
+  delays.sort((a, b) => a - b);
+  const [least, median, p95, most] = [0, 99, 189, 199].map((rank) => delays[rank]);
+  console.log(
+    `Lateness of 200 starts: p95 ${p95} ms (target: under 50); least ${least}, median ${median}, most ${most}`,
+  );
+}
+
+async function throughput({ start, result }: Subject): Promise<void> {
+  const begun = performance.now();
+  const ids = await concurrently(range(1000), 10, (number) => start({ query: `${number} + 3` }));
+  await concurrently(ids, 10, async (id, number) => {
+    assert.equal(numberIn(await result(id)), number + 3);
+  });
+  const seconds = ((performance.now() - begun) / 1000).toFixed(1);
+  console.log(`1,000 jobs from first POST to last result: ${seconds} s (target: under 20)`);
+}
+
+async function tick(): Promise<void> {
+  for (const waiting of [100, 10_000]) {
+    console.log(`A tick with ${waiting} waiting and 10 due: ${await measureTick(waiting)}`);
+  }
+}
+
+async function batch({ files, start, result, memory }: Subject, count: number): Promise<void> {
+  mkdirSync(join(files, 'invoices'));
+  const line = (n: number): string =>
+    `<line sku="s${n}"><count>2</count><price>${n}</price></line>`;
+  for (const number of range(count)) {
+    const invoice = `<invoice id="${number}">${range(5).map(line).join('')}</invoice>`;
+    writeFileSync(join(files, 'invoices', `${number}.xml`), invoice);
+  }
+  const run = async (): Promise<void> => {
+    const id = await start({
+      query: 'sum(//line/(count * price))',
+      each: { prefix: 'invoices/', suffix: '.xml' },
+      combine: 'declare variable $results external; sum($results)',
+    });
+    assert.equal(numberIn(await result(id)), count * 20);
+  };
+  const begun = performance.now();
+  await run();
+  const seconds = (performance.now() - begun) / 1000;
+  await memory('watch');
+  await run();
+  const { residentMegabytes, heapMegabytes } = await memory('peak');
+  console.log(
+    `A batch of ${count} invoices on cold workers: ${seconds.toFixed(1)} s, ${(count / seconds).toFixed(0)} files a second (target: 300); ` +
+      `the server's peak in a second run: ${heapMegabytes.toFixed(0)} MB of heap, ${residentMegabytes.toFixed(0)} MB resident`,
+  );
+}
+
+const PARTS: Record<string, () => Promise<void>> = {
+  lateness: () => withServer(lateness),
+  throughput: () => withServer(throughput),
+  tick,
+  async batch() {
+    for (const count of [1000, 10_000]) await withServer((subject) => batch(subject, count));
+  },
+};
+
+const chosen = process.argv.slice(2);
+for (const name of chosen.length > 0 ? chosen : Object.keys(PARTS)) {
+  assert(name in PARTS, `The parts are ${Object.keys(PARTS).join(', ')}.`);
+  await PARTS[name]();
+}
