@@ -10,7 +10,8 @@ import { isBlank, XmlWriter } from './xml-writer.ts';
 function gapsAround(children: readonly XNode[], info: TreeInfo): readonly string[] {
   const rootIndex = children.findIndex((child) => child.kind === ELEMENT);
   const { layout, xmlDeclaration, doctype } = info;
-  if (layout?.rootIndex === rootIndex && layout.gaps.length === children.length + 1) return layout.gaps;
+  if (layout?.rootIndex === rootIndex && layout.gaps.length === children.length + 1)
+    return layout.gaps;
   const gaps = children.map((_, index): string => (index > 0 ? '\n' : ''));
   if (xmlDeclaration) gaps[0] = `${xmlDeclaration}\n`;
   if (doctype) gaps[rootIndex] += `${doctype}\n`;
@@ -25,6 +26,7 @@ function write(children: readonly XNode[], info: TreeInfo, encoding: string): Ui
   const settings = settingsOf({ encoding, 'byte-order-mark': 'no' });
   const output = new Output(settings);
   const writer = new XmlWriter(output, settings);
+  writer.repeatsDeclarations = info.layout !== undefined;
   const isAsRead = encoding === info.encoding;
   for (const [index, gap] of gapsAround(children, info).entries()) {
     output.raw(index > 0 || isAsRead ? gap : declaring(encoding, gap));
@@ -49,7 +51,10 @@ export function serializeStored(node: XNode): Uint8Array {
   const elements = children.filter((child) => child.kind === ELEMENT).length;
   if (elements !== 1 || children.some((child) => child.kind === TEXT)) {
     const found = elements === 1 ? 'text beside it' : elements;
-    throw xqError('FOUP0001', `A stored document must have one root element, but would have ${found}.`);
+    throw xqError(
+      'FOUP0001',
+      `A stored document must have one root element, but would have ${found}.`,
+    );
   }
   const { encoding = 'UTF-8' } = info;
   try {

@@ -45,6 +45,8 @@ interface Shadowed {
 
 /** The xml output method. It walks the rows in order, so depth costs no stack. */
 export class XmlWriter {
+  /** Whether a namespace row is written even if the same binding is in force already. */
+  repeatsDeclarations = false;
   protected readonly output: Output;
   protected readonly settings: Settings;
   /** What the output has declared so far. */
@@ -182,7 +184,7 @@ export class XmlWriter {
   /** Writes a namespace declaration, unless it is in force already. */
   protected declareNamespace(element: number, prefix: string, uri: string): void {
     const previous = this.#bindings.get(prefix) ?? '';
-    if (previous === uri || prefix === 'xml') return;
+    if ((previous === uri && !this.repeatsDeclarations) || prefix === 'xml') return;
     this.#shadowed.push({ element, prefix, uri: previous });
     this.#bindings.set(prefix, uri);
     this.output.raw(prefix === '' ? ' xmlns="' : ` xmlns:${prefix}="`);

@@ -1,0 +1,83 @@
+import { writeFileSync } from 'node:fs';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { startTestServer, type TestServer } from '../support/server.ts';
+import { DB_CALLS } from './db-calls.ts';
+
+let server: TestServer;
+beforeAll(async () => {
+  server = await startTestServer();
+});
+afterAll(() => server.close());
+
+async function call(query: string, options = {}) {
+  const body = { query, options, output: { method: 'adaptive', 'item-separator': ' | ' } };
+  let answer = await server.post('/v1/eval', body);
+  if (answer.body?.code === 'xquery:update') answer = await server.post('/v1/eval-update', body);
+  return answer.status === 200 ? answer.text : answer.body.code;
+}
+
+test('the calls that were compared with BaseX', async () => {
+  for (const [query, expected] of DB_CALLS)
+    expect([query, await call(query)]).toEqual([query, expected]);
+});
+
+test('a string names a stored file or folder to copy', async () => {
+  await server.putFile('in/1.xml', '<?xml version="1.0"?>\n<a/>\n');
+  await server.putFile('in/more/2.xml', '<b/>');
+  await server.putFile('in/notes.txt', 'not XML');
+  await call(`db:create('copy', 'in')`);
+  await call(`db:add('copy', 'in/1.xml', 'again/'), db:put('copy', doc('in/more/2.xml'), '3.xml')`);
+  expect(await server.values(`db:list('copy')`)).toEqual([
+    '1.xml',
+    '3.xml',
+    'again/1.xml',
+    'more/2.xml',
+  ]);
+  expect((await server.get('/v1/files/copy/1.xml')).text).toBe('<?xml version="1.0"?>\n<a/>\n');
+});
+
+test('a file without an extension is a document if it is well-formed', async () => {
+  await call(`db:create('plain', <order/>, 'order-17')`);
+  await server.putFile('plain/README', 'Orders, one a file.');
+  expect(await call(`db:get('plain'), collection('plain'), uri-collection('plain')`)).toBe(
+    '<order/> | <order/> | "xqless:/plain/order-17"',
+  );
+});
+
+test('a collection of many files arrives in path order, and a malformed one is named', async () => {
+  const create = `let $n := 1001 to 2100 return db:create('many', $n ! <n>{.}</n>, $n ! (. || '.xml'))`;
+  expect(await call(create)).toBe('');
+  expect(await call(`deep-equal(db:get('many') ! xs:integer(.), 1001 to 2100)`)).toBe('true()');
+  await server.putFile('many-more/a.xml', '<a/>');
+  await server.putFile('next/a.xml', '<a/>');
+  expect(await server.values(`db:list()[. >= 'many' and . <= 'next']`)).toEqual([
+    'many',
+    'many-more',
+    'next',
+  ]);
+
+  writeFileSync(`${server.data}/files/many/1500.xml`, '<n>');
+  await expect(server.values(`count(collection('many'))`)).rejects.toThrow(
+    /FODC0002.*many\/1500.xml at line 1/,
+  );
+});
+
+test('each function asks for its permission, in a nested query too', async () => {
+  await call(`db:create('guarded', <a/>, 'a.xml')`);
+  const nested = (query: string, permission: string) =>
+    call(`xquery:eval-update("${query}", (), map { 'permission': '${permission}' })`);
+  for (const run of [(query, permission) => call(query, { permission }), nested]) {
+    expect(await run(`db:add('guarded', <b/>, 'b.xml')`, 'read')).toBe('xquery:permission');
+    expect(
+      await run(`delete node doc('guarded/a.xml')/a/*, db:delete('guarded', 'a.xml')`, 'read'),
+    ).toBe('xquery:permission');
+    expect(await run(`db:create('other')`, 'write')).toBe('xquery:permission');
+    expect(await run(`db:drop('guarded')`, 'write')).toBe('xquery:permission');
+    expect(await run(`db:put('guarded', <a/>, 'run.xq')`, 'create')).toBe('xquery:permission');
+    expect(await run(`put(<a/>, 'guarded/run.XQM')`, 'create')).toBe('xquery:permission');
+  }
+  expect(await call(`db:exists('guarded')`, { permission: 'none' })).toBe('xquery:permission');
+  await server.putFile('guarded/own.xq', '1');
+  expect(await call(`db:drop('guarded')`, { permission: 'create' })).toBe('xquery:permission');
+  expect(await server.values(`db:list('guarded')`)).toEqual(['a.xml', 'own.xq']);
+});
