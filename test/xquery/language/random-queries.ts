@@ -12,7 +12,23 @@ const PROLOG = `
   declare function local:same($value) { $value };
   declare function local:twice($n as xs:integer) as xs:integer { $n * 2 };
   declare function local:keyed($key) { $doc//*[@k = $key] };
-  declare function local:fresh($n) { <b k="{$n}">{$n}</b> };`;
+  declare function local:fresh($n) { <b k="{$n}">{$n}</b> };
+  declare function local:show($item) {
+    typeswitch ($item)
+    case node() return concat(name($item), "=", $item, " after ", count($item/preceding::*))
+    case xs:integer | xs:untypedAtomic return [$item]
+    default return $item };`;
+
+const DEPTH = 4;
+
+/** What the whole query loops over, so that there is something to hoist and to join. */
+const LOOPS = [
+  ['$doc//b', 'node'],
+  ['(1, 2, 3)', 'integer'],
+  ['("1", "2", "x")', 'text'],
+  ['($doc, $other)//a', 'node'],
+  ['(1, 2.0, 3e0)', 'number'],
+];
 
 const AXES = [
   'child',
@@ -245,10 +261,10 @@ class QueryMaker {
   /** The variables, and the parts of the focus, that are of a sort. */
   #inScope(sort, { variables, focus }) {
     const fits = (other) =>
-      other === sort ||
-      other === ITEM_OF[sort] ||
+      [sort, ITEM_OF[sort]].includes(other) ||
+      (other === 'integer' && sort.startsWith('number')) ||
       sort === 'items' ||
-      (sort === 'probe' && !ITEM_OF[other]);
+      (['probe', 'item'].includes(sort) && !ITEM_OF[other]);
     const found = variables.filter((each) => fits(each.sort)).map(({ name }) => name);
     if (focus && fits(focus)) found.push('.');
     if (focus && fits('number')) found.push('position()', 'last()');
@@ -260,11 +276,11 @@ class QueryMaker {
   make(sort, outer) {
     const scope = { ...outer, depth: outer.depth + 1 };
     const known = this.#inScope(sort, scope);
-    const form = scope.depth > 6 ? this.#below(4) : this.#below(10);
+    const form = scope.depth > DEPTH ? this.#below(4) : this.#below(10);
     if (known.length > 0 && form >= 1 && form <= 3) return `«${this.#pick(known)}»`;
-    if (scope.depth > 6) return `«${this.#fill(TEMPLATES[sort][0], scope)}»`;
+    if (scope.depth > DEPTH) return `«${this.#fill(TEMPLATES[sort][0], scope)}»`;
     const item = ITEM_OF[sort];
-    if (item && form >= 8) return `«${this.flwor(sort, scope)}»`;
+    if (item && form >= 8) return `«${this.#flwor(sort, scope)}»`;
     if (item && form === 7) {
       const template = this.#pick(SEQUENCE_TEMPLATES)
         .replaceAll('{S', `{${sort}`)
@@ -292,8 +308,10 @@ class QueryMaker {
   /** A comparison of a new variable with what was in scope before it: the shape of a join. */
   #joinCondition({ sort, name }, before) {
     const key = sort === 'nodes' ? `${name}/${this.#word('KEY')}` : name;
-    const operator = this.#word(this.#pick(['GENERAL', 'GENERAL', 'VALUE']));
-    return `«${key}» ${operator} ${this.make(this.#pick(['probe', 'texts', 'numbers']), before)}`;
+    const operator = this.#word(this.#pick(['GENERAL', 'GENERAL', 'GENERAL', 'VALUE']));
+    const alike = sort === 'nodes' ? this.#pick(['texts', 'numbers']) : sort;
+    const probe = this.#pick([ITEM_OF[alike], ITEM_OF[alike], alike, 'probe']);
+    return `«${key}» ${operator} ${this.make(probe, before)}`;
   }
 
   #quantifier(outer) {
@@ -318,7 +336,7 @@ class QueryMaker {
     const extra =
       form === 6 ? `at ${this.#bind('integer', scope)}` : form === 7 ? 'allowing empty' : '';
     const guard = form === 5 ? ` where ${this.make('boolean', scope)}` : '';
-    const join = form >= 3 ? ` where ${this.#joinCondition(range, before)}` : '';
+    const join = form >= 4 ? ` where ${this.#joinCondition(range, before)}` : '';
     return `for ${range.name} ${extra} in ${range.value}${guard}${join}`;
   }
 
@@ -367,7 +385,15 @@ class QueryMaker {
     }
   }
 
-  flwor(sort, outer) {
+  query() {
+    const [values, sort] = this.#pick(LOOPS);
+    const scope = { variables: [], depth: 0 };
+    const name = this.#bind(sort, scope);
+    const result = this.#pick(['nodes', 'numbers', 'texts', 'items', 'boolean', 'nodes']);
+    return `for ${name} in «${values}» return ("|", ${this.make(result, scope)})`;
+  }
+
+  #flwor(sort, outer) {
     const scope = { ...outer };
     const clauses = [this.#for(scope)];
     for (let more = this.#below(4); more > 0; more--)
@@ -381,9 +407,8 @@ class QueryMaker {
  * the compiler knows nothing of its type or order and takes none of its short cuts.
  */
 export function queryFrom(choices) {
-  const body = new QueryMaker(choices).flwor('items', { variables: [], depth: 0 });
+  const body = new QueryMaker(choices).query();
   const spelt = (open) => body.replaceAll('«', open).replaceAll('»', ')');
-  const whole = (text) =>
-    `${PROLOG} (${text}) ! (., . instance of xs:integer, . instance of xs:string, .[. instance of node()]/count(preceding::*))`;
+  const whole = (text) => `${PROLOG} (${text}) ! local:show(.)`;
   return { body: spelt('('), plain: whole(spelt('(')), opaque: whole(spelt('local:same(')) };
 }
