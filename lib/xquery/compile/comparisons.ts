@@ -1,11 +1,10 @@
 import type { Site } from '../context/static-context.ts';
 import { type Comparison, MIRRORED } from '../optimizer/patterns.ts';
-import { atomized, holds, holdsNodes, holdsText, mayHoldNumbers } from '../optimizer/static-type.ts';
+import { holds, holdsNodes, holdsText, mayHoldNumbers, UNTYPED } from '../optimizer/static-type.ts';
+import { compareSequences, type ComparisonRules } from '../runtime/comparisons.ts';
 import { hasValue } from '../runtime/nodes.ts';
-import { compareSequences, type ComparisonRules } from '../runtime/operators.ts';
 import type { Comparator, Expr, ExprOf } from '../syntax/ast.ts';
 import { XS } from '../values/atomic-type.ts';
-import { atomize } from '../values/atomize.ts';
 import { CODEPOINT, compareCodepoints, resolveCollation } from '../values/collation.ts';
 import { compareGeneral, compareValues } from '../values/compare.ts';
 import { atomicValue, atomizeItem } from './atomization.ts';
@@ -16,6 +15,7 @@ import {
   doubleOf,
   isUntyped,
   type Operand,
+  type PlainOperand,
   present,
   textOf,
   unlessEmpty,
@@ -86,13 +86,18 @@ function withShortcuts(expr: Comparison, left: Operand, right: Operand, general:
   }
   const isEquality = operator === 'eq' || operator === 'ne';
   const mayBeText = operands.every(({ type }) => !holds(type, XS.numeric));
-  if (isEquality && mayBeText && at.scope.defaultCollation === CODEPOINT.uri) cases.push(both('string'));
+  if (isEquality && mayBeText && at.scope.defaultCollation === CODEPOINT.uri)
+    cases.push(both('string'));
   if (cases.length === 0) return general;
   return `(${cases.join(' || ')} ? ${left.js} ${JS_COMPARATORS[operator]} ${right.js} : ${general})`;
 }
 
 /** An expression for a value comparison, which is `ifEmpty` if an operand is empty. */
-export function valueComparison(g: Generator, expr: ExprOf<'valueComparison'>, ifEmpty: string): string {
+export function valueComparison(
+  g: Generator,
+  expr: ExprOf<'valueComparison'>,
+  ifEmpty: string,
+): string {
   const role = `an operand of ${expr.operator}`;
   const [left, right] = [expr.left, expr.right].map((operand) => atomicValue(g, operand, role));
   const condition = pairCondition(g, expr, present(left), present(right));
@@ -106,39 +111,57 @@ function isScanned(g: Generator, expr: Expr): boolean {
   return holdsNodes(type) || (type.item.kind === 'atomic' && (type.max === 1 || isStream(g, expr)));
 }
 
-/** The operand that is evaluated once, with its items as nodes or atomic values. */
-function fixedSide(g: Generator, expr: Expr): Operand {
-  const operand = g.value(expr);
-  const { type } = operand;
-  if (holdsNodes(type) && type.max === 1 && isUntyped(operand)) return atomizeItem(g, operand, expr.at);
-  if (holdsNodes(type) || type.item.kind === 'atomic') return operand;
-  return g.compute(expr.at, g.call(atomize, box(g, operand)), atomized(type));
+/** Whether the left operand is the better one to scan, while the right one is held fixed. */
+function scansLeft(g: Generator, { left, right }: Comparison): boolean {
+  const merit = (expr: Expr): number =>
+    isScanned(g, expr) ? 1 + Number(isStream(g, expr)) * 2 + Number(g.typeOf(expr).max > 1) : 0;
+  return merit(left) >= merit(right);
 }
 
-export function generalComparison(g: Generator, expr: ExprOf<'generalComparison'>): string {
-  const { left, right, operator, at } = expr;
-  const [leftType, rightType] = [g.typeOf(left), g.typeOf(right)];
-  const isLoopWorthwhile =
-    [left, right].every((operand) => operand.kind !== 'range') &&
-    ((isScanned(g, left) && isScanned(g, right)) || [leftType, rightType].some(holdsNodes));
-  if (!isLoopWorthwhile) {
-    const [first, second] = [boxed(g, g.value(left)), boxed(g, g.value(right))];
-    const swaps = left.kind === 'range';
-    const rules = g.ref(comparisonRules(swaps ? MIRRORED[operator] : operator, at));
-    const operands = swaps ? [second.js, first.js] : [first.js, second.js];
-    g.mark(at);
-    return withShortcuts(expr, first, second, g.call(compareSequences, rules, ...operands));
+/** Compares one item, on the left, with any value. */
+function listCondition(g: Generator, expr: Comparison, item: Operand, list: PlainOperand): string {
+  const { operator, at } = expr;
+  g.mark(at);
+  const general = g.call(
+    compareSequences,
+    g.ref(comparisonRules(operator, at)),
+    box(g, item),
+    list.js,
+  );
+  if (!holdsText(item.type) || at.scope.defaultCollation !== CODEPOINT.uri) {
+    return withShortcuts(expr, item, list, general);
   }
-  const scansLeft = isScanned(g, left) && (leftType.max > 1 || rightType.max <= 1 || !isScanned(g, right));
-  const fixed = fixedSide(g, scansLeft ? right : left);
+  const onText = textCondition(g, operator, item, { form: 'untyped', js: list.js, type: UNTYPED });
+  return `(typeof ${list.js} === 'string' ? ${onText} : ${general})`;
+}
+
+export function generalComparison(g: Generator, written: ExprOf<'generalComparison'>): string {
+  const { left, right, operator } = written;
+  const isTurned = left.kind === 'range' || !scansLeft(g, written);
+  const expr = isTurned
+    ? { ...written, left: right, right: left, operator: MIRRORED[operator] }
+    : written;
+  if (!isScanned(g, expr.left)) {
+    const [first, second] = [boxed(g, g.value(expr.left)), boxed(g, g.value(expr.right))];
+    g.mark(expr.at);
+    const rules = g.ref(comparisonRules(expr.operator, expr.at));
+    return withShortcuts(expr, first, second, g.call(compareSequences, rules, first.js, second.js));
+  }
+  const fixedType = g.typeOf(expr.right);
+  const isOneItem = fixedType.max === 1 && isScanned(g, expr.right);
+  const fixed = isOneItem
+    ? atomicValue(g, expr.right, 'an operand')
+    : boxed(g, g.value(expr.right));
   const result = g.mutable(false);
   g.escapable((leave) => {
-    const compareWithFixed = (item: Operand): void =>
-      g.eachOf(fixed, (other) => {
-        const condition = scansLeft ? pairCondition(g, expr, item, other) : pairCondition(g, expr, other, item);
-        g.line(`if (${condition}) { ${result} = true; ${leave} }`);
-      });
-    g.each(scansLeft ? left : right, compareWithFixed, 'repeats');
+    if (fixedType.min === 0) g.line(`if (${fixed.js} === null) ${leave}`);
+    const compare = (item: Operand): void => {
+      const condition = isOneItem
+        ? pairCondition(g, expr, item, present(fixed))
+        : listCondition(g, expr, item, fixed);
+      g.line(`if (${condition}) { ${result} = true; ${leave} }`);
+    };
+    g.each(expr.left, compare, 'repeats');
   });
   return result;
 }

@@ -1,18 +1,23 @@
-import { EFFECTS, FOCUS } from '../optimizer/dependencies.ts';
-import { holdsNodes, isOrdered, isPeer } from '../optimizer/static-type.ts';
+import { EFFECTS } from '../optimizer/dependencies.ts';
+import { ANY_NODE, holdsNodes, isOrdered, isPeer } from '../optimizer/static-type.ts';
 import { countDescendants } from '../runtime/axes.ts';
-import { documentRow, inDocumentOrder, pathResult } from '../runtime/nodes.ts';
+import {
+  documentRow,
+  inDocumentOrder,
+  OVERLAPPING_AXES,
+  pathResult,
+  widestContexts,
+} from '../runtime/nodes.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
-import { ownersOfValue } from '../tree/indexes.ts';
 import { ATTRIBUTE, ELEMENT } from '../tree/tree.ts';
 import { many, one } from '../types/sequence-type.ts';
-import { CODEPOINT } from '../values/collation.ts';
 import { fromItems } from '../values/sequence.ts';
-import { eachOnAxis, patternDecides, patternOf, REVERSE_AXES, tagOf } from './axes.ts';
-import { contextItem, eachInFocus, type Source } from './focus.ts';
+import { eachOnAxis, patternDecides, patternOf, REVERSE_AXES } from './axes.ts';
+import { contextItem, eachInFocus, focusOn, type Source } from './focus.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
 import { asNode, type NodeOperand, type Operand, valueOperand } from './operand.ts';
 import { filtered } from './predicates.ts';
+import { valueCandidates } from './value-index.ts';
 
 type Step = ExprOf<'step'>;
 type Path = ExprOf<'path'>;
@@ -27,24 +32,6 @@ export function rootValue(g: Generator, expr: ExprOf<'root'>): NodeOperand {
   const { tree } = contextNode(g, expr);
   g.mark(expr.at);
   return { form: 'node', tree, row: g.temp(g.call(documentRow, tree)), type: g.typeOf(expr) };
-}
-
-/** For `name[@key = 'text']` and `name[key = $text]`: the rows that the tree's index offers. */
-function valueCandidates(g: Generator, step: Step, origin: NodeOperand): string | undefined {
-  const { axis, test, predicates } = step;
-  const first = predicates.at(0);
-  const isIndexed = (axis === 'child' || axis === 'descendant') && test.nodeKind === ELEMENT;
-  if (!isIndexed || first?.kind !== 'generalComparison') return undefined;
-  const { operator, left, right, at } = first;
-  if (operator !== 'eq' || at.scope.defaultCollation !== CODEPOINT.uri) return undefined;
-  if (left.kind !== 'step' || !['literal', 'variable'].includes(right.kind)) return undefined;
-  const holderKind = { attribute: ATTRIBUTE, child: ELEMENT }[left.axis as string];
-  const key = left.test.nodeKind === holderKind ? tagOf(left.test) : undefined;
-  if (key === undefined || left.predicates.length > 0 || !g.facts.isFixed(right, FOCUS)) return undefined;
-  const probe = g.value(right);
-  if (probe.form === 'node' || probe.form === 'double') return undefined;
-  const owners = g.call(ownersOfValue, origin.tree, origin.row, key, probe.js);
-  return g.temp(`typeof ${probe.js} === 'string' ? ${owners} : null`);
 }
 
 export function eachInStep(g: Generator, step: Step, consume: Consumer, order: Order): void {
@@ -67,6 +54,10 @@ export function eachInStep(g: Generator, step: Step, consume: Consumer, order: O
   g.eachOf(valueOperand(g.temp(g.call(fromItems, `${backwards}.reverse()`)), type), consume);
 }
 
+function isUnnumbered(g: Generator, { predicates }: Step): boolean {
+  return !predicates.some((predicate) => g.facts.isPositional(predicate));
+}
+
 /** Whether skipping context nodes inside earlier ones is all it takes to keep document order. */
 function isStaircase(g: Generator, { left, right }: Path): boolean {
   const context = g.typeOf(left);
@@ -74,7 +65,7 @@ function isStaircase(g: Generator, { left, right }: Path): boolean {
   const holdsElements = context.item.kind === 'node' && context.item.nodeKind === ELEMENT;
   const descends =
     right.axis === 'descendant' || (right.axis === 'descendant-or-self' && holdsElements);
-  return descends && !right.predicates.some((predicate) => g.facts.isPositional(predicate));
+  return descends && isUnnumbered(g, right);
 }
 
 /** Whether the path's items come out as `order` needs them, without being sorted. */
@@ -92,6 +83,18 @@ function needsNoSort(g: Generator, path: Path, order: Order): boolean {
 
 /** Runs `visitRight` with each context node of the path's last step as the focus. */
 function eachContext(g: Generator, path: Path, visitRight: () => void, order: Order): void {
+  const { left, right } = path;
+  const context = g.typeOf(left);
+  const overlaps =
+    right.kind === 'step' && OVERLAPPING_AXES.includes(right.axis) && context.max > 1;
+  if (overlaps && order === 'repeats' && isUnnumbered(g, right) && !g.facts.has(right, EFFECTS)) {
+    const nodes = g.collectArray((take) => eachInFocus(g, path, take, 'repeats'));
+    const widest = valueOperand(
+      g.temp(g.call(widestContexts, nodes, g.ref(right.axis))),
+      many(ANY_NODE),
+    );
+    return g.eachOf(widest, (node) => g.withFocus(focusOn(g, node), visitRight));
+  }
   if (!isStaircase(g, path)) {
     return eachInFocus(g, path, visitRight, order === 'repeats' ? 'unordered' : order);
   }
@@ -113,7 +116,8 @@ function eachUnsorted(g: Generator, path: Path, consume: Consumer, order: Order)
 /** Adds the number of nodes that `…//name` finds to `total`, if it need not visit them for that. */
 export function addDescendantCount(g: Generator, expr: Expr, total: string): boolean {
   const step = expr.kind === 'path' ? expr.right : expr;
-  if (step.kind !== 'step' || step.axis !== 'descendant' || step.predicates.length > 0) return false;
+  if (step.kind !== 'step' || step.axis !== 'descendant' || step.predicates.length > 0)
+    return false;
   if (!patternDecides(step.test) || (step.test.nodeKind ?? ELEMENT) >= ATTRIBUTE) return false;
   const add = (): void => {
     const { tree, row } = contextNode(g, step);
@@ -128,7 +132,9 @@ export function addDescendantCount(g: Generator, expr: Expr, total: string): boo
 function sortedValue(g: Generator, path: Path): Operand {
   const type = g.typeOf(path);
   const isPlain = holdsNodes(type) && !g.facts.has(path.right, EFFECTS);
-  const items = g.collectArray((take) => eachUnsorted(g, path, take, isPlain ? 'repeats' : 'exact'));
+  const items = g.collectArray((take) =>
+    eachUnsorted(g, path, take, isPlain ? 'repeats' : 'exact'),
+  );
   const code = holdsNodes(type)
     ? g.call(fromItems, g.call(inDocumentOrder, items))
     : g.call(pathResult, items);

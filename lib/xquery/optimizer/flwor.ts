@@ -10,7 +10,7 @@ import { holds, holdsNodes, holdsText } from './static-type.ts';
 type Flwor = ExprOf<'flwor'>;
 
 /** Whether an expression gives a value whatever its variables hold. Such a one may move freely. */
-function cannotFail(expr: Expr, facts: Facts): boolean {
+export function cannotFail(expr: Expr, facts: Facts): boolean {
   const isSafe = (inner: Expr): boolean => cannotFail(inner, facts);
   const isSafeTest = (inner: Expr): boolean => isSafeCondition(inner, facts);
   switch (expr.kind) {
@@ -20,7 +20,8 @@ function cannotFail(expr: Expr, facts: Facts): boolean {
       return true;
     case 'path': {
       const { left, right } = expr;
-      const isPlainStep = right.kind === 'step' && right.predicates.every(({ kind }) => kind === 'literal');
+      const isPlainStep =
+        right.kind === 'step' && right.predicates.every(({ kind }) => kind === 'literal');
       return isPlainStep && holdsNodes(facts.typeOf(left)) && isSafe(left);
     }
     case 'generalComparison': {
@@ -40,7 +41,10 @@ function cannotFail(expr: Expr, facts: Facts): boolean {
 
 export function isSafeCondition(condition: Expr, facts: Facts): boolean {
   const type = facts.typeOf(condition);
-  return cannotFail(condition, facts) && (holdsNodes(type) || (type.max === 1 && holds(type, XS.boolean)));
+  return (
+    cannotFail(condition, facts) &&
+    (holdsNodes(type) || (type.max === 1 && holds(type, XS.boolean)))
+  );
 }
 
 /** Whether a condition may be tested before a clause instead of after it. */
@@ -74,7 +78,9 @@ function advanceConditions(flwor: Flwor, facts: Facts): void {
 function evaluatesOnce(parent: Expr, child: Expr): boolean {
   if (parent.kind === 'flwor') return child === clauseExpressions(parent.clauses[0])[0];
   if (parent.kind === 'quantified') return child === parent.value;
-  return !['inlineFunction', 'try', 'copyModify'].includes(parent.kind) && !givesFocus(parent, child);
+  return (
+    !['inlineFunction', 'try', 'copyModify'].includes(parent.kind) && !givesFocus(parent, child)
+  );
 }
 
 /** Puts `value` in the place of the only use of `variable`, if that is evaluated once at most. */
@@ -96,7 +102,9 @@ function inlineLet(flwor: Flwor, index: number, facts: Facts): void {
   const { variable, value } = clause;
   const later = flwor.clauses.slice(index + 1);
   if (later.some(({ kind }) => kind === 'groupBy')) return;
-  const users = [...later.flatMap(clauseExpressions), flwor.result].filter((expr) => facts.uses(expr, variable));
+  const users = [...later.flatMap(clauseExpressions), flwor.result].filter((expr) =>
+    facts.uses(expr, variable),
+  );
   const barrier = later.findIndex(({ kind }) => kind !== 'let' && kind !== 'where');
   const reachable =
     barrier < 0

@@ -1,19 +1,11 @@
 import type { Expr, ExprOf, Variable } from '../syntax/ast.ts';
-import { XS } from '../values/atomic-type.ts';
-import { QName } from '../values/qname.ts';
-import { count } from '../values/sequence.ts';
 import { type Dependencies, EFFECTS, FOCUS, POSITION, SIZE, VOLATILE } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { isSafeCondition } from './flwor.ts';
 import type { Loops } from './loops.ts';
 import { conjuncts, isComparison, MIRRORED, reference } from './patterns.ts';
-import { holds, holdsText } from './static-type.ts';
 
 type Join = ExprOf<'join'>;
-
-/** A list of up to this many constants is searched sooner than it is looked up. */
-const SHORT_LIST = 8;
-const MEMBER = new QName('', 'member');
 
 /** What a join's index depends on: its input and its key, but not its probe. */
 export function indexDependencies(facts: Facts, { input, key, variable }: Join): Dependencies {
@@ -38,8 +30,10 @@ export class JoinFinder {
   #join(input: Expr, condition: Expr, variable?: Variable): Join | undefined {
     const facts = this.#facts;
     if (!isComparison(condition) || condition.operator === 'ne') return undefined;
-    if (facts.typeOf(input).max <= 1 || facts.has(condition, VOLATILE | POSITION | SIZE)) return undefined;
-    const seesItem = (side: Expr): boolean => (variable ? facts.uses(side, variable) : facts.has(side, FOCUS));
+    if (facts.typeOf(input).max <= 1 || facts.has(condition, VOLATILE | POSITION | SIZE))
+      return undefined;
+    const seesItem = (side: Expr): boolean =>
+      variable ? facts.uses(side, variable) : facts.has(side, FOCUS);
     const { left, right, operator, at } = condition;
     if (seesItem(left) === seesItem(right)) return undefined;
     const general = condition.kind === 'generalComparison';
@@ -48,16 +42,23 @@ export class JoinFinder {
       : { key: right, probe: left, operator: MIRRORED[operator] };
     const join: Join = { kind: 'join', at, input, variable, general, ...sides };
     const indexed = indexDependencies(facts, join);
-    if (indexed.flags & EFFECTS || [input, join.key, join.probe].some(({ kind }) => kind === 'range')) return undefined;
+    if (
+      indexed.flags & EFFECTS ||
+      [input, join.key, join.probe].some(({ kind }) => kind === 'range')
+    )
+      return undefined;
     const loops = this.#loops;
-    return loops.levelOf(indexed) < loops.levelOf(facts.dependencies(join.probe)) ? join : undefined;
+    return loops.levelOf(indexed) < loops.levelOf(facts.dependencies(join.probe))
+      ? join
+      : undefined;
   }
 
   /** Rewrites the `for` clause at `index` and one of the conditions that follow it. */
   inClauses(flwor: ExprOf<'flwor'>, index: number): void {
     const facts = this.#facts;
     const clause = flwor.clauses[index];
-    if (clause.kind !== 'for' || clause.position || clause.allowingEmpty || clause.variable.type) return;
+    if (clause.kind !== 'for' || clause.position || clause.allowingEmpty || clause.variable.type)
+      return;
     const { variable, value } = clause;
     const passed: Expr[] = [];
     for (let next = index + 1; next < flwor.clauses.length; next++) {
@@ -66,7 +67,12 @@ export class JoinFinder {
       // Conditions before this one may guard it. They go into the index, unless it needs no guard.
       const guards = isSafeCondition(where.condition, facts) ? [] : passed;
       const clauses = guards.map((condition) => ({ kind: 'where' as const, condition }));
-      const guarded: Expr = { kind: 'flwor', at: value.at, clauses: [{ ...clause }, ...clauses], result: reference(value.at, variable) };
+      const guarded: Expr = {
+        kind: 'flwor',
+        at: value.at,
+        clauses: [{ ...clause }, ...clauses],
+        result: reference(value.at, variable),
+      };
       const join = this.#join(guards.length > 0 ? guarded : value, where.condition, variable);
       if (join) {
         clause.value = join;
@@ -84,7 +90,10 @@ export class JoinFinder {
     const [first, ...others] = conjuncts(predicate);
     const join = this.#join(input, first);
     if (!join) return undefined;
-    const remaining: Expr[] = others.length > 0 ? [{ kind: 'logical', at: predicate.at, operator: 'and', operands: others }] : [];
+    const remaining: Expr[] =
+      others.length > 0
+        ? [{ kind: 'logical', at: predicate.at, operator: 'and', operands: others }]
+        : [];
     return [...remaining, ...rest].reduce<Expr>(
       (filtered, next) => ({ kind: 'filter', at: next.at, input: filtered, predicate: next }),
       join,
@@ -93,7 +102,9 @@ export class JoinFinder {
 
   #inStep(step: ExprOf<'step'>, withStep: (step: Expr) => Expr): Expr | undefined {
     const { predicates } = step;
-    const lastPositional = predicates.findLastIndex((predicate) => this.#facts.isPositional(predicate));
+    const lastPositional = predicates.findLastIndex((predicate) =>
+      this.#facts.isPositional(predicate),
+    );
     for (let index = lastPositional + 1; index < predicates.length; index++) {
       const input = withStep({ ...step, predicates: predicates.slice(0, index) });
       const found = this.#filtering(input, predicates[index], predicates.slice(index + 1));
@@ -110,22 +121,6 @@ export class JoinFinder {
     return join && { ...expr, value: join, condition: { kind: 'literal', at, value: true } };
   }
 
-  /** So does `$id = $list`. */
-  #inMembership(expr: ExprOf<'generalComparison'>): Expr | undefined {
-    const facts = this.#facts;
-    const { at, left, right } = expr;
-    const isLong = right.kind !== 'constant' || count(right.value) > SHORT_LIST;
-    if (expr.operator !== 'eq' || right.kind === 'range' || !isLong) return undefined;
-    const variable: Variable = { name: MEMBER };
-    const condition: Expr = { ...expr, left, right: reference(at, variable) };
-    // The index compares every member, so a search that stops early could miss an error of it.
-    const types = [facts.typeOf(left), facts.typeOf(right)];
-    const areAlike = types.every(holdsText) || types.every((type) => holds(type, XS.numeric));
-    const join = areAlike ? this.#join(right, condition, variable) : undefined;
-    const always: Expr = { kind: 'literal', at, value: true };
-    return join && { kind: 'quantified', at, every: false, variable, value: join, condition: always };
-  }
-
   inExpression(expr: Expr): Expr | undefined {
     switch (expr.kind) {
       case 'filter':
@@ -133,11 +128,11 @@ export class JoinFinder {
       case 'step':
         return this.#inStep(expr, (step) => step);
       case 'path':
-        return expr.right.kind === 'step' ? this.#inStep(expr.right, (right) => ({ ...expr, right })) : undefined;
+        return expr.right.kind === 'step'
+          ? this.#inStep(expr.right, (right) => ({ ...expr, right }))
+          : undefined;
       case 'quantified':
         return this.#inQuantifier(expr);
-      case 'generalComparison':
-        return this.#inMembership(expr);
       default:
         return undefined;
     }

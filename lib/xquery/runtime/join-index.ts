@@ -8,7 +8,7 @@ import { isNumeric, toDouble } from '../values/cast.ts';
 import { compareGeneral, compareValues, hashKey } from '../values/compare.ts';
 import { Double, Float } from '../values/double.ts';
 import type { Item, Value } from '../values/sequence.ts';
-import type { ComparisonRules } from './operators.ts';
+import type { ComparisonRules } from './comparisons.ts';
 
 /** Indexes of keys, by what they hash to. */
 type Buckets = Map<unknown, number[]>;

@@ -1,6 +1,8 @@
 import { xqError } from '../errors.ts';
+import type { Axis } from '../syntax/ast.ts';
 import { compareNodes, XNode } from '../tree/node.ts';
-import { DOCUMENT, TEXT, type Tree } from '../tree/tree.ts';
+import { ATTRIBUTE, DOCUMENT, TEXT, type Tree } from '../tree/tree.ts';
+import { Untyped } from '../values/atomic.ts';
 import { fromItems, type Item, toItems, type Value } from '../values/sequence.ts';
 import { failOn } from './failures.ts';
 
@@ -81,6 +83,38 @@ export function nodeOrder(left: Value, right: Value): number | null {
 export function documentRow(tree: Tree): number {
   if (tree.kind(tree.root) === DOCUMENT) return tree.root;
   throw xqError('XPDY0050', 'A path starts with "/", but the context node is not in a document.');
+}
+
+/** The text of a value that is one node, string or untyped value; else `null`. */
+export function soleText(value: Value): string | null {
+  if (typeof value === 'string') return value;
+  if (value instanceof Untyped) return value.value;
+  return value instanceof XNode ? value.stringValue() : null;
+}
+
+export const OVERLAPPING_AXES: readonly Axis[] = [
+  'following',
+  'preceding',
+  'following-sibling',
+  'preceding-sibling',
+];
+
+/** Of many context nodes, those few from which one of `OVERLAPPING_AXES` reaches all that any reaches. */
+export function widestContexts(nodes: readonly XNode[], axis: Axis): Value {
+  const isSibling = axis.endsWith('sibling');
+  const reach = ({ tree, row }: XNode): number =>
+    axis.startsWith('following') ? -tree.end(row) : row;
+  const widest = new Map<Tree, Map<number, XNode>>();
+  for (const node of nodes) {
+    if (isSibling && node.kind >= ATTRIBUTE) continue;
+    const byParent = widest.get(node.tree) ?? new Map<number, XNode>();
+    const parent = isSibling ? node.tree.parent(node.row) : -1;
+    const rival = byParent.get(parent);
+    if (!rival || reach(node) > reach(rival)) widest.set(node.tree, byParent.set(parent, node));
+  }
+  return fromItems(
+    Array.from(widest.values()).flatMap((byParent) => Array.from(byParent.values())),
+  );
 }
 
 /** Compares a node's string value without making a string of it. */

@@ -1,4 +1,3 @@
-import { budget } from '../context/budget.ts';
 import { xqError, XQueryError } from '../errors.ts';
 import type { CastTarget, Comparator } from '../syntax/ast.ts';
 import { add, divide, integerDivide, modulo, multiply, subtract } from '../values/arithmetic.ts';
@@ -6,11 +5,10 @@ import { XArray } from '../values/array.ts';
 import { type Atomic, isAtomic, TypedInteger } from '../values/atomic.ts';
 import { atomize, atomizeAll, effectiveBoolean } from '../values/atomize.ts';
 import { cast, castable, castToList, isNumeric, toDouble } from '../values/cast.ts';
-import { CODEPOINT, type Collation } from '../values/collation.ts';
-import { compareGeneral, compareValues } from '../values/compare.ts';
+import { CODEPOINT } from '../values/collation.ts';
+import { compareValues } from '../values/compare.ts';
 import { XMap, MapBuilder } from '../values/map.ts';
 import type { Namespaces } from '../values/namespaces.ts';
-import { Range } from '../values/range.ts';
 import {
   count,
   fromItems,
@@ -33,50 +31,6 @@ export const OPERATIONS = {
   idiv: integerDivide,
   mod: modulo,
 } as const;
-
-/** Everything about a general comparison but its operands. */
-export interface ComparisonRules {
-  operator: Comparator;
-  collation: Collation;
-  namespaces: Namespaces;
-}
-
-/** The items of a range that decide every comparison with `other`. */
-function decisiveItems(range: Range, other: Atomic): Atomic[] {
-  const ends = [range.at(0), range.at(range.length - 1)];
-  if (typeof other === 'bigint') {
-    const isInside = ends.some((end) => end <= other) && ends.some((end) => end >= other);
-    return isInside ? [...ends, other] : ends;
-  }
-  const offset = Math.round((toDouble(other) - Number(range.first)) * range.step);
-  return offset > 0 && offset < range.length ? [...ends, range.at(offset)] : ends;
-}
-
-function compareWithAll(rules: ComparisonRules, left: Atomic, right: Value): boolean {
-  const { operator, collation, namespaces } = rules;
-  const candidates =
-    right instanceof Range && isNumeric(left) ? decisiveItems(right, left) : atomizeAll(right);
-  budget.spend(candidates.length);
-  for (const candidate of candidates) {
-    if (compareGeneral(operator, left, candidate, collation, namespaces)) return true;
-  }
-  return false;
-}
-
-/** A general comparison of any two values. */
-export function compareSequences(rules: ComparisonRules, left: Value, right: Value): boolean {
-  const first = atomize(left);
-  if (first === null) return false;
-  const second = atomize(right);
-  if (isAtomic(first)) {
-    if (!isAtomic(second)) return compareWithAll(rules, first, second);
-    return compareGeneral(rules.operator, first, second, rules.collation, rules.namespaces);
-  }
-  for (let index = 0, item = itemAt(first, 0); item !== null; item = itemAt(first, ++index)) {
-    if (isAtomic(item) && compareWithAll(rules, item, second)) return true;
-  }
-  return false;
-}
 
 /** The position that a predicate's value selects: `null` if it is no number, 0 if it fits none. */
 function selectedPosition(value: Value): number | null {

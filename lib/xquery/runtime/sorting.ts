@@ -34,6 +34,11 @@ function fitsDouble(key: Atomic): boolean {
 
 function rankNumbers(keys: readonly Atomic[]): number[] {
   const numbers = keys.map(toDouble);
+  const least = numbers.reduce((left, right) => Math.min(left, right), Infinity);
+  const areDense = numbers.every(
+    (number) => Number.isSafeInteger(number) && number - least < numbers.length,
+  );
+  if (areDense) return numbers.map((number) => (number - least) | 0);
   const sorted = new Float64Array(numbers).sort();
   return numbers.map((number) => {
     let low = 0;

@@ -2,7 +2,7 @@ import { nameKeys } from './names.ts';
 import { ATTRIBUTE, type Tree } from './tree.ts';
 
 /** In a smaller subtree, looking at each candidate is quick enough. */
-const LARGE_SUBTREE = 1024;
+export const LARGE_SUBTREE = 1024;
 
 const NO_ROWS = new Int32Array(0);
 
@@ -105,7 +105,6 @@ export function ownersOfValue(
   value: string,
 ): Int32Array | null {
   const size = tree.sizes[row];
-  if (size < LARGE_SUBTREE) return null;
   const { byName, byValue, probed } = indexesOf(tree);
   let index = byValue.get(key);
   if (!index) {
@@ -118,7 +117,9 @@ export function ownersOfValue(
     .map((holder) => tree.parent(holder))
     .filter((owner) => owner > row && owner < row + size);
   if (owners.length === 0) return NO_ROWS;
-  return (key & 7) === ATTRIBUTE ? Int32Array.from(owners) : Int32Array.from(new Set(owners)).sort();
+  return (key & 7) === ATTRIBUTE
+    ? Int32Array.from(owners)
+    : Int32Array.from(new Set(owners)).sort();
 }
 
 /** The index of the first of the sorted rows that is not before `row`. */

@@ -2,12 +2,12 @@ import { XNode } from '../tree/node.ts';
 import { ATTRIBUTE, ELEMENT, TEXT, type Tree } from '../tree/tree.ts';
 import { XArray } from '../values/array.ts';
 import { isAtomic, typeOf } from '../values/atomic.ts';
-import { FunctionItem } from '../values/function-item.ts';
+import { FunctionItem, type KnownType } from '../values/function-item.ts';
 import { XMap } from '../values/map.ts';
 import { Range } from '../values/range.ts';
 import { isMany, type Item, Slice, toItems, type Value } from '../values/sequence.ts';
 import type { FunctionSignature, ItemType, NodeTest, SequenceType } from './sequence-type.ts';
-import { isSignatureSubtype, isSubtype } from './subtype.ts';
+import { isItemSubtype, isSignatureSubtype, isSubtype } from './subtype.ts';
 
 const ATTRIBUTE_ANNOTATIONS = ['untypedAtomic', 'anyAtomicType', 'anySimpleType', 'anyType'];
 
@@ -54,22 +54,53 @@ export function matchesItem(item: Item, type: ItemType): boolean {
     case 'node':
       return item instanceof XNode && matchesNode(item.tree, item.row, type);
     case 'function':
-      return item instanceof FunctionItem && (!type.signature || hasSignature(item, type.signature));
+      return (
+        item instanceof FunctionItem && (!type.signature || hasSignature(item, type.signature))
+      );
     case 'map': {
       const { entry } = type;
       if (!(item instanceof XMap)) return false;
       if (!entry) return true;
-      for (const [key, value] of item.entries()) {
-        if (!typeOf(key).isSubtypeOf(entry.key) || !matches(value, entry.value)) return false;
-      }
-      return true;
+      return hasContent(
+        item,
+        type,
+        (value, key = '') => typeOf(key).isSubtypeOf(entry.key) && matches(value, entry.value),
+      );
     }
     case 'array': {
       const { member } = type;
       if (!(item instanceof XArray)) return false;
-      return !member || item.members.every((value) => matches(value, member));
+      return !member || hasContent(item, type, (value) => matches(value, member));
     }
   }
+}
+
+/** Remembers its answer, since a recursive function checks each state of its accumulator. */
+function hasContent(
+  container: XMap | XArray,
+  type: ItemType,
+  admits: KnownType['admits'],
+): boolean {
+  if (container.knownType && isItemSubtype(container.knownType.type, type)) return true;
+  const fits =
+    container instanceof XMap
+      ? container.values.every((value, index) => admits(value, container.keys[index]))
+      : container.members.every((value) => admits(value));
+  if (fits && container.size > 0) container.knownType = { type, admits };
+  return fits;
+}
+
+/** Long sequences that were checked, since one may be passed to a function again and again. */
+const knownItemTypes = new WeakMap<readonly Item[], ItemType>();
+const LONG_SEQUENCE = 64;
+
+function allMatch(items: readonly Item[], type: ItemType): boolean {
+  const isLong = items.length >= LONG_SEQUENCE;
+  const known = isLong ? knownItemTypes.get(items) : undefined;
+  if (known && isItemSubtype(known, type)) return true;
+  const fits = items.every((item) => matchesItem(item, type));
+  if (fits && isLong) knownItemTypes.set(items, type);
+  return fits;
 }
 
 /** `instance of`. */
@@ -81,5 +112,5 @@ export function matches(value: Value, type: SequenceType): boolean {
   if (value instanceof Range) return matchesItem(value.first, type.item);
   // A recursive function checks each tail of a sequence, and each state of an accumulator.
   if (value instanceof Slice) return value.all(type.item, matchesItem);
-  return toItems(value).every((item) => matchesItem(item, type.item));
+  return allMatch(toItems(value), type.item);
 }

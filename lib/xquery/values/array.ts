@@ -6,7 +6,7 @@ import { XS } from './atomic-type.ts';
 import { type Integer, TypedInteger, Untyped } from './atomic.ts';
 import { atomizeOptional } from './atomize.ts';
 import { cast } from './cast.ts';
-import { FunctionItem } from './function-item.ts';
+import { FunctionItem, type KnownType } from './function-item.ts';
 import { Overlay } from './overlay.ts';
 import type { Value } from './sequence.ts';
 
@@ -32,6 +32,7 @@ export function outOfBounds(position: Integer, size: number): XQueryError {
 export class XArray extends FunctionItem {
   static readonly EMPTY = new XArray([]);
 
+  knownType: KnownType | undefined;
   #storage: readonly Value[];
   /** The same storage, if it has never been handed out: then it may grow behind every window. */
   #growable: Value[] | undefined;
@@ -103,7 +104,7 @@ export class XArray extends FunctionItem {
       this.#changes?.get(slotOf(end)) === undefined
     ) {
       this.#growable.push(member);
-      return this.#window(this.#start, this.#size + 1);
+      return this.#window(this.#start, this.#size + 1).#admit(member);
     }
     if (!isWasteful && this.#size > SMALL) {
       return this.#window(this.#start, this.#size + 1).#change(end, member);
@@ -112,7 +113,8 @@ export class XArray extends FunctionItem {
     members.push(member);
     const array = new XArray(members);
     array.#growable = members;
-    return array;
+    array.knownType = this.knownType;
+    return array.#admit(member);
   }
 
   prepend(member: Value): XArray {
@@ -151,6 +153,7 @@ export class XArray extends FunctionItem {
     const array = new XArray(this.#storage);
     array.#growable = this.#growable;
     array.#changes = this.#changes;
+    array.knownType = this.knownType;
     array.#start = start;
     array.#size = size;
     return array;
@@ -159,6 +162,11 @@ export class XArray extends FunctionItem {
   /** Only for a window that nobody has seen yet. */
   #change(offset: number, member: Value): this {
     this.#changes = (this.#changes ?? new Overlay<Value>()).with(slotOf(offset), member);
+    return this.#admit(member);
+  }
+
+  #admit(member: Value): this {
+    if (!this.knownType?.admits(member)) this.knownType = undefined;
     return this;
   }
 }

@@ -1,4 +1,5 @@
-import type { FunctionSignature } from '../types/sequence-type.ts';
+import type { FunctionSignature, ItemType } from '../types/sequence-type.ts';
+import type { Atomic } from './atomic.ts';
 import type { QName } from './qname.ts';
 import type { Value } from './sequence.ts';
 
@@ -12,6 +13,12 @@ export abstract class FunctionItem {
   get arity(): number {
     return this.signature.parameters.length;
   }
+}
+
+/** A type that a map or an array is known to have. One that is made from it tests only what is new. */
+export interface KnownType {
+  type: ItemType;
+  admits(value: Value, key?: Atomic): boolean;
 }
 
 export type Callable = (...args: Value[]) => Value;

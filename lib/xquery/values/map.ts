@@ -5,7 +5,7 @@ import { XS } from './atomic-type.ts';
 import { type Atomic, Untyped } from './atomic.ts';
 import { atomizeOptional } from './atomize.ts';
 import { mapKey } from './compare.ts';
-import { FunctionItem } from './function-item.ts';
+import { FunctionItem, type KnownType } from './function-item.ts';
 import { Overlay } from './overlay.ts';
 import type { Value } from './sequence.ts';
 
@@ -57,6 +57,7 @@ interface Change {
 export class XMap extends FunctionItem {
   static readonly EMPTY = new XMap([], []);
 
+  knownType: KnownType | undefined;
   #keys: readonly Atomic[];
   #values: readonly Value[];
   #index: Index | undefined;
@@ -124,6 +125,18 @@ export class XMap extends FunctionItem {
   }
 
   put(key: Atomic, value: Value): XMap {
+    const map = this.#put(key, value);
+    if (this.knownType?.admits(value, key)) map.knownType = this.knownType;
+    return map;
+  }
+
+  remove(key: Atomic): XMap {
+    const map = this.#remove(key);
+    map.knownType = this.knownType;
+    return map;
+  }
+
+  #put(key: Atomic, value: Value): XMap {
     const id = idOf(key);
     this.#leaveCrowdedIndex();
     if (this.#isSmall()) return this.#putSmall(search(this.#keys, id), key, value);
@@ -140,7 +153,7 @@ export class XMap extends FunctionItem {
       : this.#changed(slot, { key, value, order }, 0);
   }
 
-  remove(key: Atomic): XMap {
+  #remove(key: Atomic): XMap {
     const id = idOf(key);
     if (this.#isSmall()) {
       const slot = search(this.#keys, id);
