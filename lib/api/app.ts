@@ -104,7 +104,9 @@ function detailsOf(error: unknown, { method, path }: RouteDescription, log: Log)
   return { status: 500, code: 'xqless:internal', detail: 'The server has logged a fault.' };
 }
 
-function honoPath({ path }: RouteDescription): string {
+function honoPath({ method, path }: RouteDescription): string {
+  // A route for any method reads its own URL, and also serves the folder with a trailing slash.
+  if (method === 'ANY') return path.replace(/\{\w+\+\}$/, '*');
   return path.replace(/\{(\w+)\}/g, ':$1').replace(/\{(\w+)\+\}/, ':$1{[\\s\\S]+}');
 }
 

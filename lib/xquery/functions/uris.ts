@@ -5,12 +5,12 @@ import { anyUri, type TypedString } from '../values/atomic.ts';
 import { isAbsoluteUri, isValidUri, parseUri, resolveUri } from '../values/uri.ts';
 import { type Builtin, define, defineWithContext } from './builtin.ts';
 
+/** `encodeURIComponent` leaves five marks alone, and refuses half a surrogate pair. */
 function percentEncode(text: string): string {
-  let encoded = '';
-  for (const byte of new TextEncoder().encode(text)) {
-    encoded += `%${byte.toString(16).toUpperCase().padStart(2, '0')}`;
-  }
-  return encoded;
+  return encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')).replace(
+    /[!'()*]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
 }
 
 function escaping(escaped: RegExp): (text: string | null) => string {

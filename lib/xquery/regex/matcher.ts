@@ -51,7 +51,7 @@ export class Matcher {
   constructor(program: Program, text: string) {
     this.#program = program;
     this.#text = text;
-    this.#registers = Array.from({ length: program.registers }, () => -1);
+    this.#registers = new Array<number>(program.registers);
     const bits = program.forks * (text.length + 1);
     if (!program.hasReferences && bits <= MOST_REMEMBERED)
       this.#taken = new Uint8Array((bits >> 3) + 1);

@@ -2,10 +2,11 @@
 
 const SURROGATE = /[\ud800-\udfff]/;
 const SHORT = 24;
+const LONG = 256;
+const MOST_REMEMBERED = 4;
 
-/** Loops ask about the same long text again and again. */
-let lastText = '';
-let lastOffsets: Uint32Array | undefined;
+/** Loops ask about the same few long texts again and again. The latest is first. */
+let remembered: { text: string; offsets: Uint32Array | undefined }[] = [];
 
 function isLowSurrogate(unit: number): boolean {
   return (unit & 0xfc00) === 0xdc00;
@@ -32,10 +33,18 @@ function findOffsets(text: string): Uint32Array | undefined {
 
 /** Where each codepoint starts, and where the last ends. Undefined if each is one unit long. */
 function offsetsOf(text: string): Uint32Array | undefined {
-  if (text.length <= SHORT) return findOffsets(text);
-  if (text !== lastText) lastOffsets = findOffsets(text);
-  lastText = text;
-  return lastOffsets;
+  if (text.length <= LONG) return findOffsets(text);
+  for (const each of remembered) {
+    if (each.text !== text) continue;
+    // An equal copy takes a pass to compare; the very same string takes none.
+    each.text = text;
+    return each.offsets;
+  }
+  // Evaluation is synchronous, so this runs once the query has ended.
+  if (remembered.length === 0) queueMicrotask(() => (remembered = []));
+  const offsets = findOffsets(text);
+  remembered = [{ text, offsets }, ...remembered.slice(0, MOST_REMEMBERED - 1)];
+  return offsets;
 }
 
 export function codepointLength(text: string): number {
@@ -43,8 +52,21 @@ export function codepointLength(text: string): number {
   return offsets ? offsets.length - 1 : text.length;
 }
 
+/** The offset after that many codepoints. */
+function walk(text: string, count: number): number {
+  let offset = 0;
+  for (let left = count; left > 0 && offset < text.length; left--) {
+    offset += (text.charCodeAt(offset) & 0xfc00) === 0xd800 ? 2 : 1;
+  }
+  return offset;
+}
+
 /** From `start` up to but not including `end`, counting from 0. `0 <= start < end`. */
 export function sliceCodepoints(text: string, start: number, end: number): string {
+  // Recursion that eats a text from the front must not look at the rest of it each time.
+  if (start <= SHORT && (end <= SHORT || end >= text.length)) {
+    return text.slice(walk(text, start), end <= SHORT ? walk(text, end) : text.length);
+  }
   const offsets = offsetsOf(text);
   if (!offsets) return text.slice(start, end);
   const last = offsets.length - 1;
