@@ -10,7 +10,7 @@ import { Sandbox } from '../lib/sandbox/sandbox.ts';
 const deployment = openDeployment();
 const { settings, log, files, internal } = deployment;
 const metrics = openJobMetrics();
-const services = { files, internal, scheduler: schedulerForQueries(() => jobs) };
+const services = { files, internal, scheduler: async () => schedulerForQueries(jobs) };
 const evaluator = new Sandbox({ settings, log, services, background: true });
 const jobs: Jobs = openJobs(deployment, { evaluator, measure: metrics.measure });
 const { runner } = jobs;

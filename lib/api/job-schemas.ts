@@ -1,5 +1,5 @@
 /** The answers of the job and trigger routes, for the OpenAPI document. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { JOB_STATES } from '../contract/jobs.ts';
 import type { JobInfo, JobResult, RunInfo } from '../contract/jobs.ts';
 import { PERMISSIONS } from '../contract/permission.ts';

@@ -1,5 +1,5 @@
 /** The parts that request bodies share. They validate requests and describe them in OpenAPI. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { InputValue, JsonItem } from '../contract/items.ts';
 import { PERMISSIONS } from '../contract/permission.ts';
 

@@ -4,16 +4,14 @@ import { writeJobElement } from './jobs-xml.ts';
 import type { Jobs } from './jobs.ts';
 import { previewSchedule } from './schedule/resolve-schedule.ts';
 
-/** The scheduler as the `jobs:` module sees it. It asks for `jobs` late, as jobs run queries too. */
-export function schedulerForQueries(jobs: () => Jobs): Scheduler {
+/** The scheduler as the `jobs:` module sees it. */
+export function schedulerForQueries(jobs: Jobs): Scheduler {
   return {
     start: (caller, { source, bindings, options }) =>
-      jobs().creator.create(caller, { source, bindings, options: parseJobOptions({ ...options }) }),
-    live: (caller) => jobs().listing.live(caller),
-    serviceElements: async (caller) => (await jobs().services.list(caller)).map(writeJobElement),
+      jobs.creator.create(caller, { source, bindings, options: parseJobOptions({ ...options }) }),
+    live: (caller) => jobs.listing.live(caller),
+    serviceElements: async (caller) => (await jobs.services.list(caller)).map(writeJobElement),
     dueTimes: (cron, count) => previewSchedule({ cron }, Date.now(), count),
-    get service() {
-      return jobs().service;
-    },
+    service: jobs.service,
   };
 }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { JobOptions } from '../contract/jobs.ts';
 import { PERMISSIONS } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';

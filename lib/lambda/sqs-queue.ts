@@ -1,5 +1,5 @@
 import { SendMessageBatchCommand, type SQSClient } from '@aws-sdk/client-sqs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { unavailable } from '../contract/problem.ts';
 import { SECOND } from '../jobs/clock.ts';
 import type { WakeUp, WakeUpQueue } from '../jobs/dependencies.ts';

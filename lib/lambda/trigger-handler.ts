@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Bindings } from '../api/schemas.ts';
 import type { Log } from '../contract/log.ts';
 import { pathFault, resolvePath } from '../contract/paths.ts';

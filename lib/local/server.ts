@@ -95,7 +95,7 @@ async function assemble(
     onJobEvent: options.onJobEvent,
   });
   const { files, jobs } = scheduler;
-  const hostServices = { scheduler: schedulerForQueries(() => jobs), files, internal };
+  const hostServices = { scheduler: async () => schedulerForQueries(jobs), files, internal };
   const sandbox = new Sandbox({ settings, log, services: hostServices });
   cleanups.push(() => Promise.all([sandbox.close(), scheduler.close()]));
 

@@ -17,8 +17,8 @@ export interface HostServices {
   files: FileStore;
   /** Holds snapshots of large documents, and the journal. Without it, updates are refused. */
   internal?: FileStore;
-  /** Without it, queries cannot use jobs. */
-  scheduler?: Scheduler;
+  /** Without it, queries cannot use jobs. Few do, so its code may load on first use. */
+  scheduler?: () => Promise<Scheduler>;
 }
 
 export interface CallContext extends HostServices {

@@ -16,12 +16,20 @@ export class WorkerPool {
   private readonly idle: { worker: WorkerProcess; since: number }[] = [];
   private readonly queue = new Set<() => void>();
   private readonly trimmer = setInterval(() => this.trim(), IDLE_MILLISECONDS).unref();
+  private early?: Promise<WorkerProcess>;
   private busy = 0;
   private closed = false;
 
   constructor(settings: Settings, background: boolean) {
     this.settings = settings;
     this.background = background;
+  }
+
+  /** Starts a worker that the first `acquire` takes, so that it loads while its host does. */
+  startEarly(): void {
+    this.early = this.start();
+    // Whoever takes it learns of a failure.
+    this.early.catch(() => undefined);
   }
 
   /** The worker must be given back with `release`, also if it has ended. */
@@ -32,7 +40,9 @@ export class WorkerPool {
       for (let next = this.idle.pop(); next; next = this.idle.pop()) {
         if (next.worker.isAlive) return next.worker;
       }
-      return await this.start();
+      const starting = this.early ?? this.start();
+      this.early = undefined;
+      return await starting;
     } catch (error) {
       this.passTurn();
       throw error;

@@ -21,6 +21,8 @@ export interface SandboxOptions {
   log: Log;
   /** For jobs: workers yield the processor, callers wait without bound, and a crash is a 503. */
   background?: boolean;
+  /** One that was made beforehand, with the same settings. */
+  pool?: WorkerPool;
 }
 
 /** Runs queries in pooled worker processes, under hard limits, and answers their host calls. */
@@ -32,7 +34,7 @@ export class Sandbox implements Evaluator {
 
   constructor(options: SandboxOptions) {
     this.options = options;
-    this.pool = new WorkerPool(options.settings, options.background ?? false);
+    this.pool = options.pool ?? new WorkerPool(options.settings, options.background ?? false);
     this.updates = new StoredUpdates(options.services, options.log);
   }
 

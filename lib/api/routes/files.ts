@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { checkPath, isModulePath, isXmlPath, permissionToWrite } from '../../contract/paths.ts';
 import { demand } from '../../contract/permission.ts';
 import { badRequest, hasStatus, notFound, tooLarge } from '../../contract/problem.ts';

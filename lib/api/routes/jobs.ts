@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { JOB_STATES } from '../../contract/jobs.ts';
 import { badRequest } from '../../contract/problem.ts';
 import { jobOptionsSchema, scheduleOptionsSchema } from '../../jobs/job-options.ts';

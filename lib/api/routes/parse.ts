@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { toEvaluation } from '../evaluation-request.ts';
 import type { Route } from '../route.ts';
 import { EvalOptions, Flag, ItemsAnswer } from '../schemas.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { InputValue } from '../../contract/items.ts';
 import { badRequest } from '../../contract/problem.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Tokens } from '../../access/tokens.ts';
 import { PERMISSIONS } from '../../contract/permission.ts';
 import { NO_CONTENT, json } from '../route.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { TriggerInfo } from '../../contract/jobs.ts';
 import { runOptionsSchema } from '../../jobs/job-options.ts';
 import { NO_CONTENT, json } from '../route.ts';

@@ -12,8 +12,8 @@ type Handlers = {
 
 const requestIds = new WeakMap<AbortSignal, string>();
 
-function schedulerOf({ scheduler }: CallContext): Scheduler {
-  if (scheduler) return scheduler;
+function schedulerOf({ scheduler }: CallContext): Promise<Scheduler> {
+  if (scheduler) return scheduler();
   const detail = 'Jobs need a server. Start one with "xqless serve", and send the query to it.';
   throw new Problem({ status: 422, code: 'xqless:unsupported', detail });
 }
@@ -45,7 +45,7 @@ export const jobCalls: Handlers = {
     async run(request, context) {
       // The query was written for this engine, whichever is the default.
       const engine = context.settings.engine === 'native' ? undefined : 'native';
-      return schedulerOf(context).start(context.caller, {
+      return (await schedulerOf(context)).start(context.caller, {
         ...request,
         options: engine ? { ...request.options, engine } : request.options,
       });
@@ -55,18 +55,21 @@ export const jobCalls: Handlers = {
     needs: LOOKING,
     hasEffect: true,
     async run({ id, consume }, context) {
-      const result = schedulerOf(context).service.result(callerOf(context), id, { consume });
+      const { service } = await schedulerOf(context);
+      const result = service.result(callerOf(context), id, { consume });
       return known(result.then(({ items }) => items));
     },
   },
   jobFinished: {
     needs: LOOKING,
-    run: async ({ id }, context) => known(schedulerOf(context).service.finished(callerOf(context), id)),
+    run: async ({ id }, context) =>
+      known((await schedulerOf(context)).service.finished(callerOf(context), id)),
   },
   jobBindings: {
     needs: LOOKING,
     async run({ id }, context) {
-      const definition = schedulerOf(context).service.definition(context.caller, id);
+      const { service } = await schedulerOf(context);
+      const definition = service.definition(context.caller, id);
       return known(definition.then(({ bindings }) => bindings));
     },
   },
@@ -74,21 +77,23 @@ export const jobCalls: Handlers = {
     needs: () => ['read', 'Stopping a job'],
     hasEffect: true,
     async run({ id, unregister }, context) {
-      const stopped = schedulerOf(context).service.stop(context.caller, id, { unregister });
+      const { service } = await schedulerOf(context);
+      const stopped = service.stop(context.caller, id, { unregister });
       return known(stopped.then(() => null));
     },
   },
   watchJob: {
     needs: LOOKING,
     async run({ id }, context) {
+      const { service } = await schedulerOf(context);
       const { signal } = context;
-      return ticketFor(schedulerOf(context).service.wait(callerOf(context), id, signal), signal);
+      return ticketFor(service.wait(callerOf(context), id, signal), signal);
     },
   },
   liveJobs: {
     needs: LOOKING,
     async run({ id }, context) {
-      const scheduler = schedulerOf(context);
+      const scheduler = await schedulerOf(context);
       if (id === undefined) return scheduler.live(context.caller);
       const found = await known(scheduler.service.details(context.caller, id));
       return 'value' in found && isLive(found.value) ? [found.value] : [];
@@ -96,7 +101,7 @@ export const jobCalls: Handlers = {
   },
   listServices: {
     needs: () => ['admin', 'Listing services'],
-    run: async (_, context) => schedulerOf(context).serviceElements(context.caller),
+    run: async (_, context) => (await schedulerOf(context)).serviceElements(context.caller),
   },
   callingQuery: {
     needs: () => ['none', 'Asking for the current job'],
@@ -108,6 +113,6 @@ export const jobCalls: Handlers = {
   },
   dueTimes: {
     needs: () => ['none', 'Computing a schedule'],
-    run: async ({ cron, count }, context) => schedulerOf(context).dueTimes(cron, count),
+    run: async ({ cron, count }, context) => (await schedulerOf(context)).dueTimes(cron, count),
   },
 };

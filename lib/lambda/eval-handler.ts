@@ -1,0 +1,26 @@
+import { appRoutes } from '../api/routes/app.ts';
+import { queryRoutes } from '../api/routes/queries.ts';
+import type { Scheduler } from '../contract/scheduler.ts';
+import type { WorkerPool } from '../sandbox/pool.ts';
+import { Sandbox } from '../sandbox/sandbox.ts';
+import { openDeployment } from './deployment.ts';
+import { type HttpHandler, httpHandler } from './http.ts';
+
+/** Serves queries and RESTXQ. The clients that jobs need load when a query first uses jobs. */
+export async function evalHandler(pool: WorkerPool): Promise<HttpHandler> {
+  const deployment = openDeployment();
+  const { settings, log, files, internal } = deployment;
+
+  async function openScheduler(): Promise<Scheduler> {
+    const { openJobs } = await import('./jobs.ts');
+    const { schedulerForQueries } = await import('../jobs/for-queries.ts');
+    return schedulerForQueries(openJobs(deployment, { evaluator: sandbox }));
+  }
+  let opened: Promise<Scheduler> | undefined;
+  const scheduler = (): Promise<Scheduler> => (opened ??= openScheduler());
+
+  const sandbox = new Sandbox({ settings, log, services: { files, internal, scheduler }, pool });
+  // A request that came before the first worker was ready would start a second.
+  await sandbox.ready().catch((error: unknown) => log.error('The first worker failed', { error }));
+  return httpHandler(deployment, [...queryRoutes, ...appRoutes], { files, sandbox });
+}
