@@ -5,7 +5,7 @@ import type { ExprOf } from '../syntax/ast.ts';
 import { one } from '../types/sequence-type.ts';
 import { comparisonRules } from './comparisons.ts';
 import { focusOn } from './focus.ts';
-import type { Consumer, Generator } from './generator.ts';
+import type { Generator } from './generator.ts';
 import { box, boxed, formFor, inForm, type Operand, valueOperand } from './operand.ts';
 
 type Join = ExprOf<'join'>;
@@ -63,12 +63,17 @@ function probing(g: Generator, join: Join, body: (index: string, probe: string) 
   });
 }
 
-export function eachInJoin(g: Generator, join: Join, consume: Consumer): void {
+export function eachInJoin(
+  g: Generator,
+  join: Join,
+  consume: (item: Operand, position: string) => void,
+): void {
   probing(g, join, (index, probe) => {
     const found = g.temp(`${index}.find(${probe})`);
     const next = g.name('i');
     g.block(`for (let ${next} = 0; ${next} < ${found}.length; ${next}++)`, () => {
-      consume(valueOperand(g.temp(`${index}.items[${found}[${next}]]`), one(g.typeOf(join).item)));
+      const item = g.temp(`${index}.items[${found}[${next}]]`);
+      consume(valueOperand(item, one(g.typeOf(join).item)), `${found}[${next}] + 1`);
     });
   });
 }

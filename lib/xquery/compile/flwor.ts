@@ -2,9 +2,10 @@ import { INTEGER } from '../optimizer/static-type.ts';
 import type { Clause, ExprOf } from '../syntax/ast.ts';
 import { optional } from '../types/sequence-type.ts';
 import { count, itemAt } from '../values/sequence.ts';
+import { eachInJoin } from './caching.ts';
 import { bindChecked } from './conversion.ts';
 import type { Generator } from './generator.ts';
-import { boxed, valueOperand } from './operand.ts';
+import { boxed, type Operand, valueOperand } from './operand.ts';
 import { eachGroup, eachSorted } from './tuples.ts';
 import { eachWindow } from './windows.ts';
 
@@ -28,22 +29,30 @@ function eachAllowingEmpty(g: Generator, clause: ClauseOf<'for'>, body: () => vo
 function eachBinding(g: Generator, clause: ClauseOf<'for'>, body: () => void): void {
   if (clause.allowingEmpty) return eachAllowingEmpty(g, clause, body);
   const { variable, position, value } = clause;
-  const counter = position && g.mutable(0);
-  g.each(value, (item) => {
+  const visit = (item: Operand, number: string): void => {
     bindChecked(g, variable, item, value.at);
-    if (position) g.bind(position, valueOperand(g.temp(`++${counter}`), INTEGER));
+    if (position) g.bind(position, valueOperand(g.temp(number), INTEGER));
     body();
-  });
+  };
+  if (value.kind === 'join' && value.numbered) return eachInJoin(g, value, visit);
+  const counter = position && g.mutable(0);
+  g.each(value, (item) => visit(item, `++${counter}`));
 }
 
 /** Nests clauses that pass tuples on one by one. */
-function nestClauses(g: Generator, clauses: Clause[], counters: Map<Clause, string>, body: () => void): void {
+function nestClauses(
+  g: Generator,
+  clauses: Clause[],
+  counters: Map<Clause, string>,
+  body: () => void,
+): void {
   for (const [index, clause] of clauses.entries()) {
     const rest = (): void => nestClauses(g, clauses.slice(index + 1), counters, body);
     if (clause.kind === 'for') return eachBinding(g, clause, rest);
     if (clause.kind === 'window') return eachWindow(g, clause, rest);
     if (clause.kind === 'where') return g.block(`if (${g.test(clause.condition)})`, rest);
-    if (clause.kind === 'let') bindChecked(g, clause.variable, g.value(clause.value), clause.value.at);
+    if (clause.kind === 'let')
+      bindChecked(g, clause.variable, g.value(clause.value), clause.value.at);
     else if (clause.kind === 'count') {
       g.bind(clause.variable, valueOperand(g.temp(`++${counters.get(clause)}`), INTEGER));
     }

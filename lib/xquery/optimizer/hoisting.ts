@@ -40,9 +40,11 @@ export class Hoister {
 
   visit(expr: Expr): Expr {
     const loops = this.#loops;
-    if (loops.level > 0 && !isCheap(expr) && !this.#facts.has(expr, EFFECTS)) {
+    const isMovable = !isCheap(expr) && !(expr.kind === 'join' && expr.numbered);
+    if (loops.level > 0 && isMovable && !this.#facts.has(expr, EFFECTS)) {
       const level = loops.levelOf(this.#facts.dependencies(expr));
-      if (level < loops.level) return { kind: 'cached', at: expr.at, value: this.#visitAt(level, expr) };
+      if (level < loops.level)
+        return { kind: 'cached', at: expr.at, value: this.#visitAt(level, expr) };
     }
     const rewritten = (loops.level > 0 ? this.#joins.inExpression(expr) : undefined) ?? expr;
     loops.nested(() => this.#visitChildren(rewritten));
@@ -110,6 +112,9 @@ export class Hoister {
   }
 
   #isLoop(clause: Clause): boolean {
-    return clause.kind === 'window' || (clause.kind === 'for' && this.#facts.typeOf(clause.value).max > 1);
+    return (
+      clause.kind === 'window' ||
+      (clause.kind === 'for' && this.#facts.typeOf(clause.value).max > 1)
+    );
   }
 }

@@ -1,4 +1,4 @@
-import type { Expr, ExprOf, Variable } from '../syntax/ast.ts';
+import type { Clause, Expr, ExprOf, Variable } from '../syntax/ast.ts';
 import { type Dependencies, EFFECTS, FOCUS, POSITION, SIZE, VOLATILE } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { isSafeCondition } from './flwor.ts';
@@ -53,33 +53,53 @@ export class JoinFinder {
       : undefined;
   }
 
+  /** `expr` inside those of the `let` clauses that it needs. */
+  #withLets(clauses: readonly Clause[], expr: Expr): Expr {
+    return clauses.reduceRight<Expr>((result, clause) => {
+      if (clause.kind !== 'let' || !this.#facts.uses(result, clause.variable)) return result;
+      return { kind: 'flwor', at: expr.at, clauses: [{ ...clause }], result };
+    }, expr);
+  }
+
   /** Rewrites the `for` clause at `index` and one of the conditions that follow it. */
   inClauses(flwor: ExprOf<'flwor'>, index: number): void {
     const facts = this.#facts;
-    const clause = flwor.clauses[index];
-    if (clause.kind !== 'for' || clause.position || clause.allowingEmpty || clause.variable.type)
-      return;
-    const { variable, value } = clause;
-    const passed: Expr[] = [];
-    for (let next = index + 1; next < flwor.clauses.length; next++) {
-      const where = flwor.clauses[next];
-      if (where.kind !== 'where') return;
-      // Conditions before this one may guard it. They go into the index, unless it needs no guard.
-      const guards = isSafeCondition(where.condition, facts) ? [] : passed;
-      const clauses = guards.map((condition) => ({ kind: 'where' as const, condition }));
-      const guarded: Expr = {
-        kind: 'flwor',
-        at: value.at,
-        clauses: [{ ...clause }, ...clauses],
-        result: reference(value.at, variable),
-      };
-      const join = this.#join(guards.length > 0 ? guarded : value, where.condition, variable);
-      if (join) {
-        clause.value = join;
-        flwor.clauses.splice(next - guards.length, guards.length + 1);
+    const loop = flwor.clauses[index];
+    if (loop.kind !== 'for' || loop.allowingEmpty || loop.variable.type) return;
+    const { variable, value, position } = loop;
+    const between: Clause[] = [];
+    for (const clause of flwor.clauses.slice(index + 1)) {
+      if (clause.kind !== 'where' && (clause.kind !== 'let' || facts.has(clause.value, VOLATILE)))
         return;
+      if (clause.kind === 'where' && isComparison(clause.condition)) {
+        const { left, right } = clause.condition;
+        const condition = {
+          ...clause.condition,
+          left: this.#withLets(between, left),
+          right: this.#withLets(between, right),
+        };
+        // Earlier conditions may guard this one. They then go into the index.
+        const guards = isSafeCondition(condition, facts)
+          ? []
+          : between.filter(({ kind }) => kind === 'where');
+        const clauses = [loop, ...between].map((each) => ({ ...each }));
+        const guarded: Expr = {
+          kind: 'flwor',
+          at: value.at,
+          clauses,
+          result: reference(value.at, variable),
+        };
+        const losesPosition = position && (guards.length > 0 || facts.uses(condition, position));
+        const join = losesPosition
+          ? undefined
+          : this.#join(guards.length > 0 ? guarded : value, condition, variable);
+        if (join) {
+          loop.value = { ...join, numbered: position !== undefined };
+          flwor.clauses = flwor.clauses.filter((each) => each !== clause && !guards.includes(each));
+          return;
+        }
       }
-      passed.push(where.condition);
+      between.push(clause);
     }
   }
 

@@ -224,6 +224,8 @@ export interface Forms {
     operator: Comparator;
     general: boolean;
     probe: Expr;
+    /** As the value of `for … at`, it gives each item the position that it has in `input`. */
+    numbered?: boolean;
   };
 }
 
