@@ -2,6 +2,7 @@ import type { Evaluation, EvaluationResult, Evaluator } from '../contract/evalua
 import type { JsonItem } from '../contract/items.ts';
 import type { Log } from '../contract/log.ts';
 import { Problem } from '../contract/problem.ts';
+import { MEGABYTE } from '../contract/settings.ts';
 import type { Settings } from '../contract/settings.ts';
 import { answerCall, hasEffect } from './host-calls.ts';
 import type { HostServices } from './host-calls.ts';
@@ -14,6 +15,9 @@ import type { WorkerProcess } from './worker-process.ts';
 
 /** How long past its deadline a query has to stop by itself, which keeps its worker warm. */
 const GRACE_MILLISECONDS = 150;
+
+/** The most memory that parsing takes, over the size of a file that is nothing but tags. */
+const PARSING_FACTOR = 12;
 
 export interface SandboxOptions {
   settings: Settings;
@@ -68,7 +72,11 @@ export class Sandbox implements Evaluator {
 
   /** Rejects with line and column unless `bytes` are well-formed XML within the limits. */
   async checkXml(path: string, bytes: Uint8Array): Promise<void> {
-    await this.run({ kind: 'check-xml', evaluation: this.ownEvaluation(''), path, bytes });
+    const evaluation = this.ownEvaluation('');
+    // Whether a file may be stored does not depend on how much memory queries get.
+    const needed = Math.ceil((PARSING_FACTOR * bytes.length) / MEGABYTE);
+    evaluation.memoryMegabytes = Math.max(evaluation.memoryMegabytes, needed);
+    await this.run({ kind: 'check-xml', evaluation, path, bytes });
   }
 
   /** Aborting `signal` ends the query at once, and rejects with the signal's reason. */

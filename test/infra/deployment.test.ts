@@ -67,7 +67,8 @@ test("what is too large for Lambda goes through S3, out of the file routes' reac
   const { url } = (await cloud.post('/v1/uploads', { path: 'big/a.xml' })).body;
   expect((await fetch(url, { method: 'PUT', body: document })).status).toBe(200);
   expect((await cloud.get('/v1/files/big/a.xml')).text === document).toBe(true);
-  expect((await cloud.values('string(doc("big/a.xml"))'))[0] === text).toBe(true);
+  const answer = await cloud.post('/v1/eval', { query: 'string(doc("big/a.xml"))' });
+  expect(JSON.parse(answer.text).items[0].value === text).toBe(true);
   expect(
     (await cloud.post('/v1/eval', 'substring(doc("big/a.xml"), 1, 4000000)')).text,
   ).toHaveLength(4e6);
