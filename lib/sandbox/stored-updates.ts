@@ -43,7 +43,8 @@ export class StoredUpdates {
     let outcome = await this.#store(await runQuery(evaluation), evaluation, patience);
     for (let round = 0; outcome instanceof WriteConflict; round++) {
       const lost: WriteConflict = outcome;
-      if (round > 0) await backOff(round);
+      // Past a few rounds it pauses less again, or newcomers would always be first.
+      if (round > 0) await backOff(Math.min(round + 3, Math.max(14 - round, 1)));
       outcome = await this.#inTurn(lost.path, () =>
         this.#runAgain(lost, evaluation, runQuery, patience),
       );
