@@ -120,8 +120,19 @@ function inlineLet(flwor: Flwor, index: number, facts: Facts): void {
   mapChildren(flwor, (child) => (child === users[0] ? replaced : child));
 }
 
+/** `for $x in $input return $x` is `$input`. */
+export function withoutIdleClauses(flwor: Flwor): Expr {
+  const { clauses, result } = flwor;
+  const last = clauses.at(-1);
+  if (!last) return result;
+  const isPlain =
+    last.kind === 'for' && !last.position && !last.allowingEmpty && !last.variable.type;
+  if (!isPlain || result.kind !== 'variable' || result.variable !== last.variable) return flwor;
+  return withoutIdleClauses({ ...flwor, clauses: clauses.slice(0, -1), result: last.value });
+}
+
 export function simplifyFlwor(flwor: Flwor, facts: Facts): Expr {
   for (let index = flwor.clauses.length - 1; index >= 0; index--) inlineLet(flwor, index, facts);
   advanceConditions(flwor, facts);
-  return flwor.clauses.length === 0 ? flwor.result : flwor;
+  return withoutIdleClauses(flwor);
 }

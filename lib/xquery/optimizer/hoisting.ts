@@ -3,6 +3,7 @@ import { children, mapChildren } from '../syntax/walk.ts';
 import { boundBy, boundByClause, clauseExpressions, givesFocus } from './bindings.ts';
 import { EFFECTS } from './dependencies.ts';
 import type { Facts } from './facts.ts';
+import { withoutIdleClauses } from './flwor.ts';
 import { indexDependencies, JoinFinder } from './joins.ts';
 import { Loops } from './loops.ts';
 import { knownValue, standardName } from './patterns.ts';
@@ -48,7 +49,7 @@ export class Hoister {
     }
     const rewritten = (loops.level > 0 ? this.#joins.inExpression(expr) : undefined) ?? expr;
     loops.nested(() => this.#visitChildren(rewritten));
-    return rewritten;
+    return rewritten.kind === 'flwor' ? withoutIdleClauses(rewritten) : rewritten;
   }
 
   /** Visits an expression that is evaluated once for each turn of the loop at `level`. */
