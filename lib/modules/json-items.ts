@@ -25,19 +25,30 @@ import { parseXml } from '../xquery/xml/parse.ts';
 
 const NODE_TYPES = KIND_NAMES.map((name) => `${name}()`);
 
+/** Readers and writers of JSON recurse, and some take quadratic time over depth. */
+const MAX_NESTING = 500;
+
 export function toJsonItems(value: Value): JsonItem[] {
-  return toItems(value).map(toJsonItem);
+  return itemsAt(value, 0);
 }
 
-function toJsonItem(item: Item): JsonItem {
+function itemsAt(value: Value, depth: number): JsonItem[] {
+  if (depth > MAX_NESTING) {
+    throw xqError('XPDY0130', `The result has maps or arrays nested deeper than ${MAX_NESTING}.`);
+  }
+  return toItems(value).map((item) => toJsonItem(item, depth));
+}
+
+function toJsonItem(item: Item, depth: number): JsonItem {
   budget.spend(1);
   if (isAtomic(item)) return atomicToJson(item);
   if (item instanceof XNode) return nodeToJson(item);
-  if (item instanceof XArray) return { type: 'array(*)', members: item.members.map(toJsonItems) };
+  if (item instanceof XArray)
+    return { type: 'array(*)', members: item.members.map((member) => itemsAt(member, depth + 1)) };
   if (!(item instanceof XMap)) throw xqError('FOTY0013', 'A function cannot leave a query.');
   const entries = Array.from(item.entries(), ([key, value]) => ({
     key: atomicToJson(key),
-    value: toJsonItems(value),
+    value: itemsAt(value, depth + 1),
   }));
   return { type: 'map(*)', entries };
 }

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startTestServer } from '../support/server.ts';
@@ -95,6 +96,14 @@ test.each([
     'XQLESS_NESTING_DEPTH',
   ],
   ['a deep query', 'eval', `${'('.repeat(100_000)}1${')'.repeat(100_000)}`, 400, '500'],
+  [
+    'a deep result',
+    'eval',
+    { query: 'fold-left(1 to 100000, [], function($a, $b) { [$a] })' },
+    422,
+    '500',
+  ],
+  ['a deep document', 'eval', 'parse-xml(string-join((1 to 1000000) ! "<a>"))', 422, '10000'],
   ['a long query', 'eval', `1${' '.repeat(1_100_000)}`, 413, 'XQLESS_QUERY_MEGABYTES'],
   ['a long body', 'eval', ' '.repeat(4_300_000), 413, 'XQLESS_BODY_MEGABYTES'],
   ['a missing module', 'invoke', { uri: 'none.xq' }, 404, 'none.xq'],
@@ -112,6 +121,14 @@ test.each([
   });
   expect(`${answer.body.code} ${answer.body.detail}`).toContain(cause);
   expect(answer.text).not.toContain(server.data);
+});
+
+test('a gzip bomb is refused', async () => {
+  const member = gzipSync(Buffer.alloc(8 << 20, ' '));
+  const small = await startTestServer({ settings: { documentMegabytes: 1 } });
+  const { body } = await small.putFile('bomb.xml.gz', Buffer.concat(Array(100).fill(member)));
+  await small.close();
+  expect(body).toMatchObject({ status: 400, detail: expect.stringContaining('1 MB') });
 });
 
 test('no binding makes the server or a worker fail', async () => {
