@@ -1,7 +1,37 @@
 import { budget } from '../context/budget.ts';
-import { borrowColumns, resized, settle } from '../tree/columns.ts';
+import { borrowColumns, newColumns, resized, settle } from '../tree/columns.ts';
 import { type Columns, Tree, type TreeInfo } from '../tree/tree.ts';
+import { APOSTROPHE, EQUALS, GREATER, LESS, QUOTE, SLASH } from './scanner.ts';
 import { TextSink } from './text-sink.ts';
+
+const SAMPLES = 1024;
+const SAMPLE_BYTES = 128;
+/** Within the waste that `settle` tolerates. */
+const MARGIN = 1.07;
+
+interface Source {
+  bytes: Uint8Array;
+  /** The share of them that has been read. */
+  progress: number;
+}
+
+/** Counts start tags, attributes and texts in samples, so that the columns seldom have to move. */
+function estimateRows(bytes: Uint8Array): number {
+  const starts = bytes.length - SAMPLE_BYTES - 1;
+  let rows = 0;
+  for (let sample = 0; sample < SAMPLES; sample++) {
+    // Steps of the golden ratio spread evenly, and keep in time with no record's length.
+    const start = Math.floor(((sample * 0.618033988749895) % 1) * starts);
+    for (let at = start; at < start + SAMPLE_BYTES; at++) {
+      const byte = bytes[at];
+      const next = bytes[at + 1];
+      if (byte === LESS) rows += Number(next !== SLASH);
+      else if (byte === GREATER) rows += Number(next !== LESS);
+      else if (byte === EQUALS) rows += Number(next === QUOTE || next === APOSTROPHE);
+    }
+  }
+  return Math.ceil(((rows + 1) / (SAMPLES * SAMPLE_BYTES)) * bytes.length * MARGIN);
+}
 
 interface Workspace {
   text: TextSink;
@@ -19,11 +49,11 @@ export class TableWriter {
   /** For strings that the parser needs for itself. */
   readonly scratch: TextSink;
   rows = 0;
-  #columns: Columns = borrowColumns();
-  #capacity = this.#columns.tags.length;
-  readonly #source: { progress: number };
+  #columns: Columns;
+  #capacity: number;
+  readonly #source: Source;
 
-  constructor(source: { progress: number }) {
+  constructor(source: Source) {
     workspace ??= {
       text: new TextSink(),
       values: new TextSink(),
@@ -33,6 +63,10 @@ export class TableWriter {
     this.values = workspace.values;
     this.scratch = workspace.scratch;
     this.#source = source;
+    this.values.reserve(source.bytes.length);
+    const isSmall = source.bytes.length < SAMPLES * SAMPLE_BYTES * 2;
+    this.#columns = isSmall ? borrowColumns() : newColumns(estimateRows(source.bytes));
+    this.#capacity = this.#columns.tags.length;
   }
 
   /** Adds a row of size 1, whose value is whatever is written to `values` next. */
@@ -68,9 +102,9 @@ export class TableWriter {
 
   /** Frees what an unfinished document has left in the workspace. */
   release(): void {
-    this.text.clear();
-    this.values.clear();
-    this.scratch.clear();
+    this.text.release();
+    this.values.release();
+    this.scratch.release();
   }
 
   /** Expects the rest of the document to be like its start, within bounds in case it is not. */

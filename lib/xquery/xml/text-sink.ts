@@ -1,6 +1,4 @@
-const CAPACITY = 1 << 18;
-/** Room for one character to run past the capacity. */
-const SLACK = 8;
+const KEPT_BYTES = 1 << 18;
 
 /** Marks the bytes at which `TextSink.copy` looks twice: `special`, controls and all beyond ASCII. */
 export function stopsAt(special: string): Uint8Array {
@@ -9,17 +7,25 @@ export function stopsAt(special: string): Uint8Array {
   return stops;
 }
 
-/** Collects UTF-8 in a small buffer, and knows the length that it will have as a string. */
+/** Collects UTF-8, and knows the length that it will have as a string. */
 export class TextSink {
-  readonly #buffer = Buffer.allocUnsafeSlow(CAPACITY + SLACK);
+  readonly #kept = Buffer.allocUnsafeSlow(KEPT_BYTES);
+  #buffer = this.#kept;
   #used = 0;
   /** How many more bytes than UTF-16 units the buffer holds. */
   #surplus = 0;
-  #chunks: string[] = [];
-  #flushedLength = 0;
 
   get length(): number {
-    return this.#flushedLength + this.#used - this.#surplus;
+    return this.#used - this.#surplus;
+  }
+
+  /** Room that is never written to takes no memory, so it pays to ask for plenty at once. */
+  reserve(bytes: number): void {
+    const needed = this.#used + bytes;
+    if (needed <= this.#buffer.length) return;
+    const grown = Buffer.allocUnsafeSlow(Math.max(needed, this.#buffer.length * 2));
+    this.#buffer.copy(grown, 0, 0, this.#used);
+    this.#buffer = grown;
   }
 
   /**
@@ -27,23 +33,17 @@ export class TextSink {
    * forbids, and returns its offset. Most of a document passes through this loop.
    */
   copy(source: Buffer, start: number, end: number, stops: Uint8Array): number {
+    this.reserve(end - start);
     const buffer = this.#buffer;
     let used = this.#used;
     let at = start;
     while (at < end) {
-      if (used >= CAPACITY) {
-        this.#used = used;
-        this.#flush();
-        used = 0;
-      }
-      const limit = Math.min(end, at + CAPACITY - used);
       let byte = 0;
-      while (at < limit && stops[(byte = source[at])] === 0) {
+      while (at < end && stops[(byte = source[at])] === 0) {
         buffer[used++] = byte;
         at++;
       }
-      if (at === limit) continue;
-      if (byte < 0x80) break;
+      if (at === end || byte < 0x80) break;
       if (byte === 0xef && source[at + 1] === 0xbf && source[at + 2] >= 0xbe) break;
       buffer[used++] = source[at++];
       buffer[used++] = source[at++];
@@ -56,13 +56,13 @@ export class TextSink {
   }
 
   writeAscii(byte: number): void {
-    if (this.#used >= CAPACITY) this.#flush();
+    this.reserve(4);
     this.#buffer[this.#used++] = byte;
   }
 
   writeCodepoint(codepoint: number): void {
     if (codepoint < 0x80) return this.writeAscii(codepoint);
-    if (this.#used >= CAPACITY) this.#flush();
+    this.reserve(4);
     const following = codepoint < 0x800 ? 1 : codepoint < 0x10000 ? 2 : 3;
     this.#buffer[this.#used++] = (0xff80 >> following) | (codepoint >> (6 * following));
     for (let shift = 6 * (following - 1); shift >= 0; shift -= 6) {
@@ -81,22 +81,18 @@ export class TextSink {
 
   /** Returns all that was written, and starts afresh. */
   take(): string {
-    this.#flush();
-    const text = this.#chunks.length === 1 ? this.#chunks[0] : this.#chunks.join('');
+    const text = this.#buffer.toString(this.#surplus === 0 ? 'latin1' : 'utf8', 0, this.#used);
     this.clear();
     return text;
   }
 
   clear(): void {
-    this.#chunks = [];
-    this.#flushedLength = this.#used = this.#surplus = 0;
+    this.#used = this.#surplus = 0;
   }
 
-  #flush(): void {
-    this.#chunks.push(
-      this.#buffer.toString(this.#surplus === 0 ? 'latin1' : 'utf8', 0, this.#used),
-    );
-    this.#flushedLength = this.length;
-    this.#used = this.#surplus = 0;
+  /** Also gives up a buffer that has grown. */
+  release(): void {
+    this.clear();
+    this.#buffer = this.#kept;
   }
 }
