@@ -29,10 +29,10 @@ const file = resolve(process.argv[2]);
 const folder = mkdtempSync(join(tmpdir(), 'xqless-basex-'));
 try {
   writeFileSync(join(folder, 'answers.xq'), ALL_ANSWERS);
-  const output = execFileSync('basex', ['-w', `-bfile=${file}`, 'answers.xq'], {
+  // `basex` is a script, and only `timeout` also ends the JVM that it starts.
+  const output = execFileSync('timeout', ['60', 'basex', '-w', `-bfile=${file}`, 'answers.xq'], {
     cwd: folder,
     encoding: 'utf8',
-    timeout: 120_000,
     stdio: 'pipe',
   });
   const answers = JSON.parse(output) as string[];

@@ -58,7 +58,10 @@ function serve(fork: Fork, threads: readonly Thread[], trunk: Trunk, count: numb
       if (report) isQuiet = false;
       if (report?.fork !== fork.id) continue;
       if ('request' in report) {
-        port.postMessage({ fork: fork.id, outcome: trunk.answer(report.request) } satisfies Reply);
+        port.postMessage({
+          serial: report.serial,
+          outcome: trunk.answer(report.request),
+        } satisfies Reply);
         signal(cells, REPLIES);
       } else {
         const { content } = report.outcome;

@@ -43,10 +43,14 @@ export type Request =
   | { kind: 'call'; function: number; args: unknown[] };
 
 /** The parcels of outcomes hold a result, or an `XQueryError`. */
-export type Report = { fork: number } & ({ request: Parcel } | { branch: number; outcome: Parcel });
+export type Report = { fork: number } & (
+  | { request: Parcel; serial: number }
+  | { branch: number; outcome: Parcel }
+);
 
 export interface Reply {
-  fork: number;
+  /** Of the request. A branch that was interrupted leaves a reply unread. */
+  serial: number;
   outcome: Parcel;
 }
 

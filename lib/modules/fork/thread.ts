@@ -31,6 +31,7 @@ const GARBAGE_WORTH_COLLECTING = 16 * MEGABYTE;
 
 const { port, cells, reports } = workerData as ThreadSetup;
 const queries = new QueryCache(catalogue);
+let requests = 0;
 
 function report(message: Report): void {
   port.postMessage(message);
@@ -38,11 +39,12 @@ function report(message: Report): void {
 }
 
 function exchange(fork: Fork, request: Parcel): Parcel {
-  report({ fork: fork.id, request });
+  const serial = ++requests;
+  report({ fork: fork.id, request, serial });
   for (;;) {
     const seen = Atomics.load(cells, REPLIES);
     const reply = receiveMessageOnPort(port)?.message as Reply | undefined;
-    if (reply?.fork === fork.id) return reply.outcome;
+    if (reply?.serial === serial) return reply.outcome;
     if (!reply) Atomics.wait(cells, REPLIES, seen, WAKE_MILLISECONDS);
     budget.check();
   }

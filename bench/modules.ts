@@ -1,0 +1,80 @@
+/** The cost of a cached `xquery:eval`, and what `xquery:fork-join` gains. Needs no data. */
+import { availableParallelism, tmpdir } from 'node:os';
+import { type ServerProcess, withServer } from './drivers/server-process.ts';
+import { figure, type Verdict, verdictTable } from './report/section.ts';
+import { median } from './statistics.ts';
+
+const ROUNDS = 5;
+const EVAL_CALLS = 100_000;
+const BRANCH_SECONDS = 2;
+
+const EVALS = `sum(for $i in 1 to ${EVAL_CALLS}
+  return xquery:eval('declare variable $n external; $n + 1', map { 'n': $i }))`;
+const SLEEPS = 'count(xquery:fork-join((1 to 8) ! function() { prof:sleep(1000), 1 }))';
+
+function computing(steps: number, parallel: number): string {
+  return `count(xquery:fork-join(
+    for $seed in 1 to 2 return function() { sum((1 to ${steps}) ! string-length(string(. * $seed))) },
+    map { 'parallel': ${parallel} }))`;
+}
+
+/** Of the whole request. */
+async function seconds(server: ServerProcess, query: string, expected: number): Promise<number> {
+  const start = performance.now();
+  const { text } = await server.evaluate({ query });
+  if (!text.includes(`"value":"${expected}"`)) throw new Error(`${query} gave ${text}`);
+  return (performance.now() - start) / 1000;
+}
+
+async function medianOf(measure: () => Promise<number>): Promise<number> {
+  const values: number[] = [];
+  for (let round = 0; round < ROUNDS; round++) values.push(await measure());
+  return median(values);
+}
+
+async function cachedEval(server: ServerProcess): Promise<Verdict> {
+  const sum = (EVAL_CALLS * (EVAL_CALLS + 3)) / 2;
+  const microseconds = ((await medianOf(() => seconds(server, EVALS, sum))) / EVAL_CALLS) * 1e6;
+  return {
+    measure: 'A cached `xquery:eval` with one binding',
+    target: 'under 20 µs',
+    measured: `${figure(microseconds)} µs`,
+    isMet: microseconds < 20,
+  };
+}
+
+async function sleeps(server: ServerProcess, threads: string): Promise<Verdict> {
+  const taken = await seconds(server, SLEEPS, 8);
+  return {
+    measure: `Eight sleeps of 1 s in \`fork-join\`, ${threads}`,
+    target: 'under 1.5 s',
+    measured: `${figure(taken)} s`,
+    isMet: taken < 1.5,
+  };
+}
+
+async function gain(server: ServerProcess): Promise<Verdict> {
+  const trial = 5_000_000;
+  const branchSeconds = (await seconds(server, computing(trial, 1), 2)) / 2;
+  const steps = Math.round((trial * BRANCH_SECONDS) / branchSeconds);
+  const factor = await medianOf(async () => {
+    const inTurn = await seconds(server, computing(steps, 1), 2);
+    return inTurn / (await seconds(server, computing(steps, 2), 2));
+  });
+  return {
+    measure: `Gain for two computing branches of 2 s, on ${availableParallelism()} cores`,
+    target: 'at least 1.6 times',
+    measured: `${figure(factor)} times`,
+    isMet: factor >= 1.6,
+  };
+}
+
+await withServer({ work: tmpdir() }, { files: {} }, async (server) => {
+  const verdicts = [
+    await cachedEval(server),
+    await sleeps(server, 'starting the threads'),
+    await sleeps(server, 'on warm threads'),
+    await gain(server),
+  ];
+  console.log(verdictTable([{ title: 'Modules', rows: [], verdicts, faults: [] }]));
+});
