@@ -42,7 +42,9 @@ export class Storage extends Construct {
       expiration: Duration.days(days),
       noncurrentVersionExpiration: Duration.days(1),
     }));
-    this.internal = this.createBucket('Internal', { cors }, expiring);
+    // Every update leaves old versions of its locks and its journal entry.
+    const updates = { prefix: 'updates/', noncurrentVersionExpiration: Duration.days(1) };
+    this.internal = this.createBucket('Internal', { cors }, [...expiring, updates]);
   }
 
   grantFiles(grantee: IGrantable, ...access: Access[]): void {

@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 
 /** An engine that runs on Node. */
 export interface Subject<Document> {
-  parse(bytes: Buffer): Document;
+  parse(bytes: Buffer, reread: () => Buffer): Document;
   /** The documents are the default collection, and the first is the context item. */
   evaluate(query: string, documents: readonly Document[]): Uint8Array;
 }
@@ -29,7 +29,9 @@ export async function serve<Document>(subject: Subject<Document>): Promise<void>
     const before = usedMemory();
     const resident = process.memoryUsage.rss();
     const start = performance.now();
-    documents = filesAt(path).map((file) => subject.parse(readFileSync(file)));
+    documents = filesAt(path).map((file) =>
+      subject.parse(readFileSync(file), () => readFileSync(file)),
+    );
     const milliseconds = performance.now() - start;
     return [milliseconds, usedMemory() - before, process.resourceUsage().maxRSS * 1024 - resident];
   }

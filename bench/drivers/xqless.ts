@@ -20,9 +20,9 @@ function hostOf(documents: readonly XNode[]): Host {
 }
 
 await serve<XNode>({
-  parse(bytes) {
+  parse(bytes, reread) {
     const tree = decodeSnapshot(bytes);
-    return tree ? rootOf(tree) : parseXml(bytes);
+    return tree ? rootOf(tree) : parseXml(bytes, { reread });
   },
   evaluate(text, documents) {
     const query = compile(text, { catalogue: standardCatalogue });

@@ -35,8 +35,8 @@ export class Documents extends FileCache<XNode> {
     const limits = documentLimitsOf(settings);
     const unsaved: Parsed[] = [];
     super(settings.cacheMegabytes, {
-      parse(bytes, path, etag) {
-        const document = parseXml(bytes, { uri: uriOfPath(path), limits });
+      parse(bytes, path, etag, reread) {
+        const document = parseXml(bytes, { uri: uriOfPath(path), limits, reread });
         const isLarge = bytes.length > settings.snapshotMegabytes * MEGABYTE;
         if (isLarge) unsaved.push({ path, etag, document });
         return document;

@@ -9,8 +9,8 @@ export interface Versioned<Value> {
 }
 
 export interface Loader<Value> {
-  /** Turns a file's bytes into a value. */
-  parse(bytes: Uint8Array, path: string, etag: string): Value;
+  /** Turns a file's bytes into a value. It may ruin them if `reread` can give them anew. */
+  parse(bytes: Uint8Array, path: string, etag: string, reread?: () => Uint8Array): Value;
   /** Roughly how many bytes a value holds. */
   weigh(value: Value, fileBytes: number): number;
   /** `decode` gives undefined for a damaged snapshot. */
@@ -34,9 +34,10 @@ export class FileCache<Value> {
     const snapshotFormat = this.loader.snapshots?.format;
     const file = host('readFile', { path, knownEtag: cached?.etag, snapshotFormat });
     if (file && !file.bytes) return cached;
+    const reread = (): Uint8Array => host('readFile', { path })?.bytes ?? new Uint8Array();
     return (
-      this.take(path, file) ??
-      (file?.isSnapshot ? this.take(path, host('readFile', { path })) : undefined)
+      this.take(path, file, reread) ??
+      (file?.isSnapshot ? this.take(path, host('readFile', { path }), reread) : undefined)
     );
   }
 
@@ -47,13 +48,19 @@ export class FileCache<Value> {
   }
 
   /** Caches what the host has sent. */
-  take(path: string, file: FileContent | null): Versioned<Value> | undefined {
+  take(
+    path: string,
+    file: FileContent | null,
+    reread?: () => Uint8Array,
+  ): Versioned<Value> | undefined {
     const { cache, loader } = this;
     cache.delete(path);
     if (!file?.bytes) return undefined;
     const { etag, bytes, isSnapshot } = file;
     cache.makeRoom(bytes.length);
-    const value = isSnapshot ? loader.snapshots?.decode(bytes) : loader.parse(bytes, path, etag);
+    const value = isSnapshot
+      ? loader.snapshots?.decode(bytes)
+      : loader.parse(bytes, path, etag, reread);
     if (value === undefined) return undefined;
     const entry = { etag, value };
     cache.set(path, entry, loader.weigh(value, bytes.length));

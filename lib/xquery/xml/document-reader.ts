@@ -78,6 +78,8 @@ export function readDocument(scanner: Scanner, table: TableWriter): TreeInfo {
     if (rootIndex >= 0) break;
     if (scanner.peek() !== LESS) scanner.failExpecting('the root element');
     rootIndex = gaps.length - 1;
+    // Without a DTD to declare entities, text never outgrows its source.
+    if (scanner.reread && info.doctype === undefined) table.text.overwrite(scanner.bytes);
     content.readElement();
   }
   if (scanner.peek() !== END) scanner.failExpecting('nothing more after the one root element');

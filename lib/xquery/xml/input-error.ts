@@ -33,7 +33,7 @@ export class InputError extends XQueryError {
 export function placeInUtf8(bytes: Uint8Array, offset: number): Place {
   let line = 1;
   let column = 1;
-  for (let index = 0; index < offset; index++) {
+  for (let index = 0; index < Math.min(offset, bytes.length); index++) {
     const byte = bytes[index];
     if (byte === 0xa || (byte === 0xd && bytes[index + 1] !== 0xa)) {
       line++;

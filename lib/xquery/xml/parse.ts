@@ -15,6 +15,11 @@ export interface ParseOptions {
   limits?: Partial<DocumentLimits>;
   /** Allows text and several elements at the top, and no DOCTYPE. */
   fragment?: boolean;
+  /**
+   * Lets the parser work within the input's bytes and ruin them, which saves a fifth of its
+   * peak memory. It must give them anew, and is called only to find the place of an error.
+   */
+  reread?: () => Uint8Array;
 }
 
 interface Source {
@@ -53,6 +58,8 @@ export function parseXml(input: Uint8Array | string, options: ParseOptions = {})
     ? fromString(input, origin, limits.maxBytes)
     : fromBytes(input, origin, limits.maxBytes);
   const scanner = new Scanner(utf8, origin, limits);
+  const { reread } = options;
+  if (reread && !isString) scanner.reread = () => fromBytes(reread(), origin, limits.maxBytes).utf8;
   const table = new TableWriter(scanner);
   try {
     const found = options.fragment ? readFragment(scanner, table) : readDocument(scanner, table);

@@ -38,6 +38,8 @@ export class Scanner {
   bytes: Buffer;
   at = 0;
   readonly limits: DocumentLimits;
+  /** Gives the document anew. With it, the part that has been read may be overwritten. */
+  reread: (() => Uint8Array) | undefined = undefined;
   readonly #document: Buffer;
   readonly #origin: Origin;
   /** The references being expanded, outermost first. */
@@ -63,7 +65,7 @@ export class Scanner {
 
   fail(reason: string, at = this.at): never {
     const entity = this.#openEntities.at(-1);
-    const place = placeInUtf8(this.#document, entity ? this.#resumeAt : at);
+    const place = placeInUtf8(this.reread?.() ?? this.#document, entity ? this.#resumeAt : at);
     const context = entity ? ` This is in the text of ${entity}` : '';
     throw new InputError(this.#origin, reason + context, place);
   }

@@ -10,13 +10,18 @@ export function stopsAt(special: string): Uint8Array {
 /** Collects UTF-8, and knows the length that it will have as a string. */
 export class TextSink {
   readonly #kept = Buffer.allocUnsafeSlow(KEPT_BYTES);
-  #buffer = this.#kept;
+  #buffer: Buffer = this.#kept;
   #used = 0;
   /** How many more bytes than UTF-16 units the buffer holds. */
   #surplus = 0;
 
   get length(): number {
     return this.#used - this.#surplus;
+  }
+
+  /** Writes over `source` itself, which is safe while no more is written than has been read. */
+  overwrite(source: Buffer): void {
+    this.#buffer = source;
   }
 
   /** Room that is never written to takes no memory, so it pays to ask for plenty at once. */

@@ -80,6 +80,28 @@ test('parsing gives the tree that was written, and so does serializing and parsi
   );
 });
 
+test('parsing within the input gives the same tree, and the same error for a text cut short', () => {
+  const outcome = (bytes, options?) => {
+    try {
+      return serialize(parseXml(bytes, options));
+    } catch (error) {
+      return error.message;
+    }
+  };
+  fc.assert(
+    fc.property(element, fc.nat(12), (model, cut) => {
+      const plain = serialize(parseXml(written(model))).replaceAll('\n', '\r\n');
+      const reread = () =>
+        Buffer.from(`<r>${written(model)}<![CDATA[]]]>${plain}</r>\n<!---->`).subarray(
+          0,
+          -cut || undefined,
+        );
+      expect(outcome(reread(), { reread })).toBe(outcome(reread()));
+    }),
+    seeded,
+  );
+});
+
 const SAMPLE = Buffer.from(`<?xml version="1.0" encoding="UTF-8" standalone="no"?>
 <!DOCTYPE p:a PUBLIC "-//X//EN" "a.dtd" [<!ELEMENT b (#PCDATA|c)*><!ELEMENT c (a,(b|c)+)?>
 <!ENTITY % p "<!ENTITY e '<c>&#233;</c>'>">%p;<!NOTATION n SYSTEM "n"><!ENTITY f "x">
