@@ -1,6 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
+import { gunzipSync } from 'node:zlib';
+import type { SimpleItem } from '../contract/items.ts';
+import { DEFAULT_LIMITS, MEGABYTE } from '../contract/settings.ts';
 import { decodeText } from '../contract/text.ts';
+import { EXIT, Failure } from './failure.ts';
 
 export const STANDARD_INPUT = '-';
 
@@ -31,4 +35,24 @@ export async function readInput(file: string): Promise<Uint8Array> {
 export async function readText(file: string): Promise<string> {
   if (!texts.has(file)) texts.set(file, decodeText(await readInput(file), nameOf(file)));
   return texts.get(file)!;
+}
+
+function unpack(bytes: Uint8Array, file: string): Uint8Array {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: DEFAULT_LIMITS.documentMegabytes * MEGABYTE });
+  } catch (error) {
+    throw new Failure(
+      EXIT.failed,
+      `${nameOf(file)} cannot be unpacked: ${(error as Error).message}.`,
+    );
+  }
+}
+
+/** An XML file as an item, for where its bytes cannot be passed on as they are. */
+export async function readDocument(file: string): Promise<SimpleItem> {
+  return {
+    type: 'document-node()',
+    value: decodeText(unpack(await readInput(file), file), nameOf(file)),
+  };
 }

@@ -1,3 +1,4 @@
+import { ENCODING_DECLARATION } from '../contract/text.ts';
 import { isXmlNode, type XmlNode } from './inputs.ts';
 import { type Cancellable, encodePath, type Transport } from './transport.ts';
 
@@ -37,8 +38,12 @@ function conditionHeaders({ ifMatch, ifNoneMatch }: WriteOptions): Record<string
 
 export function toBody(content: string | Uint8Array | Blob | XmlNode): Uint8Array | Blob {
   if (typeof content !== 'string' && !isXmlNode(content)) return content;
-  // Text is stored as UTF-8, whatever encoding its XML declaration was read in.
-  const text = content.toString().replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
+  // Text is stored as UTF-8, whatever encoding it declared when it was read.
+  const text = content
+    .toString()
+    .replace(ENCODING_DECLARATION, (found, name: string) =>
+      /^utf-8$/i.test(name) ? found : `${found.slice(0, -name.length - 1)}UTF-8${found.at(-1)}`,
+    );
   return new TextEncoder().encode(text);
 }
 

@@ -72,7 +72,8 @@ function encodeItems(input: Input): JsonItem[] {
 
 function encodeInput(input: Input): InputValue {
   if (typeof input === 'bigint') return { type: 'xs:integer', value: String(input) };
-  if (typeof input === 'number') return Number.isFinite(input) ? input : encodeNumber(input);
+  if (typeof input === 'number')
+    return Math.abs(input) <= Number.MAX_SAFE_INTEGER ? input : encodeNumber(input);
   if (input === null || typeof input !== 'object') return input;
   if (Array.isArray(input)) return input.map(encodeInput);
   if (input instanceof Date) return { type: 'xs:dateTime', value: input.toISOString() };

@@ -1,6 +1,6 @@
 import { Problem, badRequest } from './problem.ts';
 
-const ENCODING_DECLARATION =
+export const ENCODING_DECLARATION =
   /^(?:<\?xml\s[^>]*?encoding\s*=|\s*(?:\(:[^]*?:\)\s*)?xquery\s+(?:version\s*["'][\d.]+["']\s*)?encoding)\s*["']([\w.:-]+)["']/;
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 

@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
 import { isAbsolute, join, parse, relative, sep } from 'node:path';
-import { pathFault } from '../contract/paths.ts';
+import { pathFault, ROOT_URI, uriOfPath } from '../contract/paths.ts';
 import { badRequest, notFound } from '../contract/problem.ts';
 import type { FilePage } from '../storage/file-store.ts';
 import { FolderStore } from '../storage/folder-store.ts';
@@ -43,6 +43,11 @@ export class DiskTree {
     const path = relative(this.root, realpathSync(file));
     const slashed = path.replaceAll(sep, '/');
     return isAbsolute(path) || pathFault(slashed) ? undefined : slashed;
+  }
+
+  /** A message with paths in place of the tree's URIs. */
+  withLocalNames(message: string): string {
+    return message.replaceAll(uriOfPath(this.baseUri.slice(1)), '').replaceAll(ROOT_URI, '/');
   }
 
   /** As the user would type it. */

@@ -97,8 +97,7 @@ async function create(text: string | undefined, flags: CreateFlags): Promise<voi
     options: { ...schedule, id, cache, service, timeout, memory },
   };
   const created = await located(client.jobs.create(request), {
-    name: flags.file ?? 'query',
-    text: query,
+    query: { name: flags.file ?? 'query', text: query },
   });
   if (flags.wait) return follow(client, created.id, flags);
   return flags.json ? writeJson(created) : write(`${created.id}\n`);

@@ -1,38 +1,10 @@
 import { type Command, Option } from 'commander';
 import { indent } from '../../client/markup.ts';
-import type { EngineName } from '../../contract/evaluation.ts';
-import type { InputValue } from '../../contract/items.ts';
-import { Problem } from '../../contract/problem.ts';
-import { detailsOf, EXIT, Failure } from '../failure.ts';
-import {
-  bindOption,
-  connect,
-  connected,
-  type ConnectionFlags,
-  type Pairs,
-  pairs,
-  positiveNumber,
-  toBindings,
-} from '../options.ts';
-import type { Backend, QueryCall, Source } from '../query/backend.ts';
-import { located } from '../query/locate.ts';
-import { hasStandardInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import { EXIT, Failure } from '../failure.ts';
+import { bindOption, connected, type Pairs, pairs, positiveNumber } from '../options.ts';
+import type { Source } from '../query/backend.ts';
+import { perform, type QueryFlags, toCall } from '../query/perform.ts';
 import { write, writeJson, writeResult } from '../terminal.ts';
-
-interface QueryFlags extends ConnectionFlags {
-  root?: string;
-  engine?: EngineName;
-  input?: string;
-  context?: string;
-  bind?: Pairs;
-  autodeclare?: boolean;
-  method?: string;
-  indent?: boolean;
-  serialize?: Pairs;
-  update?: boolean;
-  timeout?: number;
-  memory?: number;
-}
 
 function queryCommand(program: Command, usage: string, description: string): Command {
   return connected(program, usage, description)
@@ -67,68 +39,6 @@ function withOutputs(command: Command): Command {
       ]),
     )
     .option('-u, --update', 'run an updating query, and save its changes');
-}
-
-function toCall<Given extends Source>(
-  source: Given,
-  flags: QueryFlags,
-): QueryCall & { source: Given } {
-  const { input, context, method, timeout, memory, engine, autodeclare } = flags;
-  const bindings: Record<string, InputValue> = toBindings(flags.bind);
-  if (context !== undefined) bindings[''] = { type: 'file', value: context };
-  const output = {
-    ...(method && { method }),
-    ...(flags.indent && { indent: 'yes' }),
-    ...Object.fromEntries(flags.serialize ?? []),
-  };
-  const options = { timeout, memory, engine, autodeclare };
-  return {
-    source,
-    bindings,
-    input,
-    options,
-    output: flags.json ? undefined : output,
-    updating: flags.update,
-  };
-}
-
-async function openBackend(flags: QueryFlags): Promise<Backend> {
-  if (flags.url) return (await import('../query/remote-backend.ts')).remoteBackend(connect(flags));
-  return (await import('../query/local-backend.ts')).localBackend(flags);
-}
-
-/** Standard input is read only if the query asks for a context item, so an idle pipe never holds it up. */
-async function orWithStandardInput<Call extends QueryCall, Result>(
-  call: Call,
-  act: (call: Call) => Promise<Result>,
-): Promise<Result> {
-  try {
-    return await act(call);
-  } catch (error) {
-    const details = detailsOf(error);
-    const lacksContext = details?.code === 'err:XPDY0002' && /context/i.test(details.detail);
-    if (!lacksContext || call.input !== undefined || '' in call.bindings) throw error;
-    if (await hasStandardInput()) return act({ ...call, input: STANDARD_INPUT });
-    throw new Problem({ ...details, detail: `${details.detail} Give a document with -i FILE.` });
-  }
-}
-
-async function perform<Call extends QueryCall, Result>(
-  call: Call,
-  flags: QueryFlags,
-  act: (backend: Backend, call: Call) => Promise<Result>,
-): Promise<Result> {
-  const { source } = call;
-  const name = 'file' in source ? source.file : 'query';
-  const text =
-    'text' in source ? source.text : 'file' in source ? await readText(source.file) : undefined;
-  const backend = await openBackend(flags);
-  try {
-    const work = orWithStandardInput(call, (attempt) => act(backend, attempt));
-    return await located(work, { name, text }, (module) => backend.origin(module));
-  } finally {
-    await backend.close();
-  }
 }
 
 async function evaluate(source: Source, flags: QueryFlags): Promise<void> {

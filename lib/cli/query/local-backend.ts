@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Evaluation, QuerySource } from '../../contract/evaluation.ts';
 import type { SimpleItem } from '../../contract/items.ts';
 import { ADMIN } from '../../contract/permission.ts';
+import { Problem } from '../../contract/problem.ts';
 import { MEGABYTE, readSettings, type Settings, variableOf } from '../../contract/settings.ts';
 import { DiskTree } from '../../local/disk-tree.ts';
 import { Sandbox } from '../../sandbox/sandbox.ts';
@@ -12,7 +13,7 @@ import { FolderStore } from '../../storage/folder-store.ts';
 import { digest } from '../../storage/updates/changes.ts';
 import { Journal } from '../../storage/updates/journal.ts';
 import { EXIT, Failure } from '../failure.ts';
-import { nameOf, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import { nameOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
 import { note } from '../terminal.ts';
 import type { Backend, QueryCall, Source } from './backend.ts';
 
@@ -95,7 +96,14 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
   }
 
   async function run(task: Task): Promise<Uint8Array> {
-    const { body, trace = [], updated = [] } = await sandbox.run(task);
+    const {
+      body,
+      trace = [],
+      updated = [],
+    } = await sandbox.run(task).catch((error: unknown) => {
+      if (!(error instanceof Problem)) throw error;
+      throw new Problem({ ...error.details, detail: tree.withLocalNames(error.message) });
+    });
     for (const message of trace) note(message);
     for (const path of updated) note(`Changed ${tree.fileOf(path)}`);
     return body;
@@ -113,12 +121,9 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     },
     async rows(call, columns) {
       const output = call.output && { ...call.output, method: 'csv' };
-      return run({
-        kind: 'rows',
-        rows: call.source.text,
-        ...columns,
-        ...(await prepare({ ...call, output })),
-      });
+      const { evaluation, document } = await prepare({ ...call, output });
+      if (document) evaluation.bindings[''] = await readDocument(call.input!);
+      return run({ kind: 'rows', rows: call.source.text, ...columns, evaluation });
     },
     async origin(module) {
       const name = tree.fileOf(module);

@@ -1,12 +1,8 @@
-import { gunzipSync } from 'node:zlib';
 import type { QueryRequest, XqlessClient } from '../../client/client.ts';
 import type { QuerySource } from '../../contract/evaluation.ts';
 import { decodeText } from '../../contract/text.ts';
-import { nameOf, readInput, readText } from '../read-input.ts';
+import { readDocument, readText } from '../read-input.ts';
 import type { Backend, QueryCall, Source } from './backend.ts';
-
-/** Far above what a request may hold, so that the service is the one to name its limit. */
-const MAX_UNPACKED_BYTES = 256 * 1024 * 1024;
 
 async function toSource(source: Source): Promise<QuerySource> {
   if ('module' in source) return { uri: source.module };
@@ -14,14 +10,10 @@ async function toSource(source: Source): Promise<QuerySource> {
 }
 
 async function toRequest({ bindings, input, options }: QueryCall): Promise<QueryRequest> {
-  if (input === undefined) return { bindings, options };
-  let bytes = await readInput(input);
-  if (bytes[0] === 0x1f && bytes[1] === 0x8b)
-    bytes = gunzipSync(bytes, { maxOutputLength: MAX_UNPACKED_BYTES });
   return {
     bindings,
     options,
-    context: { type: 'document-node()', value: decodeText(bytes, nameOf(input)) },
+    context: input === undefined ? undefined : await readDocument(input),
   };
 }
 

@@ -1,0 +1,99 @@
+import type { EngineName } from '../../contract/evaluation.ts';
+import type { InputValue } from '../../contract/items.ts';
+import { Problem } from '../../contract/problem.ts';
+import { detailsOf, EXIT, Failure } from '../failure.ts';
+import { connect, type ConnectionFlags, type Pairs, toBindings } from '../options.ts';
+import { hasStandardInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import type { Backend, QueryCall, Source } from './backend.ts';
+import { located } from './locate.ts';
+
+export interface QueryFlags extends ConnectionFlags {
+  root?: string;
+  engine?: EngineName;
+  input?: string;
+  context?: string;
+  bind?: Pairs;
+  autodeclare?: boolean;
+  method?: string;
+  indent?: boolean;
+  serialize?: Pairs;
+  column?: Pairs;
+  update?: boolean;
+  timeout?: number;
+  memory?: number;
+}
+
+export function toCall<Given extends Source>(
+  source: Given,
+  flags: QueryFlags,
+): QueryCall & { source: Given } {
+  const { input, context, method, timeout, memory, engine, autodeclare } = flags;
+  const bindings: Record<string, InputValue> = toBindings(flags.bind);
+  if (context !== undefined) bindings[''] = { type: 'file', value: context };
+  const output = {
+    ...(method && { method }),
+    ...(flags.indent && { indent: 'yes' }),
+    ...Object.fromEntries(flags.serialize ?? []),
+  };
+  const options = { timeout, memory, engine, autodeclare };
+  return {
+    source,
+    bindings,
+    input,
+    options,
+    output: flags.json ? undefined : output,
+    updating: flags.update,
+  };
+}
+
+async function openBackend(flags: QueryFlags): Promise<Backend> {
+  if (flags.url) return (await import('./remote-backend.ts')).remoteBackend(connect(flags));
+  return (await import('./local-backend.ts')).localBackend(flags);
+}
+
+/** Standard input is read only if the query asks for a context item, so an idle pipe never holds it up. */
+async function orWithStandardInput<Call extends QueryCall, Result>(
+  call: Call,
+  act: (call: Call) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await act(call);
+  } catch (error) {
+    const details = detailsOf(error);
+    const lacksContext = details?.code === 'err:XPDY0002' && /context/i.test(details.detail);
+    if (!lacksContext || call.input !== undefined || '' in call.bindings) throw error;
+    if (await hasStandardInput()) return act({ ...call, input: STANDARD_INPUT });
+    throw new Problem({ ...details, detail: `${details.detail} Give a document with -i FILE.` });
+  }
+}
+
+/** Runs a call where the flags say, and words its errors for the command line. */
+export async function perform<Call extends QueryCall, Result>(
+  call: Call,
+  flags: QueryFlags,
+  act: (backend: Backend, call: Call) => Promise<Result>,
+): Promise<Result> {
+  const { source } = call;
+  const name = 'file' in source ? source.file : 'query';
+  const text =
+    'text' in source ? source.text : 'file' in source ? await readText(source.file) : undefined;
+  const backend = await openBackend(flags);
+  try {
+    const work = orWithStandardInput(call, (attempt) => act(backend, attempt));
+    const columns = flags.column && Object.fromEntries(flags.column);
+    return await located(work, {
+      query: { name, text },
+      columns,
+      module: (path) => backend.origin(path),
+    });
+  } catch (error) {
+    const details = detailsOf(error);
+    if (flags.column || details?.code !== 'xquery:update' || details.status !== 400) throw error;
+    const advice = flags.update
+      ? 'The query changes nothing. Leave out --update.'
+      : 'The query is updating. Add --update to let it change files.';
+    throw new Failure(EXIT.usage, advice);
+  } finally {
+    await backend.close();
+  }
+}

@@ -1,0 +1,19 @@
+import { build } from 'esbuild';
+import { NODE_BUNDLE } from './bundle-sandbox.ts';
+
+/** Code is split by entry, and packages stay outside, so an entry loads only what it uses. */
+export async function bundleEntries(folder: string): Promise<void> {
+  await build({
+    ...NODE_BUNDLE,
+    entryPoints: {
+      cli: 'lib/cli/main.ts',
+      index: 'lib/embedded/index.ts',
+      client: 'lib/client/index.ts',
+      cdk: 'infra/index.ts',
+    },
+    packages: 'external',
+    minifyWhitespace: false,
+    banner: {},
+    outdir: folder,
+  });
+}

@@ -1,0 +1,177 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { installInto, runProgram, writeFiles } from '../support/cli.ts';
+import { scratchFolder, startTestServer } from '../support/server.ts';
+
+const ADMIN_TOKEN = 'an-admin-token-for-the-command-line-tests';
+const folder = scratchFolder();
+let installed, server;
+
+function xqless(...args: string[]) {
+  const env = { XQLESS_URL: server.url, XQLESS_TOKEN: ADMIN_TOKEN };
+  return runProgram(process.execPath, [installed.command, ...args], {
+    cwd: folder,
+    env,
+    input: '',
+  });
+}
+
+async function output(...args: string[]) {
+  const { out, err, code } = await xqless(...args);
+  expect(code, err).toBe(0);
+  return out;
+}
+
+beforeAll(async () => {
+  [installed, server] = await Promise.all([
+    installInto(folder),
+    startTestServer({ auth: true, adminToken: ADMIN_TOKEN }),
+  ]);
+  writeFiles(folder, { 'local.xml': '<a><b>é</b></a>' });
+  await server.putFile('sums/1.xml', '<n>1</n>');
+  await server.putFile('sums/2.xml', '<n>2</n>');
+  await server.putFile('name.xq', '(: The root. :)\nname(/*) || 1 idiv count(/*/*)');
+});
+afterAll(async () => {
+  await server.close();
+  rmSync(folder, { recursive: true });
+});
+
+test('queries take local and stored documents', async () => {
+  expect(await output('eval', '//b', '-i', 'local.xml')).toBe('<b>é</b>\n');
+  expect(await output('invoke', 'name.xq', '-i', 'local.xml')).toBe('a1\n');
+  expect(await output('rows', '/n', '-c', 'N=.', '--context', 'sums/2.xml')).toBe('N\r\n2\r\n');
+});
+
+test("an error in a stored module shows that module's line", async () => {
+  const { err, code } = await xqless('invoke', 'name.xq', '--context', 'sums/1.xml');
+  expect(code).toBe(1);
+  expect(err).toMatch(/name\.xq:2:\d+: \[err:FOAR0001\].*\n {2}2 \| name\(/);
+});
+
+test('a folder goes up and comes down, and a bad file holds up no other', async () => {
+  writeFiles(folder, {
+    'up/ü 1.xml': '<a/>',
+    'up/deep/2.txt': 'two',
+    'up/bad.xml': '<a>',
+    'up/.git/x': '',
+  });
+  const { err, code } = await xqless('files', 'put', 'up');
+  expect(code).toBe(1);
+  expect(err).toMatch(/^up\/bad\.xml: .*line 1.*\nxqless: 1 of 3 files failed/);
+  expect((await output('files', 'ls', 'up/')).match(/^[^\t]+\t\d+/gm)).toEqual([
+    'up/deep/2.txt\t3',
+    'up/ü 1.xml\t4',
+  ]);
+
+  await output('files', 'get', 'up/', 'down');
+  expect(readFileSync(join(folder, 'down/deep/2.txt'), 'utf8')).toBe('two');
+  expect(await output('files', 'get', 'up/ü 1.xml')).toBe('<a/>');
+
+  await server.putFile('upper.xml', '<kept/>');
+  expect(await xqless('files', 'rm', 'up')).toMatchObject({
+    code: 3,
+    err: expect.stringContaining('add -r'),
+  });
+  await output('files', 'rm', '-r', 'up');
+  expect(JSON.parse(await output('files', 'ls', 'up', '--json')).path).toBe('upper.xml');
+});
+
+test('a job is created, listed and stopped', async () => {
+  expect(
+    await output(
+      'jobs',
+      'create',
+      '1',
+      '--interval',
+      'PT1H30M',
+      '--start',
+      'PT1H',
+      '--id',
+      'later',
+    ),
+  ).toBe('later\n');
+  expect(await output('jobs', 'ls', '--state', 'scheduled')).toMatch(
+    /^later\tscheduled\tevery 1 h 30 min\t0\t/,
+  );
+  await output('jobs', 'stop', 'later');
+  expect(JSON.parse(await output('jobs', 'get', 'later')).state).toBe('stopped');
+});
+
+test('--wait gives the result of a batch, or the error of a job', async () => {
+  const combine = 'declare variable $results external; sum($results)';
+  expect(
+    await output(
+      'jobs',
+      'create',
+      'xs:integer(/n)',
+      '--each',
+      'sums/',
+      '--combine',
+      combine,
+      '--wait',
+    ),
+  ).toBe('3\n');
+  const { err, code } = await xqless('jobs', 'create', 'error((), "No stock")', '--wait');
+  expect([code, err]).toEqual([1, expect.stringContaining('No stock')]);
+});
+
+test('services are imported and exported', async () => {
+  writeFiles(folder, {
+    'jobs.xml': '<jobs><job id="daily" interval="P1D" start="PT1H">2</job></jobs>',
+  });
+  await output('jobs', 'import', 'jobs.xml');
+  expect(await output('jobs', 'export')).toContain('id="daily"');
+});
+
+test('a trigger is set, listed and deleted', async () => {
+  await output(
+    'triggers',
+    'put',
+    'names',
+    '--module',
+    'name.xq',
+    '--prefix',
+    'in/',
+    '--target',
+    'out/{name}.txt',
+  );
+  expect(await output('triggers', 'ls')).toBe('names\tin/*\tname.xq\tout/{name}.txt\n');
+  await output('triggers', 'rm', 'names');
+  expect((await server.get('/v1/triggers')).body.triggers).toEqual([]);
+});
+
+test('a token has its permission until it is revoked', async () => {
+  const { id, token } = JSON.parse(await output('tokens', 'create', 'reader', '--json'));
+  expect(await output('tokens', 'ls')).toContain(`${id}\tread\t`);
+  expect(await xqless('files', 'put', 'local.xml', '--token', token)).toMatchObject({
+    code: 4,
+    err: expect.stringContaining('write'),
+  });
+  await output('tokens', 'rm', id);
+  expect((await xqless('eval', '1', '--token', token)).code).toBe(4);
+});
+
+test.each([
+  [['files', 'ls', '--url', 'localhost:8984'], 2, 'must start with http://'],
+  [['files', 'ls', '--token', 'wrong'], 4, 'Set XQLESS_TOKEN'],
+  [['files', 'get', 'none.xml'], 3, 'none.xml'],
+  [['files', 'put', 'local.xml', 'sums/1.xml', '--if-match', 'old'], 5, 'sums/1.xml'],
+  [['jobs', 'result', 'none'], 3, 'jobs:unknown'],
+  [['jobs', 'create', '1', '--interval', 'often'], 2, 'often'],
+])('%j is one line and status %i', async (args, status, words) => {
+  const { out, err, code } = await xqless(...args);
+  expect(err).toContain(words);
+  expect([out, code, err.split('\n').length]).toEqual(['', status, 2]);
+});
+
+test('a server that is gone is one line and status 6', async () => {
+  const gone = await startTestServer();
+  await gone.close();
+  expect(await xqless('eval', '1', '--url', gone.url)).toEqual({
+    out: '',
+    err: `xqless: Cannot reach ${gone.url} (ECONNREFUSED). Check the address, and that the server is running.\n`,
+    code: 6,
+  });
+});

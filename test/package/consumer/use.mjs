@@ -1,0 +1,53 @@
+import assert from 'node:assert/strict';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { test } from 'node:test';
+import { serialize } from 'xqless';
+import { file, XqlessClient } from 'xqless/client';
+
+const COMMAND = 'node_modules/.bin/xqless';
+const SHOP = '<shop><item>Tea</item><item>Pot</item></shop>';
+const run = (program, ...args) => execFileSync(program, args, { encoding: 'utf8' });
+
+await test('the command runs on a local file, with either engine', () => {
+  writeFileSync('shop.xml', SHOP);
+  for (const engine of ['native', 'fontoxpath']) {
+    assert.equal(
+      run(COMMAND, 'eval', 'count(//item)', '-i', 'shop.xml', '--engine', engine),
+      '2\n',
+    );
+  }
+});
+
+await test('the library evaluates in this process', () => {
+  assert.equal(serialize('sum((1.10, 2.20))'), '3.3');
+});
+
+await test('each entry loads only its own packages', () => {
+  const loaded = (entry) => run(process.execPath, 'loaded-packages.mjs', entry).match(/\S+/g) ?? [];
+  assert.deepEqual([...new Set(loaded('xqless/client'))], ['@xmldom/xmldom']);
+  assert.deepEqual(
+    loaded('xqless').filter((name) => /aws|xmldom|fontoxpath|hono|dynalite/.test(name)),
+    [],
+  );
+});
+
+await test('the server serves the console and the client', async (t) => {
+  const server = spawn(COMMAND, ['serve', '--port', '0'], { stdio: ['ignore', 'pipe', 'inherit'] });
+  t.after(() => server.kill() && once(server, 'exit'));
+  const [greeting] = await once(createInterface(server.stdout), 'line');
+  const [url] = /http:\S+/.exec(greeting);
+
+  assert.match(await (await fetch(url)).text(), /<title>xqless/);
+  assert.match(await (await fetch(`${url}/console/functions.json`)).text(), /xquery:eval/);
+
+  const client = new XqlessClient({ url });
+  await client.files.put('mine.xml', SHOP);
+  const [item] = await client.values('//item[1]', { context: file('mine.xml') });
+  assert.equal(item.textContent, 'Tea');
+  const { id } = await client.jobs.create({ query: '1 + 3' });
+  assert.deepEqual((await client.jobs.result(id)).items, [{ type: 'xs:integer', value: '4' }]);
+  assert.equal(run(COMMAND, 'files', 'get', 'mine.xml', '--url', url), SHOP);
+});
