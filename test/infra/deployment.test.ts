@@ -103,3 +103,28 @@ test('logs are JSON with request ids, and hold no token, query or document', asy
   );
   expect(cloud.logs()).not.toMatch(new RegExp(`${cloud.token}|xq_|confidential|<order>`));
 });
+
+test('RESTXQ functions are served, whether public, private or updating', async () => {
+  const stored = await cloud.putFile(
+    'app/notes.xqm',
+    `module namespace m = "urn:notes";
+     declare %rest:path("") function m:home() { "home" };
+     declare %updating %rest:path("notes/{$id}") %rest:PUT("{$note}") function m:put($id, $note) {
+       put($note, "/" || $id || ".xml")
+     };
+     declare %rest:path("notes/{$id}") %rest:GET %rest:cookie-param("b", "{$b}") %xqless:public function m:get($id, $b) {
+       <rest:response><http:response>
+         <http:header name="Set-Cookie" value="a=1"/><http:header name="Set-Cookie" value="b={$b}"/>
+       </http:response></rest:response>,
+       doc("/" || $id || ".xml")
+     };`,
+  );
+  expect(stored).toMatchObject({ status: 201 });
+  const anonymous = apiAt(cloud.url);
+  const XML = { 'content-type': 'application/xml' };
+  expect((await cloud.get('/app')).text).toBe('home');
+  expect((await anonymous.send('PUT', '/app/notes/thé', '<no/>', XML)).status).toBe(401);
+  expect((await cloud.send('PUT', '/app/notes/thé', '<note>é</note>', XML)).status).toBe(200);
+  const { text, headers } = await anonymous.get('/app/notes/thé', { cookie: 'a=0; b=2' });
+  expect([text, headers.getSetCookie()]).toEqual(['<note>é</note>', ['a=1', 'b=2']]);
+}, 120_000);

@@ -27,13 +27,15 @@ export function gateway(resources: Resources, invoke: Invoke): RequestListener {
     const route = routes.find(({ pattern }) => pattern.test(`${request.method} ${rawPath}`));
     if (!route) return void response.writeHead(404).end('{"message":"Not Found"}');
     const isText = /^(text\/|application\/(json|xml))/.test(request.headers['content-type'] ?? '');
+    const { cookie, ...headers } = request.headers;
     try {
       const result = await invoke(route.target, {
         version: '2.0',
         routeKey: route.key,
         rawPath,
         rawQueryString,
-        headers: request.headers,
+        headers,
+        cookies: cookie?.split('; '),
         requestContext: {
           requestId: randomUUID(),
           domainName: request.headers.host,
@@ -45,7 +47,7 @@ export function gateway(resources: Resources, invoke: Invoke): RequestListener {
       if (JSON.stringify(result).length > LAMBDA_PAYLOAD_BYTES)
         throw new Error('The payload is too large.');
       response
-        .writeHead(result.statusCode, result.headers)
+        .writeHead(result.statusCode, { ...result.headers, 'set-cookie': result.cookies })
         .end(Buffer.from(result.body, result.isBase64Encoded ? 'base64' : 'utf8'));
     } catch (error) {
       response.writeHead(502).end(String(error));
