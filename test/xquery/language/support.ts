@@ -17,25 +17,27 @@ export function compiled(text, options = {}) {
   return compile(text, { catalogue: standardCatalogue, ...options });
 }
 
+export function valueOf(text, options = {}) {
+  return compiled(text, options).evaluate({ run: new Run({ ...host, ...options.resolver }) });
+}
+
 /** The result in the adaptive notation, with a space between items. */
-export function evaluate(text, { contextItem, ...options } = {}) {
-  return budget.within({ timeoutSeconds: 20 }, () => {
-    const value = compiled(text, options).evaluate({
-      run: new Run({ ...host, ...options.resolver }),
-      contextItem,
-    });
-    return serialize(value, { method: 'adaptive', 'item-separator': ' ' });
-  });
+export function evaluate(text, options) {
+  return serialize(valueOf(text, options), { method: 'adaptive', 'item-separator': ' ' });
 }
 
 /** The result, or the XQuery error. A JavaScript error is not caught. */
-export function outcome(text, options) {
+export function attempt(work) {
   try {
-    return evaluate(text, options);
+    return budget.within({ timeoutSeconds: 20 }, work);
   } catch (error) {
     if (error instanceof XQueryError) return error;
     throw error;
   }
+}
+
+export function outcome(text, options) {
+  return attempt(() => evaluate(text, options));
 }
 
 /** A test for each `[query, result or error code]`, run with and without the optimizer. */
