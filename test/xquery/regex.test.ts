@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { budget } from '../../lib/xquery/context/budget.ts';
 import { XQueryError } from '../../lib/xquery/errors.ts';
+import { BacktrackingRisk } from '../../lib/xquery/regex/backtracking-risk.ts';
 import { Matcher } from '../../lib/xquery/regex/matcher.ts';
 import { parsePattern } from '../../lib/xquery/regex/parser.ts';
 import { Program } from '../../lib/xquery/regex/program.ts';
@@ -95,6 +96,11 @@ describe('a pattern that would backtrack for ever', () => {
   ])('%s gets its answer', (pattern) => {
     const text = pattern.includes('{1,') ? run.slice(0, 500) : run;
     expect(compileRegex(pattern).test(`${text}!`)).toBe(false);
+  });
+
+  test.each(['^(?:a+b|a)+', '((a{60}){60}){60}b'])('%s is kept from the matcher that nothing can stop', (pattern) => {
+    const risk = new BacktrackingRisk(parsePattern(pattern, ''));
+    expect([risk.isSafeOn('a'.repeat(100)), risk.isSafeOn(run)]).toEqual([true, false]);
   });
 
   test('a long row of options gets its answer', () => {

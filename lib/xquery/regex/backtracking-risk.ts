@@ -51,6 +51,14 @@ function isAnchored(term: Term): boolean {
   return term.kind !== 'repeat' && subterms(term).slice(0, 1).some(isAnchored);
 }
 
+/** The most characters that the term covers, with each long loop taken once. */
+function span(term: Term): number {
+  const spans = subterms(term).map(span);
+  if (term.kind === 'repeat') return spans[0] * (term.max <= LONG_LOOP ? term.max : 1);
+  if (term.kind === 'choice') return Math.max(...spans);
+  return spans.reduce((sum, each) => sum + each, Number(term.kind === 'set'));
+}
+
 /**
  * Bounds the work of JavaScript's own matcher, which nothing can interrupt. From one starting
  * point it takes at most `factor * run ** degree` steps, where no loop covers more than `run`.
@@ -61,6 +69,8 @@ export class BacktrackingRisk {
   #ambiguousLoops = 0;
   /** Whether some other loop may run far and in vain. */
   #scans = false;
+  /** Whether each round of some loop may try a way in vain, as a search does from each start. */
+  #retries = false;
   /** For each of both kinds of loop, a JavaScript pattern for the characters that it covers. */
   readonly #alphabets = new Set<string>();
   readonly #longRuns = new Map<number, RegExp>();
@@ -71,7 +81,8 @@ export class BacktrackingRisk {
   /** The pattern has no back-reference. */
   constructor({ root }: Pattern) {
     this.#visit(root, END, false);
-    this.#isAnchored = isAnchored(root);
+    this.#factor *= Math.max(1, span(root) / LONG_LOOP);
+    this.#isAnchored = isAnchored(root) && !this.#retries;
     this.#degree = this.#ambiguousLoops + Number(this.#scans);
     const power = this.#degree + Number(!this.#isAnchored);
     if (this.#factor > STEPS_A_CALL) this.#safeLength = -1;
@@ -110,8 +121,9 @@ export class BacktrackingRisk {
       }
     } else {
       const branches = subterms(term);
-      if (!follow.isSure && overlap(branches.map((each) => before(each, follow).mask))) {
-        this.#factor *= isInLoop ? Infinity : branches.length;
+      if (overlap(branches.map((each) => before(each, follow).mask))) {
+        if (follow.isSure) this.#retries ||= isInLoop;
+        else this.#factor *= isInLoop ? Infinity : branches.length;
       }
       for (const each of branches) this.#visit(each, follow, isInLoop);
     }
@@ -119,7 +131,9 @@ export class BacktrackingRisk {
 
   #visitRepeat({ body, min, max }: Repeat, follow: Follow, isInLoop: boolean): void {
     const again = before(body, follow).mask;
-    const isAmbiguous = !follow.isSure && min < max && (again & follow.mask) !== 0n;
+    const hasTwoWays = min < max && (again & follow.mask) !== 0n;
+    const isAmbiguous = hasTwoWays && !follow.isSure;
+    this.#retries ||= hasTwoWays && isInLoop;
     if (isAmbiguous && isInLoop) this.#factor = Infinity;
     else if (max <= LONG_LOOP) this.#factor *= isAmbiguous ? max - min + 1 : 1;
     else if (!follow.isSure || min > LONG_LOOP) {
