@@ -47,12 +47,28 @@ export interface Parcel {
 /** Larger snapshots go into shared memory, so that each thread does not get a copy. */
 const LARGEST_COPIED = 64 * 1024;
 
+function inSharedMemory(snapshots: readonly Uint8Array[]): readonly Uint8Array[] {
+  const size = snapshots.reduce((sum, { length }) => sum + length, 0);
+  if (size <= LARGEST_COPIED) return snapshots;
+  const memory = new SharedArrayBuffer(size);
+  let offset = 0;
+  return snapshots.map((snapshot) => {
+    const shared = new Uint8Array(memory, offset, snapshot.length);
+    shared.set(snapshot);
+    offset += snapshot.length;
+    return shared;
+  });
+}
+
 export function snapshotOf(tree: Tree): Uint8Array {
-  const snapshot = encodeSnapshot(tree);
-  if (snapshot.length <= LARGEST_COPIED) return snapshot;
-  const shared = new Uint8Array(new SharedArrayBuffer(snapshot.length));
-  shared.set(snapshot);
-  return shared;
+  return inSharedMemory([encodeSnapshot(tree)])[0];
+}
+
+/** Many small snapshots weigh as much as a large one. */
+function shareSmallOnes(snapshots: Parcel['snapshots']): void {
+  const small = [...snapshots].filter(([, { length }]) => length <= LARGEST_COPIED);
+  const shared = inSharedMemory(small.map(([, snapshot]) => snapshot));
+  small.forEach(([id], index) => snapshots.set(id, shared[index]));
 }
 
 export function treeOf(snapshot: Uint8Array | undefined): Tree {
@@ -107,7 +123,9 @@ export function pack(content: unknown, sender: Sender): Parcel {
     return ['record', Object.entries(value).map(([key, member]) => [key, wire(member)])];
   }
 
-  return { content: wire(content), snapshots };
+  const parcel = { content: wire(content), snapshots };
+  shareSmallOnes(snapshots);
+  return parcel;
 }
 
 function atomicWire(value: BoxedAtomic): Wire {
@@ -159,7 +177,9 @@ export function unpacker(parcel: Parcel, receiver: Receiver): (part: Wire) => un
       case 'entries':
         return once(wire, () => new Map(wire[1].map(unpack) as [unknown, unknown][]));
       case 'record':
-        return once(wire, () => Object.fromEntries(wire[1].map(([key, each]) => [key, unpack(each)])));
+        return once(wire, () =>
+          Object.fromEntries(wire[1].map(([key, each]) => [key, unpack(each)])),
+        );
       case 'function':
         return once(wire, () => receiver.function(unpack(wire[1])));
     }

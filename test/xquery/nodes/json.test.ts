@@ -44,13 +44,15 @@ const text = fc.string({
   unit: fc.constantFrom('a', 'b', '"', '\\', '/', '\n', 'é', '𝄞', '\u0085'),
   maxLength: 3,
 });
+// Once Node 24's JSON.parse has met the key "\\", it misreads other escaped keys as that one.
+const key = text.filter((each) => !each.includes('\\'));
 const { value } = fc.letrec((tie) => ({
   value: fc.oneof(
     { maxDepth: 4 },
     fc.constantFrom(null, true, false, 0, -1.5, 1e21, 5e-324),
     text,
     fc.array(tie('value')),
-    fc.dictionary(text, tie('value'), { noNullPrototype: true }),
+    fc.dictionary(key, tie('value'), { noNullPrototype: true }),
   ),
 }));
 
@@ -81,7 +83,7 @@ test('damaged text is refused exactly when JavaScript refuses it', () => {
       value,
       fc.nat(),
       fc.nat(2),
-      fc.constantFrom('', ...'{}[]",:\\0-.e\t'),
+      fc.constantFrom('', ...'{}[]",:\\0-.e\t'.split('')),
       (given, at, cut, inserted) => {
         const json = JSON.stringify(given);
         const damaged =
