@@ -69,20 +69,19 @@ export class DependencyFinder {
   #find(expr: Expr): Dependencies {
     if (expr.kind === 'variable') return { flags: 0, variables: [expr.variable] };
     let flags = this.#ownFlags(expr) | this.#calleeEffects(expr);
-    let variables: Variable[] = [];
+    const lists: (readonly Variable[])[] = [];
     for (const child of children(expr)) {
       const inner = this.of(child);
       const hasOwnFocus = expr.kind === 'inlineFunction' || givesFocus(expr, child);
       flags |= hasOwnFocus ? inner.flags & EFFECTS : inner.flags;
-      for (const variable of inner.variables) {
-        if (!variables.includes(variable)) variables.push(variable);
-      }
+      if (inner.variables.length > 0) lists.push(inner.variables);
     }
-    if (variables.length > 0) {
-      const bound = boundBy(expr);
-      if (bound.length > 0) variables = variables.filter((variable) => !bound.includes(variable));
-    }
-    return { flags, variables };
+    const bound = lists.length > 0 ? boundBy(expr) : [];
+    if (lists.length <= 1 && bound.length === 0) return { flags, variables: lists[0] ?? bound };
+    const variables = new Set<Variable>();
+    for (const list of lists) for (const variable of list) variables.add(variable);
+    for (const variable of bound) variables.delete(variable);
+    return { flags, variables: [...variables] };
   }
 
   #ownFlags(expr: Expr): number {

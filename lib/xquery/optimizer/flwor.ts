@@ -9,6 +9,9 @@ import { holds, holdsNodes, holdsText } from './static-type.ts';
 
 type Flwor = ExprOf<'flwor'>;
 
+/** Each clause is compared with every other, so longer, generated expressions stay as they are. */
+export const MOST_CLAUSES = 200;
+
 /** Whether an expression gives a value whatever its variables hold. Such a one may move freely. */
 export function cannotFail(expr: Expr, facts: Facts): boolean {
   const isSafe = (inner: Expr): boolean => cannotFail(inner, facts);
@@ -132,6 +135,7 @@ export function withoutIdleClauses(flwor: Flwor): Expr {
 }
 
 export function simplifyFlwor(flwor: Flwor, facts: Facts): Expr {
+  if (flwor.clauses.length > MOST_CLAUSES) return flwor;
   for (let index = flwor.clauses.length - 1; index >= 0; index--) inlineLet(flwor, index, facts);
   advanceConditions(flwor, facts);
   return withoutIdleClauses(flwor);

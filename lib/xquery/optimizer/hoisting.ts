@@ -3,7 +3,7 @@ import { children, mapChildren } from '../syntax/walk.ts';
 import { boundBy, boundByClause, clauseExpressions, givesFocus } from './bindings.ts';
 import { EFFECTS } from './dependencies.ts';
 import type { Facts } from './facts.ts';
-import { withoutIdleClauses } from './flwor.ts';
+import { MOST_CLAUSES, withoutIdleClauses } from './flwor.ts';
 import { indexDependencies, JoinFinder } from './joins.ts';
 import { Loops } from './loops.ts';
 import { knownValue, standardName } from './patterns.ts';
@@ -98,7 +98,8 @@ export class Hoister {
     const replacements = new Map<Expr, Expr>();
     const visit = (expr: Expr): void => void replacements.set(expr, this.visit(expr));
     for (let index = 0; index < flwor.clauses.length; index++) {
-      if (loops.level > 0) this.#joins.inClauses(flwor, index);
+      if (loops.level > 0 && flwor.clauses.length <= MOST_CLAUSES)
+        this.#joins.inClauses(flwor, index);
       const clause = flwor.clauses[index];
       const expressions = clauseExpressions(clause);
       // A window's conditions are inside its loop.

@@ -33,7 +33,9 @@ function evaluate(expr: Expr): Value | undefined {
     }
     case 'arithmetic': {
       const [left, right] = [literalOf(expr.left), literalOf(expr.right)];
-      return left === undefined || right === undefined ? undefined : OPERATIONS[expr.operator](left, right);
+      return left === undefined || right === undefined
+        ? undefined
+        : OPERATIONS[expr.operator](left, right);
     }
     case 'unary': {
       const operand = literalOf(expr.operand);
@@ -46,7 +48,9 @@ function evaluate(expr: Expr): Value | undefined {
     }
     case 'call': {
       const args = FOLDED_FUNCTIONS.includes(standardName(expr)) ? allKnown(expr.args) : undefined;
-      return args && expr.callee.kind === 'builtin' ? callBuiltin(expr.callee.entry, args) : undefined;
+      return args && expr.callee.kind === 'builtin'
+        ? callBuiltin(expr.callee.entry, args)
+        : undefined;
     }
     default:
       return undefined;
@@ -77,9 +81,13 @@ function isAnyDescendantOrSelf(expr: Expr): boolean {
 function simplifyPath(path: ExprOf<'path'>, facts: Facts): Expr {
   const { left, right } = path;
   // `a//b` is `a/descendant::b`, unless a predicate counts among siblings.
-  if (left.kind === 'path' && isAnyDescendantOrSelf(left.right) && right.kind === 'step') {
-    if (right.axis === 'child' && !right.predicates.some((each) => facts.isPositional(each))) {
-      return simplifyPath({ ...path, left: left.left, right: { ...right, axis: 'descendant' } }, facts);
+  const isAbbreviated = isAnyDescendantOrSelf(left.kind === 'path' ? left.right : left);
+  if (isAbbreviated && right.kind === 'step' && right.axis === 'child') {
+    if (!right.predicates.some((each) => facts.isPositional(each))) {
+      const step: Expr = { ...right, axis: 'descendant' };
+      return left.kind === 'path'
+        ? simplifyPath({ ...path, left: left.left, right: step }, facts)
+        : step;
     }
   }
   const startsHere = left.kind === 'contextItem' && holdsNodes(facts.typeOf(left));

@@ -16,7 +16,7 @@ import {
 import { NS } from '../values/namespaces.ts';
 import { QName } from '../values/qname.ts';
 import { isMany, type Item, type Value } from '../values/sequence.ts';
-import { failOn } from './failures.ts';
+import { asQueryError, failOn } from './failures.ts';
 import { builtinItem, constructorItem, type KeptFocus } from './functions.ts';
 import { loadLibrary } from './library.ts';
 
@@ -74,7 +74,12 @@ export class Instance<Source extends Compiled = Compiled> implements ClosureMake
 
   evaluate(): Value {
     if (this.query.program.contextItem.types.length > 0) this.contextItem();
-    return this.#entries.body();
+    try {
+      return this.#entries.body();
+    } catch (error) {
+      // V8 compiles the body when it is called, and may run out of stack before it has begun.
+      throw asQueryError(error);
+    }
   }
 
   makeClosure(site: number, captured: readonly Value[]): FunctionItem {
