@@ -10,7 +10,7 @@ export interface JobCaller extends Caller {
 
 /** What queries need of the scheduler. An id that names no job rejects with `jobs:unknown`. */
 export interface Scheduler {
-  start(caller: Caller, request: Parameters<JobCalls['startJob']>[0]): Promise<string>;
+  start(caller: JobCaller, request: Parameters<JobCalls['startJob']>[0]): Promise<string>;
   live(caller: Caller): Promise<JobInfo[]>;
   serviceElements(caller: Caller): Promise<string[]>;
   dueTimes(cron: string, count: number): string[];

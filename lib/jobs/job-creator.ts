@@ -1,5 +1,6 @@
 import type { Caller } from '../contract/permission.ts';
 import { conflict, unavailable, type Problem } from '../contract/problem.ts';
+import type { JobCaller } from '../contract/scheduler.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { digest } from './digest.ts';
 import { jobProblem, quoted } from './errors.ts';
@@ -11,6 +12,7 @@ import type { JobStore, StoredJob } from './state/job-store.ts';
 import { isLive, isRegisteredService, type Job, type Origin } from './state/job.ts';
 import { replace } from './state/transitions.ts';
 import { wakeUpsUntil } from './state/wake-times.ts';
+import { depthOfWrites } from './triggers/lineage.ts';
 
 const MAX_CONFLICTS = 20;
 
@@ -27,7 +29,7 @@ export class JobCreator {
   }
 
   /** Resolves to the id. With the same `idempotencyKey`, a repeat gets the first one's job. */
-  async create(caller: Caller, request: JobRequest, idempotencyKey?: string): Promise<string> {
+  async create(caller: JobCaller, request: JobRequest, idempotencyKey?: string): Promise<string> {
     const { randomId } = this.#dependencies;
     const key = idempotencyKey === undefined ? undefined : digest(caller.owner, idempotencyKey);
     const identity = key === undefined ? undefined : { key, body: digest(request) };
@@ -39,7 +41,9 @@ export class JobCreator {
     if (earlier && isRepeat(earlier, identity)) return id;
 
     await checkRequest(this.#dependencies, caller, request);
-    const add = (): Promise<void> => this.add(id, caller, request, { request: identity });
+    const parent = caller.job === undefined ? undefined : await this.#store.get(caller.job);
+    const depth = (parent && (await depthOfWrites(this.#dependencies, parent))) || undefined;
+    const add = (): Promise<void> => this.add(id, caller, request, { request: identity, depth });
     await (request.options.service ? add() : this.#quota.admit(caller.owner, add));
     return id;
   }
@@ -65,7 +69,7 @@ export class JobCreator {
     id: string,
     caller: Caller,
     request: JobRequest,
-    extra: Pick<Job, 'request' | 'origin' | 'fromEvent'> = {},
+    extra: Pick<Job, 'request' | 'origin' | 'fromEvent' | 'depth'> = {},
   ): Promise<void> {
     const { clock, randomId, limits, pacing } = this.#dependencies;
     const { source, bindings, combine } = request;

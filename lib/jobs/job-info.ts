@@ -4,6 +4,12 @@ import { isoTime } from './clock.ts';
 import { dueAfter, dueTimes } from './schedule/schedule.ts';
 import { hasResult, isRegisteredService, stateOf, type Job, type RunRecord } from './state/job.ts';
 
+const REVOKED = {
+  status: 401,
+  code: 'xqless:unauthorized',
+  detail: "The job was stopped because its owner's token has been revoked.",
+};
+
 export function describeJob(job: Job, now: number, progress?: BatchProgress): JobInfo {
   const { run, schedule } = job;
   const latest = job.recentRuns.at(-1);
@@ -22,7 +28,7 @@ export function describeJob(job: Job, now: number, progress?: BatchProgress): Jo
     finished: optionalTime(run ? undefined : latest?.finished),
     runs: job.runs,
     skipped: job.skipped + skipping,
-    error: latest?.error,
+    error: job.revoked ? REVOKED : latest?.error,
     resultExpires: optionalTime(hasResult(job, now) ? job.result?.expires : undefined),
     each: job.each,
     progress,

@@ -160,9 +160,12 @@ export class JobService {
         if (!stored || isReady(stored.job)) return stored;
         this.#offerPlace(caller, stored.job);
         if (clock.now() >= deadline || signal?.aborted) return stored;
+        signal?.addEventListener('abort', wake);
         const cancel = clock.after(Math.min(pause, deadline - clock.now()), wake);
         await woken;
         cancel();
+        signal?.removeEventListener('abort', wake);
+        if (signal?.aborted) return stored;
       } finally {
         unsubscribe();
       }

@@ -31,12 +31,15 @@ export class Tick {
     const until = now + pacing.lookAhead;
     let oldest = now;
     const wake = async (entries: DueEntry[]): Promise<void> => {
-      oldest = Math.min(oldest, entries[0].at);
       const wakeUps = await concurrently(entries, 16, (entry) => this.#plan(entry, now, until));
       await queue.send(wakeUps.flat());
     };
+    const wakeLive = (entries: DueEntry[]): Promise<void> => {
+      oldest = Math.min(oldest, entries[0].at);
+      return wake(entries);
+    };
     const tasks = [
-      ...LIVE_GROUPS.map((group) => () => this.#eachPage(group, until, wake)),
+      ...LIVE_GROUPS.map((group) => () => this.#eachPage(group, until, wakeLive)),
       ...ENDED_GROUPS.map((group) => () => this.#eachPage(group, now, wake)),
       ...chores,
     ];

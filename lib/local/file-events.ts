@@ -67,7 +67,7 @@ export class FileEvents {
       for await (const file of this.#list(prefix)) {
         if (!file.path.endsWith(suffix)) continue;
         present.add(file.path);
-        if (this.#handled.get(file.path) !== file.etag) await this.#examine(file, isWatched, begun);
+        if (this.#handled.get(file.path) !== file.etag) await this.#examine(file, isWatched);
       }
     }
     this.#handled = new Map([...this.#handled].filter(([path]) => present.has(path)));
@@ -77,13 +77,12 @@ export class FileEvents {
     await table.put({ ...SCANNED_KEY, format: 1, value: { time: begun - SETTLE_MILLISECONDS } });
   }
 
-  async #examine(file: FileInfo, isWatched: boolean, scanBegun: number): Promise<void> {
+  async #examine(file: FileInfo, isWatched: boolean): Promise<void> {
     // Unlike the time of modification, this one is not carried along when a file is moved or copied.
     const changed = statSync(join(this.#options.folder, file.path), {
       throwIfNoEntry: false,
     })?.ctimeMs;
-    if (changed === undefined || Math.abs(scanBegun - changed) < SETTLE_MILLISECONDS) return;
-    if (changed > scanBegun && changed <= Date.now()) return;
+    if (changed === undefined || Math.abs(Date.now() - changed) < SETTLE_MILLISECONDS) return;
     const isMovedIn = isWatched && changed < this.#lastScan.begun - SETTLE_MILLISECONDS;
     if (isWatched || changed >= (this.#handledBefore ?? 0)) {
       await this.#fire(file, isMovedIn ? this.#lastScan.begun : changed);

@@ -2,17 +2,19 @@ import type { Evaluator } from '../contract/evaluation.ts';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
 import type { Settings } from '../contract/settings.ts';
+import { DAY, SECOND } from '../jobs/clock.ts';
 import type { JobDependencies } from '../jobs/dependencies.ts';
 import { createJobs, type Jobs } from '../jobs/jobs.ts';
 import type { HostServices } from '../sandbox/host-calls.ts';
 import { Sandbox } from '../sandbox/sandbox.ts';
-import type { FileStore } from '../storage/file-store.ts';
+import { listAll, type FileStore } from '../storage/file-store.ts';
 import { FileEvents } from './file-events.ts';
 import type { LocalTable } from './local-table.ts';
 import { repeat } from './repeat.ts';
 import { TimerQueue } from './timer-queue.ts';
 
 const TICK_PAUSE = { least: 5000, most: 5000 };
+const SWEEP_PAUSE = { least: DAY, most: DAY };
 const SCAN_PAUSE = { least: 250, most: 60_000 };
 
 /** A job that waits for another runs it in its own place, on a further worker. */
@@ -96,6 +98,7 @@ export class LocalScheduler {
     this.#stops = [
       repeat('The tick', TICK_PAUSE, () => this.jobs.tick.run(), log),
       repeat('Looking for new files', SCAN_PAUSE, () => this.#fileEvents.scan(), log),
+      repeat('Removing old results', SWEEP_PAUSE, () => this.#removeOldResults(), log),
     ];
   }
 
@@ -104,6 +107,15 @@ export class LocalScheduler {
     this.jobs.runner.close();
     await Promise.all([this.#queue.close(), ...this.#stops.map((stop) => stop())]);
     await Promise.all(Object.values(this.#sandboxes ?? {}).map((sandbox) => sandbox.close()));
+  }
+
+  /** Stands in for the bucket's lifecycle rule: a crash can leave an object that no row names. */
+  async #removeOldResults(): Promise<void> {
+    const { internal, settings } = this.#options;
+    const limit = Date.now() - Math.max(30 * DAY, settings.resultSeconds * SECOND + DAY);
+    for (const { path, modified } of await listAll(internal, 'results/')) {
+      if (modified.getTime() < limit) await internal.delete(path);
+    }
   }
 
   #evaluator(): Evaluator {

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
+import { appendFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { FolderStore } from '../storage/folder-store.ts';
 import { addExample } from './example.ts';
@@ -12,6 +13,8 @@ export interface ServeOptions {
   host?: string;
   data?: string;
   auth?: boolean;
+  /** A file to which the end of each run is appended as a line of JSON. */
+  events?: string;
 }
 
 /** The `serve` command: starts the server, says how to use it, and stops it on a signal. */
@@ -21,11 +24,18 @@ export async function serve(options: ServeOptions): Promise<void> {
   const isFirstStart = !existsSync(data) || readdirSync(data).length === 0;
   if (options.data === undefined && isFirstStart) await addExample(new FolderStore(files));
 
+  const { events } = options;
+  // Fails now, and not at the first event, if the file cannot be written.
+  if (events !== undefined) await appendFile(events, '');
   const server = await startServer({
     ...options,
     data,
     port: options.port ?? DEFAULT_PORT,
     adminToken: process.env.XQLESS_ADMIN_TOKEN,
+    onJobEvent:
+      events === undefined
+        ? undefined
+        : (event) => appendFile(events, `${JSON.stringify(event)}\n`),
   });
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
     process.once(signal, () => void server.close().finally(() => process.exit()));

@@ -120,14 +120,25 @@ test('a cycle of two triggers stops at the depth limit', async () => {
   expect(await both()).toHaveLength(5);
 });
 
-test('a query that stores into its own prefix stops at the depth limit too', async () => {
-  await server.putFile('grow.xq', 'insert node <more/> into /*');
-  await watch('grow', { uri: 'grow.xq' });
-  await server.putFile('grow/a.xml', '<a/>');
-  const last = await until(async () =>
-    (await started('grow')).find((job) => job.state === 'failed'),
-  );
+test.each([
+  ['itself', 'insert node <more/> into /*'],
+  ['through a job', `jobs:eval('insert node <more/> into doc("grow-1/a.xml")/*')`],
+])('a query that changes its own file %s stops at the depth limit too', async (how, query) => {
+  const id = how === 'itself' ? 'grow-0' : 'grow-1';
+  await server.putFile(`${id}.xq`, query);
+  await watch(id, { uri: `${id}.xq` });
+  await server.putFile(`${id}/a.xml`, '<a/>');
+  const last = await until(async () => (await started(id)).find((job) => job.state === 'failed'));
   expect(last.error.code).toBe('jobs:depth');
+});
+
+test('a new prefix does not fire for the files that are already there', async () => {
+  await watch('edited');
+  await server.putFile('other/old.xml', order(1));
+  await watch('edited', { prefix: 'other/', target: 'edited-out/{name}.txt' });
+  drop('other/recent.xml', order(2));
+  await holds('edited-out/recent.txt', '<total>2</total>');
+  expect(await files('edited')).toEqual(['other/recent.xml']);
 });
 
 test.each([

@@ -26,6 +26,7 @@ export function addServerCommands(program: Command): void {
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .option('--data <folder>', 'where files and jobs are kept (default: .xqless)')
     .option('--auth', 'ask callers for tokens')
+    .option('--events <file>', 'append the end of each run of a job, as a line of JSON')
     .action(async (flags: ServeOptions) => {
       const { serve } = await import('../../local/serve.ts');
       await serve(flags);

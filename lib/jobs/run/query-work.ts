@@ -1,5 +1,7 @@
+import type { Evaluation, EvaluationResult } from '../../contract/evaluation.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import type { JobStore } from '../state/job-store.ts';
+import { recordWrites } from '../triggers/lineage.ts';
 import type { Attempt } from './attempt.ts';
 import { evaluationOf, loadDefinition, type Progress, type Work } from './work.ts';
 
@@ -13,12 +15,21 @@ export class QueryWork implements Work {
     this.#store = store;
   }
 
-  async perform({ job, run, signal }: Attempt): Promise<Progress> {
+  async perform(attempt: Attempt): Promise<Progress> {
+    const result = await this.evaluate(attempt);
+    return { items: 'items' in result ? result.items : [] };
+  }
+
+  async evaluate(
+    { job, run, signal }: Attempt,
+    serialization: Pick<Evaluation, 'output' | 'outputExtension'> = {},
+  ): Promise<EvaluationResult> {
     const { evaluator, limits } = this.#dependencies;
     const definition = await loadDefinition(this.#dependencies, this.#store, job);
     signal.throwIfAborted();
     const evaluation = evaluationOf(job, definition, limits, { id: job.id, run: run.id });
-    const result = await evaluator.evaluate(evaluation, signal);
-    return { items: 'items' in result ? result.items : [] };
+    const result = await evaluator.evaluate({ ...evaluation, ...serialization }, signal);
+    await recordWrites(this.#dependencies, job, result.updated);
+    return result;
   }
 }

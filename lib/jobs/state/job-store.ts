@@ -3,7 +3,7 @@ import { unavailable } from '../../contract/problem.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { indexesOf, jobKey } from './job-indexes.ts';
 import type { Job } from './job.ts';
-import { Payloads, type Payload } from './payloads.ts';
+import { isSamePayload, Payloads, type Payload } from './payloads.ts';
 import { RunHistory } from './run-history.ts';
 
 const FORMAT = 1;
@@ -80,18 +80,14 @@ export class JobStore {
   }
 
   async #discardPayloads(previous: Job, current?: Job): Promise<void> {
-    const kept = new Set(current ? objectsOf(current).map(({ path }) => path) : []);
-    for (const payload of objectsOf(previous)) {
-      if (!kept.has(payload.path)) await this.payloads.discard(payload);
+    const kept = current ? payloadsOf(current) : [];
+    for (const payload of payloadsOf(previous)) {
+      if (!kept.some((other) => isSamePayload(payload, other)))
+        await this.payloads.discard(payload);
     }
   }
 }
 
-function objectsOf(job: Job): { path: string }[] {
-  const payloads: (Payload<unknown> | undefined)[] = [
-    job.definition,
-    job.result?.payload,
-    job.batch?.failures,
-  ];
-  return payloads.filter((payload) => payload !== undefined && 'path' in payload);
+function payloadsOf(job: Job): (Payload<unknown> | undefined)[] {
+  return [job.definition, job.result?.payload, job.batch?.failures];
 }

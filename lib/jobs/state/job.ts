@@ -117,6 +117,8 @@ export interface Job {
   origin?: Origin;
   /** An event started it, so it does not count towards its owner's limit. */
   fromEvent?: boolean;
+  /** A triggered job started it, and this many of those came in a row. */
+  depth?: number;
   /** Digests of the `Idempotency-Key` and of the request that came with it. */
   request?: { key: string; body: string };
 
@@ -124,6 +126,8 @@ export interface Job {
   run?: Run;
   lease?: Lease;
   stopped?: boolean;
+  /** Stopped because its owner's token was revoked. */
+  revoked?: boolean;
   /** When the last run ended or the job was stopped. */
   ended?: number;
   runs: number;

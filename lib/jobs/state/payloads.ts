@@ -41,3 +41,11 @@ export class Payloads {
     }
   }
 }
+
+/** Whether discarding one would lose the other. */
+export function isSamePayload(
+  a: Payload<unknown> | undefined,
+  b: Payload<unknown> | undefined,
+): boolean {
+  return a !== undefined && b !== undefined && 'path' in a && 'path' in b && a.path === b.path;
+}

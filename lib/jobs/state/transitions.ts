@@ -1,6 +1,7 @@
 import type { RunOutcome } from '../../contract/jobs.ts';
 import type { ProblemDetails } from '../../contract/problem.ts';
-import { isoTime } from '../clock.ts';
+import type { Limits } from '../../contract/settings.ts';
+import { isoTime, SECOND } from '../clock.ts';
 import { abridged, jobProblem } from '../errors.ts';
 import { dueAfter, dueTimes } from '../schedule/schedule.ts';
 import { isActive, type Job, type Lease, type Run } from './job.ts';
@@ -38,15 +39,17 @@ export function claim(job: Job, lease: Lease, now: number): Job | undefined {
 /** Lets the run be tried again from `resumeAt`, or fails it if that was its last attempt. */
 export function abandon(
   job: Job,
+  { resumeAt, cause }: { resumeAt: number; cause: string },
+  { resultSeconds }: Limits,
   now: number,
-  { resumeAt, resultExpires, cause }: { resumeAt: number; resultExpires: number; cause: string },
 ): Job {
   const { run } = job;
   if (!run) return job;
   if (run.attempt < MAX_ATTEMPTS) return { ...job, run: { ...run, resumeAt } };
   const detail = `The run was given up after ${MAX_ATTEMPTS} attempts. ${cause}`;
   const error = jobProblem('crashed', detail).details;
-  const result = job.cache ? { payload: { inline: { error } }, expires: resultExpires } : undefined;
+  const expires = now + resultSeconds * SECOND;
+  const result = job.cache ? { payload: { inline: { error } }, expires } : undefined;
   return finish(job, { outcome: 'failed', error, result }, now);
 }
 
@@ -86,12 +89,17 @@ export function finish(job: Job, { outcome, error, result }: Ending, now: number
 }
 
 /** Ends the schedule and the run, and drops the result. The lease stays with its runner. */
-export function stop(job: Job, now: number, error?: ProblemDetails): Job {
+export function stop(job: Job, now: number): Job {
   if (!isActive(job)) return { ...job, result: undefined };
-  const ending: Ending = { outcome: 'stopped', error };
+  const ending: Ending = { outcome: 'stopped' };
   if (job.run) return { ...finish(job, ending, now), stopped: true };
   const stopped = { ...job, stopped: true, nextRun: undefined, result: undefined, ended: now };
   return announce(stopped, `${job.uid}.stop.${now}`, ending, now);
+}
+
+/** Stops a job that may no longer run, and unregisters it if it is a service. */
+export function revoke(job: Job, now: number): Job {
+  return isActive(job) ? { ...stop(job, now), service: false, revoked: true } : job;
 }
 
 /** Puts `next` in the place of `previous`. A service keeps its history. */

@@ -5,70 +5,62 @@ import type { JobDependencies } from '../dependencies.ts';
 import { jobProblem, located } from '../errors.ts';
 import { retrying } from '../retry.ts';
 import type { Attempt } from '../run/attempt.ts';
-import { evaluationOf, loadDefinition, type Progress, type Work } from '../run/work.ts';
+import { QueryWork } from '../run/query-work.ts';
+import type { Progress, Work } from '../run/work.ts';
 import type { JobStore } from '../state/job-store.ts';
 import type { Origin } from '../state/job.ts';
-import { depthOf, recordDepth } from './lineage.ts';
+import { depthOf, recordWrites } from './lineage.ts';
 
 /** A job that a file started: it stores its result at the trigger's target, if there is one. */
 export class TriggeredWork implements Work {
   readonly #dependencies: JobDependencies;
-  readonly #store: JobStore;
+  readonly #query: QueryWork;
 
   constructor(dependencies: JobDependencies, store: JobStore) {
     this.#dependencies = dependencies;
-    this.#store = store;
+    this.#query = new QueryWork(dependencies, store);
   }
 
   async perform(attempt: Attempt): Promise<Progress> {
     const { origin } = attempt.job;
     if (!origin) throw new Error('The job has no trigger.');
     try {
-      return await this.#process(attempt, origin);
+      await this.#checkDepth(origin);
+      if (origin.target === undefined) return await this.#query.perform(attempt);
+      return await this.#produce(attempt, origin, origin.target);
     } catch (error) {
       throw located(`File ${origin.path}`, error);
     }
   }
 
-  async #process({ job, run, signal }: Attempt, origin: Origin): Promise<Progress> {
-    const { files, limits, evaluator, clock } = this.#dependencies;
-    const { path, target } = origin;
-    const knownDepth = await this.#depthWithinLimit(origin);
-    if (target !== undefined) {
-      demand(job.permission, permissionToWrite(checkPath(target)), `Storing ${target}`);
-    }
+  async #produce(attempt: Attempt, origin: Origin, target: string): Promise<Progress> {
+    const { files, clock } = this.#dependencies;
+    const { job, signal } = attempt;
+    demand(job.permission, permissionToWrite(checkPath(target)), `Storing ${target}`);
+    const version = async (): Promise<string | undefined> =>
+      (await retrying(clock, () => files.stat(origin.path)))?.etag;
 
-    const definition = await loadDefinition(this.#dependencies, this.#store, job);
-    const evaluation = evaluationOf(job, definition, limits, { id: job.id, run: run.id });
-    const etag = async (file: string): Promise<string | undefined> =>
-      (await retrying(clock, () => files.stat(file)))?.etag;
-    const read = target === undefined ? undefined : await etag(path);
-    const serialization = target !== undefined && {
+    const before = await version();
+    const result = await this.#query.evaluate(attempt, {
       output: origin.output ?? {},
       outputExtension: /\.(\w+)$/.exec(target)?.[1].toLowerCase(),
-    };
-    const result = await evaluator.evaluate({ ...evaluation, ...serialization }, signal);
-    // The job that wrote the file may have recorded its depth only after this one started.
-    const depth = knownDepth || (await this.#depthWithinLimit(origin));
-    for (const updated of result.updated ?? []) {
-      const file = { path: updated, etag: (await etag(updated)) ?? '' };
-      await recordDepth(this.#dependencies, file, depth + 1);
-    }
-    if ('items' in result) return { items: result.items };
+    });
+    // If someone else has changed the file meanwhile, the newer version's job owns the target.
+    const isOvertaken =
+      !result.updated?.includes(origin.path) && ((await version()) ?? before) !== before;
+    if (isOvertaken || !('bytes' in result)) return { items: [] };
 
-    // If the file has changed meanwhile, the newer version's job owns the target.
-    const current = await etag(path);
-    if (target === undefined || (current !== undefined && current !== read)) return { items: [] };
+    await this.#checkDepth(origin);
     signal.throwIfAborted();
-    const written = await retrying(clock, () => files.write(target, result.bytes));
-    await recordDepth(this.#dependencies, { path: target, etag: written.etag }, depth + 1);
+    await retrying(clock, () => files.write(target, result.bytes));
+    await recordWrites(this.#dependencies, job, [target]);
     return { items: [{ type: 'xs:string', value: target }] };
   }
 
-  async #depthWithinLimit(origin: Origin): Promise<number> {
-    const { limits, clock } = this.#dependencies;
-    const depth = await retrying(clock, () => depthOf(this.#dependencies, origin));
-    if (depth < limits.triggerDepth) return depth;
+  /** Checked again before storing: the job that wrote the file may have recorded its depth late. */
+  async #checkDepth(origin: Origin): Promise<void> {
+    const { limits } = this.#dependencies;
+    if ((await depthOf(this.#dependencies, origin)) < limits.triggerDepth) return;
     const limit = describeLimit(limits, 'triggerDepth');
     throw jobProblem('depth', `Triggers have fired each other up to ${limit}. Look for a cycle.`);
   }

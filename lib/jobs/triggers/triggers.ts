@@ -25,7 +25,7 @@ export interface FileEvent extends FileVersion {
 }
 
 interface StoredTrigger extends TriggerInfo {
-  /** When the id was first used. An edit does not move it. */
+  /** Since when it has watched this prefix and suffix. */
   since: number;
 }
 
@@ -59,7 +59,12 @@ export class Triggers {
     };
     await this.#check(caller, trigger);
     const previous = await table.get<StoredTrigger>(keyOf(id));
-    const value = { ...trigger, since: previous?.value.since ?? Date.parse(trigger.updated) };
+    const isSamePattern =
+      previous?.value.prefix === trigger.prefix && previous.value.suffix === trigger.suffix;
+    const value = {
+      ...trigger,
+      since: isSamePattern ? previous.value.since : Date.parse(trigger.updated),
+    };
     await table.put({ ...keyOf(id), format: 1, value }).finally(() => (this.#cached = undefined));
     return { trigger, created: !previous };
   }

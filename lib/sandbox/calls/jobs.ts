@@ -45,7 +45,7 @@ export const jobCalls: Handlers = {
     async run(request, context) {
       // The query was written for this engine, whichever is the default.
       const engine = context.settings.engine === 'native' ? undefined : 'native';
-      return (await schedulerOf(context)).start(context.caller, {
+      return (await schedulerOf(context)).start(callerOf(context), {
         ...request,
         options: engine ? { ...request.options, engine } : request.options,
       });

@@ -1,0 +1,21 @@
+import { SECOND } from '../clock.ts';
+import type { JobDependencies } from '../dependencies.ts';
+import type { Job, Run } from '../state/job.ts';
+
+// Metrics, and the two entries of the option `log`. A batch's lanes and turns are not runs to report.
+
+export function reportStart({ log, measure, clock }: JobDependencies, job: Job, run: Run): void {
+  if (job.lane || run.resumed) return;
+  if (run.attempt === 1) measure?.('StartDelaySeconds', (clock.now() - run.due) / SECOND);
+  if (job.options.log !== undefined) log.info(job.options.log, { job: job.id, event: 'started' });
+}
+
+/** `job` is as it was claimed, and `after` as it is now. */
+export function reportEnd({ log, measure }: JobDependencies, job: Job, run: Run, after: Job): void {
+  if (job.lane || after.run?.id === run.id) return;
+  const { outcome = 'stopped', error } = after.recentRuns.find(({ due }) => due === run.due) ?? {};
+  if (outcome !== 'stopped') measure?.(outcome === 'failed' ? 'RunsFailed' : 'RunsSucceeded', 1);
+  if (job.options.log !== undefined) {
+    log.info(job.options.log, { job: job.id, event: 'finished', outcome, errorCode: error?.code });
+  }
+}
