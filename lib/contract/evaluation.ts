@@ -29,9 +29,19 @@ export type EvaluationResult =
   | { items: JsonItem[]; updated?: string[] }
   | { bytes: Uint8Array; mediaType: string; updated?: string[] };
 
+/** Called to store a query's changes to `paths`, which `write` does. */
+export type AroundWrite = <Result>(
+  paths: string[],
+  write: () => Promise<Result>,
+) => Promise<Result>;
+
 /** Runs queries under their limits. A query's own error rejects with a `Problem`. */
 export interface Evaluator {
-  evaluate(evaluation: Evaluation, signal?: AbortSignal): Promise<EvaluationResult>;
+  evaluate(
+    evaluation: Evaluation,
+    signal?: AbortSignal,
+    aroundWrite?: AroundWrite,
+  ): Promise<EvaluationResult>;
   /** Rejects if the query has a static error or a module is missing. Evaluates nothing. */
   check(evaluation: Evaluation): Promise<void>;
 }

@@ -9,10 +9,9 @@ import { Quota } from './quota.ts';
 import { sendWakeUps } from './run/notify.ts';
 import { resolveSchedule } from './schedule/resolve-schedule.ts';
 import type { JobStore, StoredJob } from './state/job-store.ts';
-import { isLive, isRegisteredService, type Job, type Origin } from './state/job.ts';
+import { isLive, isRegisteredService, type Job } from './state/job.ts';
 import { replace } from './state/transitions.ts';
 import { wakeUpsUntil } from './state/wake-times.ts';
-import { depthOfWrites } from './triggers/lineage.ts';
 
 const MAX_CONFLICTS = 20;
 
@@ -42,8 +41,8 @@ export class JobCreator {
 
     await checkRequest(this.#dependencies, caller, request);
     const parent = caller.job === undefined ? undefined : await this.#store.get(caller.job);
-    const depth = (parent && (await depthOfWrites(this.#dependencies, parent))) || undefined;
-    const add = (): Promise<void> => this.add(id, caller, request, { request: identity, depth });
+    const add = (): Promise<void> =>
+      this.add(id, caller, request, { request: identity, depth: parent?.depth });
     await (request.options.service ? add() : this.#quota.admit(caller.owner, add));
     return id;
   }
@@ -56,11 +55,15 @@ export class JobCreator {
     caller: Caller,
     request: JobRequest,
     cause: unknown = this.#dependencies.randomId(),
-    origin?: Origin,
+    trigger: Pick<Job, 'origin' | 'depth'> = {},
   ): Promise<string> {
     const key = digest('event', cause);
     const id = ID_PREFIX + key;
-    await this.add(id, caller, request, { request: { key, body: key }, origin, fromEvent: true });
+    await this.add(id, caller, request, {
+      request: { key, body: key },
+      ...trigger,
+      fromEvent: true,
+    });
     return id;
   }
 

@@ -124,7 +124,7 @@ export class LocalScheduler {
       return this.#sandboxes;
     };
     return {
-      evaluate: (evaluation, signal) => started().running.evaluate(evaluation, signal),
+      evaluate: (...call) => started().running.evaluate(...call),
       check: (evaluation) => started().checking.check(evaluation),
     };
   }

@@ -1,4 +1,9 @@
-import type { Evaluation, EvaluationResult, Evaluator } from '../contract/evaluation.ts';
+import type {
+  AroundWrite,
+  Evaluation,
+  EvaluationResult,
+  Evaluator,
+} from '../contract/evaluation.ts';
 import type { JsonItem } from '../contract/items.ts';
 import type { Log } from '../contract/log.ts';
 import { Problem } from '../contract/problem.ts';
@@ -54,8 +59,16 @@ export class Sandbox implements Evaluator {
     return this.started;
   }
 
-  async evaluate(evaluation: Evaluation, signal?: AbortSignal): Promise<EvaluationResult> {
-    const { body, mediaType, updated } = await this.run({ kind: 'evaluate', evaluation }, signal);
+  async evaluate(
+    evaluation: Evaluation,
+    signal?: AbortSignal,
+    aroundWrite?: AroundWrite,
+  ): Promise<EvaluationResult> {
+    const { body, mediaType, updated } = await this.run(
+      { kind: 'evaluate', evaluation },
+      signal,
+      aroundWrite,
+    );
     if (evaluation.output) return { bytes: body, mediaType, ...(updated && { updated }) };
     const answer = JSON.parse(new TextDecoder().decode(body)) as {
       items: JsonItem[];
@@ -80,12 +93,12 @@ export class Sandbox implements Evaluator {
   }
 
   /** Aborting `signal` ends the query at once, and rejects with the signal's reason. */
-  async run(task: Task, signal?: AbortSignal): Promise<TaskResult> {
+  async run(task: Task, signal?: AbortSignal, aroundWrite?: AroundWrite): Promise<TaskResult> {
     if (task.kind !== 'evaluate' || task.updating === false)
       return (await this.attempt(task, signal)).result;
     const runQuery = (evaluation: Evaluation): Promise<Attempt> =>
       this.attempt({ ...task, evaluation }, signal);
-    return this.updates.run(task.evaluation, runQuery, signal);
+    return this.updates.run(task.evaluation, runQuery, signal, aroundWrite);
   }
 
   close(): Promise<void> {

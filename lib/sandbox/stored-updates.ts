@@ -1,4 +1,4 @@
-import type { Evaluation } from '../contract/evaluation.ts';
+import type { AroundWrite, Evaluation } from '../contract/evaluation.ts';
 import type { Log } from '../contract/log.ts';
 import { checkPath, permissionToWrite } from '../contract/paths.ts';
 import { allows, demand, type Permission } from '../contract/permission.ts';
@@ -19,6 +19,10 @@ export interface Attempt {
 
 export type RunQuery = (evaluation: Evaluation) => Promise<Attempt>;
 
+interface Terms extends Patience {
+  aroundWrite: AroundWrite;
+}
+
 function resultOf({ body, ...rest }: Receipt): TaskResult {
   return { body: Buffer.from(body, 'base64'), ...rest };
 }
@@ -33,9 +37,14 @@ export class StoredUpdates {
     this.#committer = internal && new Committer({ files, internal }, log);
   }
 
-  async run(evaluation: Evaluation, runQuery: RunQuery, signal?: AbortSignal): Promise<TaskResult> {
+  async run(
+    evaluation: Evaluation,
+    runQuery: RunQuery,
+    signal?: AbortSignal,
+    aroundWrite: AroundWrite = (_paths, write) => write(),
+  ): Promise<TaskResult> {
     const { job, caller, timeoutSeconds } = evaluation;
-    const patience = { deadline: Date.now() + timeoutSeconds * 1000, signal };
+    const patience = { deadline: Date.now() + timeoutSeconds * 1000, signal, aroundWrite };
     if (job && allows(caller.permission, 'write')) {
       const receipt = await this.#committer?.receiptOf(JSON.stringify([job.id, job.run]), patience);
       if (receipt) return resultOf(receipt);
@@ -56,7 +65,7 @@ export class StoredUpdates {
     lost: WriteConflict,
     evaluation: Evaluation,
     runQuery: RunQuery,
-    patience: Patience,
+    patience: Terms,
   ): Promise<TaskResult | WriteConflict> {
     const outOfTime = conflict(
       `${lost.message} No time was left to run it again. Nothing was changed.`,
@@ -73,10 +82,11 @@ export class StoredUpdates {
   async #store(
     { result: { changes, ...result }, hadEffect }: Attempt,
     { caller, job }: Evaluation,
-    patience: Patience,
+    patience: Terms,
   ): Promise<TaskResult | WriteConflict> {
     if (!changes?.length) return result;
-    if (!this.#committer) throw badRequest('Updates cannot be stored here: that takes a server.');
+    const committer = this.#committer;
+    if (!committer) throw badRequest('Updates cannot be stored here: that takes a server.');
     for (const change of changes) checkAllowed(change, caller.permission);
     const updated = changes.map(({ path }) => path);
     const once = job && {
@@ -88,7 +98,9 @@ export class StoredUpdates {
       },
     };
     try {
-      const earlier = await this.#committer.commit(changes, patience, once);
+      const earlier = await patience.aroundWrite(updated, () =>
+        committer.commit(changes, patience, once),
+      );
       return earlier ? resultOf(earlier) : { ...result, updated };
     } catch (error) {
       if (!(error instanceof WriteConflict)) throw error;

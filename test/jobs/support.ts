@@ -28,7 +28,10 @@ export function jobsAt(api) {
       return answer.id;
     },
     async values(id) {
-      const { status, text, body } = await result(id);
+      const { status, text, body } = await until(async () => {
+        const answer = await result(id);
+        return answer.body?.code !== 'jobs:running' && answer;
+      });
       if (status !== 200) throw new Error(text);
       return body.items.map((item) => item.value);
     },

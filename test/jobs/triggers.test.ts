@@ -130,6 +130,7 @@ test.each([
   await server.putFile(`${id}/a.xml`, '<a/>');
   const last = await until(async () => (await started(id)).find((job) => job.state === 'failed'));
   expect(last.error.code).toBe('jobs:depth');
+  expect((await server.get(`/v1/files/${id}/a.xml`)).text).toBe(`<a>${'<more/>'.repeat(4)}</a>`);
 });
 
 test('a new prefix does not fire for the files that are already there', async () => {

@@ -1,7 +1,7 @@
 import type { Evaluation, EvaluationResult } from '../../contract/evaluation.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import type { JobStore } from '../state/job-store.ts';
-import { recordWrites } from '../triggers/lineage.ts';
+import { markWrites } from '../triggers/lineage.ts';
 import type { Attempt } from './attempt.ts';
 import { evaluationOf, loadDefinition, type Progress, type Work } from './work.ts';
 
@@ -28,8 +28,8 @@ export class QueryWork implements Work {
     const definition = await loadDefinition(this.#dependencies, this.#store, job);
     signal.throwIfAborted();
     const evaluation = evaluationOf(job, definition, limits, { id: job.id, run: run.id });
-    const result = await evaluator.evaluate({ ...evaluation, ...serialization }, signal);
-    await recordWrites(this.#dependencies, job, result.updated);
-    return result;
+    const aroundWrite =
+      job.depth === undefined ? undefined : markWrites(this.#dependencies, job.depth);
+    return evaluator.evaluate({ ...evaluation, ...serialization }, signal, aroundWrite);
   }
 }

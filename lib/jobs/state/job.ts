@@ -93,7 +93,6 @@ export interface Origin {
   trigger: string;
   path: string;
 
-  etag: string;
   target?: string;
   output?: Record<string, string>;
 }
@@ -117,7 +116,7 @@ export interface Job {
   origin?: Origin;
   /** An event started it, so it does not count towards its owner's limit. */
   fromEvent?: boolean;
-  /** A triggered job started it, and this many of those came in a row. */
+  /** How many triggered jobs in a row led to it, itself included. Absent if none did. */
   depth?: number;
   /** Digests of the `Idempotency-Key` and of the request that came with it. */
   request?: { key: string; body: string };

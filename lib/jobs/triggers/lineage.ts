@@ -1,50 +1,74 @@
+import type { AroundWrite } from '../../contract/evaluation.ts';
 import { concurrently } from '../../storage/concurrently.ts';
-import type { RowKey } from '../../storage/table.ts';
-import { DAY } from '../clock.ts';
+import type { NewRow, RowKey } from '../../storage/table.ts';
+import { HOUR, MINUTE } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { digest } from '../digest.ts';
 import { retrying } from '../retry.ts';
-import type { Job } from '../state/job.ts';
 
-// Which versions of files triggered jobs wrote, so that a cycle of triggers can be cut off.
+// Which versions of files triggered jobs wrote, so that a cycle of triggers can be cut off. A
+// version's ETag is known only after the write, and its event may come sooner. So the path is
+// marked for as long as the write takes, and the version from then on.
 
 export interface FileVersion {
   path: string;
   etag: string;
 }
 
-/** Far longer than an event takes to arrive, and its job to start. */
-const KEPT_FOR = DAY;
+interface Mark {
+  depth: number;
+}
+
+const BEING_WRITTEN = 'being written';
+
+/** Only a crash leaves the mark of a path behind. */
+const PATH_MARK_LIFE = 2 * MINUTE;
+
+/** Far longer than an event takes to arrive. */
+const VERSION_MARK_LIFE = HOUR;
 
 /** How many triggered jobs in a row led to this version: 0 for a file from outside. */
-export async function depthOf(dependencies: JobDependencies, file: FileVersion): Promise<number> {
-  const { table, clock } = dependencies;
-  const row = await retrying(clock, () => table.get<{ depth: number }>(keyOf(file)));
-  return row?.value.depth ?? 0;
+export async function depthOf(
+  { table }: JobDependencies,
+  { path, etag }: FileVersion,
+): Promise<number> {
+  // In the opposite order to the writer's, so that one of the two is found.
+  const pending = await table.get<Mark>(keyOf(path, BEING_WRITTEN));
+  const mark = (await table.get<Mark>(keyOf(path, etag))) ?? pending;
+  return mark?.value.depth ?? 0;
 }
 
-/** The depth of what the job writes, also through jobs that it starts. 0 if no trigger led to it. */
-export async function depthOfWrites(dependencies: JobDependencies, job: Job): Promise<number> {
-  return job.origin ? (await depthOf(dependencies, job.origin)) + 1 : (job.depth ?? 0);
+/** Marks what is written as caused by `depth` triggered jobs in a row. */
+export function markWrites(dependencies: JobDependencies, depth: number): AroundWrite {
+  const { table, files, clock, log } = dependencies;
+  const mark = (key: RowKey, life: number): Promise<string | undefined> => {
+    const row: NewRow<Mark> = { ...key, format: 1, value: { depth }, expires: clock.now() + life };
+    return retrying(clock, () => table.put(row));
+  };
+  const settle = async (path: string, revision: string, isWritten: boolean): Promise<void> => {
+    const file = isWritten && (await retrying(clock, () => files.stat(path)));
+    if (file) await mark(keyOf(path, file.etag), VERSION_MARK_LIFE);
+    await table.delete(keyOf(path, BEING_WRITTEN), { revision });
+  };
+  return async (paths, write) => {
+    const revisions = await concurrently(paths, 16, (path) =>
+      mark(keyOf(path, BEING_WRITTEN), PATH_MARK_LIFE),
+    );
+    let isWritten = false;
+    try {
+      const result = await write();
+      isWritten = true;
+      return result;
+    } finally {
+      await concurrently(paths, 16, (path, index) =>
+        settle(path, revisions[index] ?? '', isWritten),
+      ).catch((error: unknown) =>
+        log.warn('The depth of a written file was not recorded', { error }),
+      );
+    }
+  };
 }
 
-/** Notes the files' present versions as the job's. */
-export async function recordWrites(
-  dependencies: JobDependencies,
-  job: Job,
-  paths: string[] = [],
-): Promise<void> {
-  const { table, files, clock } = dependencies;
-  const depth = paths.length > 0 ? await depthOfWrites(dependencies, job) : 0;
-  if (depth === 0) return;
-  await concurrently(paths, 16, async (path) => {
-    const file = await retrying(clock, () => files.stat(path));
-    if (!file) return;
-    const row = { ...keyOf(file), format: 1, value: { depth }, expires: clock.now() + KEPT_FOR };
-    await retrying(clock, () => table.put(row));
-  });
-}
-
-function keyOf({ path, etag }: FileVersion): RowKey {
-  return { partition: `lineage#${digest(path, etag)}`, sort: 'depth' };
+function keyOf(path: string, version: string): RowKey {
+  return { partition: `lineage#${digest(path)}`, sort: version };
 }

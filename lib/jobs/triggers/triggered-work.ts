@@ -8,8 +8,8 @@ import type { Attempt } from '../run/attempt.ts';
 import { QueryWork } from '../run/query-work.ts';
 import type { Progress, Work } from '../run/work.ts';
 import type { JobStore } from '../state/job-store.ts';
-import type { Origin } from '../state/job.ts';
-import { depthOf, recordWrites } from './lineage.ts';
+import type { Job, Origin } from '../state/job.ts';
+import { markWrites } from './lineage.ts';
 
 /** A job that a file started: it stores its result at the trigger's target, if there is one. */
 export class TriggeredWork implements Work {
@@ -25,7 +25,7 @@ export class TriggeredWork implements Work {
     const { origin } = attempt.job;
     if (!origin) throw new Error('The job has no trigger.');
     try {
-      await this.#checkDepth(origin);
+      this.#checkDepth(attempt.job);
       if (origin.target === undefined) return await this.#query.perform(attempt);
       return await this.#produce(attempt, origin, origin.target);
     } catch (error) {
@@ -50,17 +50,15 @@ export class TriggeredWork implements Work {
       !result.updated?.includes(origin.path) && ((await version()) ?? before) !== before;
     if (isOvertaken || !('bytes' in result)) return { items: [] };
 
-    await this.#checkDepth(origin);
     signal.throwIfAborted();
-    await retrying(clock, () => files.write(target, result.bytes));
-    await recordWrites(this.#dependencies, job, [target]);
+    const marked = markWrites(this.#dependencies, job.depth ?? 1);
+    await marked([target], () => retrying(clock, () => files.write(target, result.bytes)));
     return { items: [{ type: 'xs:string', value: target }] };
   }
 
-  /** Checked again before storing: the job that wrote the file may have recorded its depth late. */
-  async #checkDepth(origin: Origin): Promise<void> {
+  #checkDepth({ depth = 1 }: Job): void {
     const { limits } = this.#dependencies;
-    if ((await depthOf(this.#dependencies, origin)) < limits.triggerDepth) return;
+    if (depth <= limits.triggerDepth) return;
     const limit = describeLimit(limits, 'triggerDepth');
     throw jobProblem('depth', `Triggers have fired each other up to ${limit}. Look for a cycle.`);
   }

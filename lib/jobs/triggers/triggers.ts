@@ -9,7 +9,7 @@ import type { JobDependencies } from '../dependencies.ts';
 import { quoted } from '../errors.ts';
 import type { JobCreator } from '../job-creator.ts';
 import { checkRequest, idFault, type JobRequest } from '../new-job.ts';
-import type { FileVersion } from './lineage.ts';
+import { depthOf, type FileVersion } from './lineage.ts';
 import { checkRule, matches, targetOf } from './trigger-rules.ts';
 
 const PARTITION = 'triggers';
@@ -101,11 +101,13 @@ export class Triggers {
     const matching = (await this.#all()).filter(
       (trigger) => matches(trigger, event.path) && (event.time ?? Infinity) >= trigger.since,
     );
-    await concurrently(matching, 16, (trigger) => this.#start(trigger, event));
+    if (matching.length === 0) return 0;
+    const depth = (await depthOf(this.#dependencies, event)) + 1;
+    await concurrently(matching, 16, (trigger) => this.#start(trigger, event, depth));
     return matching.length;
   }
 
-  async #start(trigger: TriggerInfo, { path, etag, version }: FileEvent): Promise<void> {
+  async #start(trigger: TriggerInfo, { path, version }: FileEvent, depth: number): Promise<void> {
     const permission = await this.#dependencies.permissionOf(trigger.owner);
     if (!permission) {
       this.#dependencies.log.warn("A trigger's token has been revoked", { trigger: trigger.id });
@@ -114,9 +116,12 @@ export class Triggers {
     const request = requestOf(trigger);
     request.bindings = { ...request.bindings, '': { type: 'file', value: path } };
     const target = targetOf(trigger, path);
-    const origin = { trigger: trigger.id, path, etag, target, output: trigger.output };
+    const origin = { trigger: trigger.id, path, target, output: trigger.output };
     const owner = { owner: trigger.owner, permission };
-    await this.#creator.createUnchecked(owner, request, [trigger.id, path, version], origin);
+    await this.#creator.createUnchecked(owner, request, [trigger.id, path, version], {
+      origin,
+      depth,
+    });
   }
 
   async #check(caller: Caller, trigger: TriggerInfo): Promise<void> {

@@ -11,6 +11,8 @@ import type { Resources } from './stack.ts';
 
 /** A minute, shortened. */
 const TICK_MILLISECONDS = 2000;
+/** Each is a process, so a slow machine must not answer a backlog with more of them. */
+const MAX_CONSUMERS = 3;
 
 /** Stands in for EventBridge's rules, and for Lambda's polling of queues. */
 export function startEvents(
@@ -52,10 +54,16 @@ export function startEvents(
 
   async function poll({ EventSourceArn, FunctionName }) {
     const QueueUrl = queueUrl(EventSourceArn);
+    let consuming = 0;
     for (; running; await sleep(50)) {
+      if (consuming === MAX_CONSUMERS) continue;
       const receive = new ReceiveMessageCommand({ QueueUrl, MessageSystemAttributeNames: ['All'] });
       const [message] = (await sqs.send(receive)).Messages ?? [];
-      if (message) consume(QueueUrl, FunctionName, message).catch(failed);
+      if (!message) continue;
+      consuming++;
+      void consume(QueueUrl, FunctionName, message)
+        .catch(failed)
+        .then(() => consuming--);
     }
   }
 
