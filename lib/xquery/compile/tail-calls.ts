@@ -48,19 +48,15 @@ export class TailCalls {
 
   bounces(owner: UserFunction): boolean {
     let bounces = this.#bounces.get(owner);
-    if (bounces === undefined) this.#bounces.set(owner, (bounces = this.#reachesCycle(owner, [])));
+    if (bounces === undefined) {
+      // Whoever asks while this is being worked out has come back here by a cycle.
+      this.#bounces.set(owner, true);
+      bounces = this.of(owner).some((call) => {
+        const target = calledFunction(call);
+        return !target || (target !== owner && this.bounces(target));
+      });
+      this.#bounces.set(owner, bounces);
+    }
     return bounces;
-  }
-
-  #reachesCycle(current: UserFunction, path: readonly UserFunction[]): boolean {
-    if (path.includes(current)) return true;
-    return this.of(current).some((call) => {
-      const target = calledFunction(call);
-      if (!target) return true;
-      if (target === current) return false;
-      const bounces = this.#bounces.get(target) ?? this.#reachesCycle(target, [...path, current]);
-      this.#bounces.set(target, bounces);
-      return bounces;
-    });
   }
 }

@@ -132,30 +132,36 @@ export class DependencyFinder {
   #calleeEffects(expr: Expr): number {
     const called = calledFunction(expr);
     if (!called) return 0;
-    let effects = this.#functionEffects.get(called);
-    if (effects === undefined) {
-      effects = this.#reachableEffects(called);
-      this.#functionEffects.set(called, effects);
-    }
-    return effects;
+    if (!this.#functionEffects.has(called)) this.#surveyFunctions(called);
+    return this.#functionEffects.get(called) ?? EFFECTS;
   }
 
-  #reachableEffects(start: UserFunction): number {
-    const reached = new Set([start]);
-    const pending = [start.body];
-    let effects = 0;
-    for (let expr = pending.pop(); expr && effects !== EFFECTS; expr = pending.pop()) {
-      effects |= this.#ownFlags(expr) & EFFECTS;
-      const called = calledFunction(expr);
-      if (called && !reached.has(called)) {
-        const known = this.#functionEffects.get(called);
-        reached.add(called);
-        if (known === undefined) pending.push(called.body);
-        else effects |= known;
+  /** Settles the effects of all new functions that `start` reaches, each with those of its callees. */
+  #surveyFunctions(start: UserFunction): void {
+    const effects = this.#functionEffects;
+    const callers = new Map<UserFunction, UserFunction[]>([[start, []]]);
+    for (const owner of callers.keys()) {
+      let own = 0;
+      const pending = [owner.body];
+      for (const expr of pending) {
+        const called = calledFunction(expr);
+        own |= this.#ownFlags(expr) & EFFECTS;
+        if (called && callers.has(called)) callers.get(called)?.push(owner);
+        else if (called && effects.has(called)) own |= effects.get(called) ?? 0;
+        else if (called) callers.set(called, [owner]);
+        for (const child of children(expr)) pending.push(child);
       }
-      for (const child of children(expr)) pending.push(child);
+      effects.set(owner, own);
     }
-    return effects;
+    const changed = [...callers.keys()];
+    for (const callee of changed) {
+      for (const caller of callers.get(callee) ?? []) {
+        const before = effects.get(caller) ?? 0;
+        const after = before | (effects.get(callee) ?? 0);
+        if (after !== before) changed.push(caller);
+        effects.set(caller, after);
+      }
+    }
   }
 }
 
