@@ -1,20 +1,25 @@
 import type { CallContext } from '../xquery/context/run.ts';
-import { type Builtin, define, defineWithContext } from '../xquery/functions/builtin.ts';
+import {
+  type Builtin,
+  type Deferred,
+  define,
+  defineWithContext,
+} from '../xquery/functions/builtin.ts';
 import { describeType } from '../xquery/types/describe.ts';
-import { typeOfValue } from './value-type.ts';
 import type { Integer } from '../xquery/values/atomic.ts';
 import { fromBigInt } from '../xquery/values/integer.ts';
 import { count, type Value } from '../xquery/values/sequence.ts';
 import { sleep } from './sleep.ts';
 
-export function traceType({ run }: CallContext, value: Value): Value {
-  run.host.trace(`${describeType(typeOfValue(value))}, size: ${count(value)}`);
+export function traceType({ run }: CallContext, input: Deferred): Value {
+  const value = input.evaluate();
+  run.host.trace(`${describeType(input.type)}, size: ${count(value)}`);
   return value;
 }
 
-function time({ run }: CallContext, evaluate: () => Value, label: string | null = null): Value {
+function time({ run }: CallContext, input: Deferred, label: string | null = null): Value {
   const start = performance.now();
-  const value = evaluate();
+  const value = input.evaluate();
   run.host.trace(`${label ?? ''}${(performance.now() - start).toFixed(2)} ms`);
   return value;
 }
@@ -43,6 +48,7 @@ export const profFunctions: Builtin[] = [
   }),
   defineWithContext('prof:type($input as item()*) as item()*', traceType, {
     volatile: true,
-    summary: 'Returns its argument, and traces its type and size.',
+    deferred: true,
+    summary: 'Returns its argument, and traces its static type and its size.',
   }),
 ];

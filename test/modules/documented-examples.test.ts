@@ -199,3 +199,31 @@ describe('jobs:', () => {
     expect(options.start).toBe('PT0.3S');
   });
 });
+
+describe('RESTXQ functions over jobs', () => {
+  beforeAll(() =>
+    server.putFile(
+      'app/jobs.xq',
+      `declare %rest:POST("{$query}") %rest:path('/eval') function local:eval($query) { jobs:eval($query) };
+       declare %rest:path('/result/{$id}') function local:result($id) { jobs:result($id) };
+       declare %rest:POST("{$query}") %rest:path('/start-scheduling') function local:start($query) {
+         jobs:eval($query, (), map { 'start': '02:00:00', 'interval': 'P1D' })
+       };
+       declare %rest:path('/stop-scheduling/{$id}') function local:stop($id) { jobs:stop($id) };
+       ()`,
+    ),
+  );
+
+  test('one starts a posted query, and another gives its result', async () => {
+    const { text: id } = await server.post('/app/eval', '1+3');
+    await server.values(`jobs:wait('${id}')`);
+    expect((await server.get(`/app/result/${id}`)).text).toBe('4');
+  });
+
+  test('one schedules it for two every night, and another stops that', async () => {
+    const { text: id } = await server.post('/app/start-scheduling', '1+3');
+    expect((await jobInfo(id)).nextRun).toMatch(/T02:00:00/);
+    await server.get(`/app/stop-scheduling/${id}`);
+    expect((await jobInfo(id)).state).toBe('stopped');
+  });
+});

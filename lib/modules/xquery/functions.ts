@@ -37,7 +37,12 @@ function invoking(name: string, updating: boolean, summary: string): Builtin {
 
 function parse(context: CallContext, source: Source, optionItem: Item | null | undefined): XNode {
   const { host, queries } = sessionOf(context);
-  const { compile = false, plan = true, pass, 'base-uri': base } = readOptions(optionItem, PARSE_OPTIONS);
+  const {
+    compile = false,
+    plan = true,
+    pass,
+    'base-uri': base,
+  } = readOptions(optionItem, PARSE_OPTIONS);
   const recipe = recipeOf(context, source, base);
   try {
     const program = compile
@@ -50,12 +55,20 @@ function parse(context: CallContext, source: Source, optionItem: Item | null | u
 }
 
 export const xqueryFunctions: Builtin[] = [
-  evaluating('eval', false, 'Evaluates a query, given as text or as the `xs:anyURI` of a stored module.'),
+  evaluating(
+    'eval',
+    false,
+    'Evaluates a query, given as text or as the `xs:anyURI` of a stored module.',
+  ),
   evaluating('eval-update', true, "Evaluates an updating query, whose updates join the caller's."),
   evaluating('evaluate', false, 'An old name of `xquery:eval`.'),
   evaluating('update', true, 'An old name of `xquery:eval-update`.'),
   invoking('invoke', false, 'Evaluates a stored module.'),
-  invoking('invoke-update', true, "Evaluates a stored updating module, whose updates join the caller's."),
+  invoking(
+    'invoke-update',
+    true,
+    "Evaluates a stored updating module, whose updates join the caller's.",
+  ),
   defineWithContext(
     'xquery:parse($query as xs:anyAtomicType, $options? as item()?) as element()',
     (context: CallContext, query: Atomic, options?: Item | null) =>
@@ -65,16 +78,24 @@ export const xqueryFunctions: Builtin[] = [
   defineWithContext(
     'xquery:parse-uri($uri as xs:string, $options? as item()?) as element()',
     (context: CallContext, uri: string, options?: Item | null) => parse(context, { uri }, options),
-    { volatile: true, permission: 'read', summary: 'Checks a stored module, and returns its plan.' },
+    {
+      volatile: true,
+      permission: 'read',
+      summary: 'Checks a stored module, and returns its plan.',
+    },
   ),
   defineWithContext(
     'xquery:fork-join($functions as function(*)*, $options? as item()?) as item()*',
     (context: CallContext, functions: readonly FunctionItem[], options?: Item | null) =>
       forkJoin(sessionOf(context), functions, readOptions(options, { parallel: COUNT }).parallel),
-    { volatile: true, summary: 'Calls functions without arguments in parallel, and returns their results in order.' },
+    {
+      volatile: true,
+      summary: 'Calls functions without arguments in parallel, and returns their results in order.',
+    },
   ),
   defineWithContext('xquery:type($input as item()*) as item()*', traceType, {
     volatile: true,
+    deferred: true,
     summary: 'An old name of `prof:type`.',
   }),
 ];

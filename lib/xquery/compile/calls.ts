@@ -39,7 +39,7 @@ function deferredArgument(g: Generator, arg: Expr): string {
   g.line(`const ${name} = () => {`);
   g.line(`return ${g.boxedValue(arg)};`);
   g.line('};');
-  return name;
+  return `{ evaluate: ${name}, type: ${g.ref(g.typeOf(arg))} }`;
 }
 
 function builtinCall(g: Generator, call: Call, entry: CatalogueEntry): Operand {

@@ -1,12 +1,20 @@
 import type { CallContext } from '../context/run.ts';
+import type { SequenceType } from '../types/sequence-type.ts';
 import type { Value } from '../values/sequence.ts';
+
+/** An argument that has not been evaluated yet. */
+export interface Deferred {
+  evaluate(): Value;
+  /** What the compiler knows of it. */
+  type: SequenceType;
+}
 
 export interface Effects {
   /** Two calls may differ or be noticed, so none is moved, merged or dropped. */
   volatile?: boolean;
   /** It adds to the pending update list. */
   updating?: boolean;
-  /** Its first argument, an `item()*`, arrives as a function that evaluates it. */
+  /** Its first argument, an `item()*`, arrives as a `Deferred`. */
   deferred?: boolean;
   /** What the host asks of the caller. */
   permission?: 'read' | 'write' | 'create' | 'admin';

@@ -141,7 +141,7 @@ export function callBuiltin(
   const converted = args.map((arg, index) => {
     const { type } = parameters[Math.min(index, parameters.length - 1)];
     return builtin.deferred && index === 0
-      ? () => arg
+      ? { evaluate: () => arg, type }
       : builtinArgument(arg, type, argumentRole(name, index));
   });
   const all = builtin.takesContext ? [context, ...converted] : converted;
