@@ -25,7 +25,8 @@ function commandFor(engine: Engine, settings: Settings): string[] {
  * by tabs, and so is its answer: numbers, or `error` and a message.
  *
  * - `open PATH`: loads and indexes a file or a folder; answers milliseconds, bytes kept and, on
- *   Node, how far the process's peak of resident memory lies above its size before.
+ *   Node, how far the process's peak of resident memory lies above its size before, and the
+ *   milliseconds without reading the files.
  * - `load PATH`: the same without indexes.
  * - `run QUERY ANSWER SECONDS`: compiles, evaluates and serializes the query in the first file
  *   until the time is up; writes the last result to the second; answers each run's milliseconds.

@@ -29,11 +29,16 @@ export async function serve<Document>(subject: Subject<Document>): Promise<void>
     const before = usedMemory();
     const resident = process.memoryUsage.rss();
     const start = performance.now();
-    documents = filesAt(path).map((file) =>
-      subject.parse(readFileSync(file), () => readFileSync(file)),
-    );
+    let reading = 0;
+    documents = filesAt(path).map((file) => {
+      const opened = performance.now();
+      const bytes = readFileSync(file);
+      reading += performance.now() - opened;
+      return subject.parse(bytes);
+    });
     const milliseconds = performance.now() - start;
-    return [milliseconds, usedMemory() - before, process.resourceUsage().maxRSS * 1024 - resident];
+    const peak = process.resourceUsage().maxRSS * 1024 - resident;
+    return [milliseconds, usedMemory() - before, peak, milliseconds - reading];
   }
 
   function run(queryFile: string, answerFile: string, seconds: number): number[] {

@@ -17,7 +17,9 @@ interface Load {
   /** What stays in memory, in bytes. */
   kept: number;
   /** In the first load of a new process. Unknown for the JVM, whose heap is sized beforehand. */
-  peak: number | undefined;
+  peak: number;
+  /** Without reading the file. Unknown for BaseX, which parses as it reads. */
+  fromBytes: number;
 }
 
 async function timeLoads(
@@ -29,10 +31,10 @@ async function timeLoads(
   await driver.close();
   const loads: number[][] = [];
   for (let run = 0; run < warmUps + runs; run++) loads.push(await driver.ask(['load', file]));
-  const [milliseconds, kept] = [0, 1].map((field) =>
+  const [milliseconds, kept, fromBytes] = [0, 1, 3].map((field) =>
     median(loads.slice(warmUps).map((load) => load[field])),
   );
-  return { milliseconds, kept, peak: loads[0].at(2) };
+  return { milliseconds, kept, peak: loads[0].at(2) ?? NaN, fromBytes };
 }
 
 /** From the file to a tree that can be queried. BaseX builds no indexes here. */
@@ -64,21 +66,34 @@ export async function measureLoading(
   if (ours && snapshot) {
     verdicts.push(
       atMost("Loading XML: memory kept over the file's size", ours.kept / size, 3),
-      atMost("Loading XML: peak memory over the file's size", (ours.peak ?? NaN) / size, 3),
+      atMost("Loading XML: peak memory over the file's size", ours.peak / size, 3),
       atLeast(
-        'Loading a snapshot: its rate over parsing',
+        'Loading a snapshot: its rate over parsing, from bytes in memory',
+        ours.fromBytes / snapshot.fromBytes,
+        5,
+      ),
+      atLeast(
+        'Loading a snapshot: its rate over parsing, from a file',
         ours.milliseconds / snapshot.milliseconds,
         5,
       ),
     );
   }
-  const rows = Array.from(loads, ([name, { milliseconds, kept, peak }]) => [
+  const rows = Array.from(loads, ([name, { milliseconds, kept, peak, fromBytes }]) => [
     name,
     figure(milliseconds),
+    figure(fromBytes),
     figure(size / 1000 / milliseconds),
     figure(kept / size),
-    peak === undefined ? '' : figure(peak / size),
+    figure(peak / size),
   ]);
-  const head = ['Engine', 'ms', 'MB/s', "Memory kept over the file's size", 'At the peak'];
+  const head = [
+    'Engine',
+    'ms',
+    'Of which after reading',
+    'MB/s',
+    "Memory kept over the file's size",
+    'At the peak',
+  ];
   return { title: 'Loading 35 MB of XML', rows: [head, ...rows], verdicts, faults: [] };
 }

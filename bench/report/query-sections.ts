@@ -71,11 +71,7 @@ export function querySection(
       if (timing && 'failure' in timing)
         faults.push(`${title}, ${name}, ${engine}: ${timing.failure}`);
     }
-    return [
-      name,
-      ...engines.map((engine) => cell(timings[engine])),
-      ratio > 0 ? figure(ratio) : '',
-    ];
+    return [name, ...engines.map((engine) => cell(timings[engine])), figure(ratio)];
   });
   const head = ['Query', ...engines.map((engine) => `${engine}, ms`), 'xqless / basex'];
   const verdicts = ratioVerdicts(title, ratios, targets, faults.length === 0);
@@ -96,7 +92,7 @@ export function growthSection(
       (engine) => (timeOf(after, engine) ?? NaN) / (timeOf(before, engine) ?? NaN),
     );
     if (ours > 0) excesses.set(after.name, ours / data);
-    return [after.name, ...[data, ours, theirs].map((times) => (times > 0 ? figure(times) : ''))];
+    return [after.name, ...[data, ours, theirs].map(figure)];
   });
   const head = ['Query', 'Input and output, times', 'xqless, times', 'basex, times'];
   const section = { title, rows: [head, ...rows], faults: [] };

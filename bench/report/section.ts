@@ -18,8 +18,9 @@ export interface Section {
   ratios?: ReadonlyMap<string, number>;
 }
 
-/** Three significant digits, without an exponent. */
+/** Three significant digits, without an exponent. NaN, for what was not measured, is left blank. */
 export function figure(value: number): string {
+  if (Number.isNaN(value)) return '';
   return value.toLocaleString(
     'en-US',
     value < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
