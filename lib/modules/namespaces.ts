@@ -5,6 +5,8 @@ const BASEX = 'http://basex.org/modules';
 
 /** The prefixes that queries need not declare, bound as BaseX binds them. */
 export const MODULE_NS = {
+  /** Of hints such as `%basex:inline`, which are accepted and ignored. */
+  basex: 'http://basex.org',
   csv: `${BASEX}/csv`,
   db: `${BASEX}/db`,
   experr: 'http://expath.org/ns/error',

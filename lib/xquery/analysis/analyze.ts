@@ -6,6 +6,7 @@ import type { Program } from '../syntax/ast.ts';
 import { emptySequence } from '../syntax/literals.ts';
 import type { Module } from '../syntax/module.ts';
 import { parseModule } from '../syntax/parser.ts';
+import type { Namespaces } from '../values/namespaces.ts';
 import type { QName } from '../values/qname.ts';
 import { Declarations } from './declarations.ts';
 import { callEntry, type Entry } from './entry.ts';
@@ -31,13 +32,14 @@ export interface AnalysisOptions {
   entry?: Entry;
 }
 
-function parseRoot(text: string, options: AnalysisOptions): Module {
-  const namespaces = new Map(options.catalogue.namespaces);
-  for (const [prefix, uri] of Object.entries(options.namespaces ?? {})) {
+function initialNamespaces({ catalogue, namespaces: given }: AnalysisOptions): Namespaces {
+  if (!given) return catalogue.namespaces;
+  const namespaces = new Map(catalogue.namespaces);
+  for (const [prefix, uri] of Object.entries(given)) {
     if (uri === '') namespaces.delete(prefix);
     else namespaces.set(prefix, uri);
   }
-  return parseModule(text, { ...options, namespaces });
+  return namespaces;
 }
 
 function declareImplicitly(root: Module, modules: Module[], names: readonly QName[]): void {
@@ -80,7 +82,7 @@ function link(root: Module, options: AnalysisOptions): Program {
 /** Parses a module and all that it imports, resolves every name and raises every static error. */
 export function analyze(text: string, options: AnalysisOptions): Program {
   try {
-    return link(parseRoot(text, options), options);
+    return link(parseModule(text, { ...options, namespaces: initialNamespaces(options) }), options);
   } catch (caught) {
     // The nesting limits leave room on an empty stack, but a query may be compiled deep in another.
     const isOverflow = caught instanceof RangeError;

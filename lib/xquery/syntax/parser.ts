@@ -7,7 +7,7 @@ import { parseExpression } from './expressions.ts';
 import { parseString } from './literals.ts';
 import type { Module } from './module.ts';
 import { Reader } from './reader.ts';
-import { SettingsParser } from './settings.ts';
+import { seesSetting, SettingsParser } from './settings.ts';
 import { parseType } from './types.ts';
 
 /** The static context before the prolog has its say. */
@@ -67,7 +67,7 @@ export function parseModule(text: string, initial: InitialContext): Module {
   };
   rejectNonCharacters(reader);
   parseVersion(reader);
-  new SettingsParser(reader, module).parse();
+  if (seesSetting(reader)) new SettingsParser(reader, module).parse();
   parseDeclarations(reader, module);
   if (module.namespace === undefined) module.body = parseExpression(reader);
   else if (reader.peek() !== '') reader.failExpecting('a declaration, as this is a library module');

@@ -1,6 +1,7 @@
 import { positionOf, type Site, type StaticContext } from '../context/static-context.ts';
 import { xqError, type XQueryError } from '../errors.ts';
 import { isNameChar, isNameStart } from '../xml/characters.ts';
+import { adviceAt } from './advice.ts';
 
 export function staticError(code: string, description: string, at: Site): XQueryError {
   const error = xqError(code, description);
@@ -55,7 +56,7 @@ export class Scanner {
       offset >= text.length
         ? 'the end of the query'
         : JSON.stringify(word || String.fromCodePoint(text.codePointAt(offset) ?? 0));
-    return this.fail(`Expected ${expected}, found ${found}.`);
+    return this.fail(`Expected ${expected}, found ${found}.${adviceAt(text, offset, expected)}`);
   }
 
   /** Skips whitespace alone, and tells whether there was any. */

@@ -19,8 +19,10 @@ const SETTERS = new Set([
   'revalidation',
 ]);
 
+/** Whether a module declaration, an import, a namespace declaration or a setter starts here. */
 export function seesSetting(reader: Reader): boolean {
   const word = reader.peekWord();
+  if (word === 'module') return reader.peekAfterWord() === 'namespace';
   if (word === 'import') return ['module', 'schema'].includes(reader.peekAfterWord());
   return word === 'declare' && SETTERS.has(reader.peekAfterWord());
 }
@@ -44,7 +46,7 @@ export class SettingsParser {
 
   parse(): void {
     const reader = this.#reader;
-    if (reader.peekWord() === 'module' && reader.peekAfterWord() === 'namespace') {
+    if (reader.peekWord() === 'module') {
       const at = reader.site();
       reader.skipWord();
       this.#module.namespace = this.#parseModuleNamespace(at);
@@ -52,6 +54,7 @@ export class SettingsParser {
     }
     while (seesSetting(reader)) {
       const at = reader.site();
+      if (reader.peekWord() === 'module') reader.fail('A module declaration must come first.');
       if (reader.readNCName() === 'declare') this.#parseSetter(at);
       else if (reader.readNCName() === 'module') this.#parseModuleImport(at);
       else this.#parseSchemaImport(at);

@@ -1,0 +1,27 @@
+/** How far around a syntax error a known habit is looked for. */
+const REACH = 40;
+
+/** Habits from other languages and from BaseX's own syntax. `‸` is where reading stopped. */
+const HABITS: [RegExp, string][] = [
+  [/\?‸:|‸\?:/, 'For BaseX\'s "A ?: B", write "if (exists(A)) then A else B".'],
+  [/\?‸\?/, 'For BaseX\'s "A ?? B !! C", write "if (A) then B else C".'],
+  [/‸contains\s+text\b/, 'Full-text search is not available; see contains() and matches().'],
+  [/=‸=/, 'To compare, write "=" or "eq".'],
+  [/‸&&/, 'Write "and".'],
+  [/\blet\s+\$[\w:.-]+\s*‸=/, 'A variable is bound with ":=".'],
+  [/‸[“”‘’]/, 'Strings take straight quotes.'],
+  [/‸\u00a0/, 'This is a no-break space; replace it with a plain one.'],
+  [
+    /‸declare\s+(function|variable|namespace)\b/,
+    'Declarations come first, and each ends with ";".',
+  ],
+];
+
+/** A sentence to append to a syntax error, or nothing. */
+export function adviceAt(text: string, offset: number, expected: string): string {
+  const before = text.slice(Math.max(0, offset - REACH), offset);
+  const around = `${before}‸${text.slice(offset, offset + REACH)}`;
+  const advice = HABITS.find(([pattern]) => pattern.test(around))?.[1];
+  if (advice) return ` ${advice}`;
+  return expected === '"else"' ? ' An "if" always has one, if only "else ()".' : '';
+}
