@@ -33,7 +33,10 @@ describe('beside BaseX', () => {
   );
 });
 
-const text = fc.string({ unit: fc.constantFrom(...'ab1_-: ,;"\\/\n\té😀<&'), maxLength: 6 });
+const text = fc.string({
+  unit: fc.constantFrom(...Array.from('ab1_-: ,;"\\/\n\té😀<&')),
+  maxLength: 6,
+});
 
 describe('JSON', () => {
   const { value } = fc.letrec((tie) => ({

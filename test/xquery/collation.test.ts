@@ -53,7 +53,7 @@ describe('the Unicode collation', () => {
 
   test('has keys that order as their texts do', () => {
     const collation = uca('strength=secondary');
-    const unit = fc.constantFrom(...'aAáÁbBzß 1');
+    const unit = fc.constantFrom(...Array.from('aAáÁbBzß 1'));
     const random = fc.sample(fc.string({ unit, maxLength: 6 }), { seed: 4, numRuns: 2000 });
     const rising = Array.from({ length: 200 }, (_, length) => 'a'.repeat(length));
     const falling = rising.map((text) => `${text}b`);

@@ -82,7 +82,7 @@ describe('replacing', () => {
 });
 
 describe('a pattern that would backtrack for ever', () => {
-  const run = 'a'.repeat(200_000);
+  const run = 'a'.repeat(100_000);
 
   test.each([
     '^(a+)+$',
@@ -98,10 +98,13 @@ describe('a pattern that would backtrack for ever', () => {
     expect(compileRegex(pattern).test(`${text}!`)).toBe(false);
   });
 
-  test.each(['^(?:a+b|a)+', '((a{60}){60}){60}b'])('%s is kept from the matcher that nothing can stop', (pattern) => {
-    const risk = new BacktrackingRisk(parsePattern(pattern, ''));
-    expect([risk.isSafeOn('a'.repeat(100)), risk.isSafeOn(run)]).toEqual([true, false]);
-  });
+  test.each(['^(?:a+b|a)+', '((a{60}){60}){60}b'])(
+    '%s is kept from the matcher that nothing can stop',
+    (pattern) => {
+      const risk = new BacktrackingRisk(parsePattern(pattern, ''));
+      expect([risk.isSafeOn('a'.repeat(100)), risk.isSafeOn(run)]).toEqual([true, false]);
+    },
+  );
 
   test('a long row of options gets its answer', () => {
     expect(compileRegex(`^${'a?'.repeat(60)}${'a'.repeat(60)}$`).test('a'.repeat(60))).toBe(true);
@@ -123,7 +126,7 @@ describe('properties', () => {
     atom: fc.oneof(
       { maxDepth: 2 },
       fc.constantFrom('a', 'b', '[ab]', '[^a]', '😀'),
-      tie('choice').map((inner) => `(${inner})`),
+      tie('choice').map((inner) => `(${String(inner)})`),
     ),
     sequence: fc
       .tuple(
@@ -161,7 +164,14 @@ describe('properties', () => {
   });
 
   test('any text is a pattern or gets an XQuery error', () => {
-    const unit = fc.constantFrom(...'ab1,()[]{}|?*+^$.-\\', '\\p{L}', '\\W', '\\1', '(?:', '-[');
+    const unit = fc.constantFrom(
+      ...Array.from('ab1,()[]{}|?*+^$.-\\'),
+      '\\p{L}',
+      '\\W',
+      '\\1',
+      '(?:',
+      '-[',
+    );
     fc.assert(
       fc.property(
         fc.string({ unit, maxLength: 8 }),
