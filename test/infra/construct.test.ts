@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { App, Stack } from 'aws-cdk-lib';
 import { Match, Template } from 'aws-cdk-lib/assertions';
+import { Rule } from 'aws-cdk-lib/aws-events';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { afterAll, expect, test } from 'vitest';
@@ -108,4 +109,31 @@ test.each([
   [{ authorization: 'none' }, 'must be "tokens" or "iam"'],
 ])('%j is refused before deployment', (props, message) => {
   expect(() => build(() => props as XqlessProps)).toThrow(message);
+});
+
+test('jobs are recoverable, ticked each minute, and reachable from rules in both directions', () => {
+  const stack = new Stack(new App({ outdir: join(folder, 'out') }), 'Test');
+  const xqless = new Xqless(stack, 'Xqless', { bundles, jobConcurrency: 7 });
+  new Rule(stack, 'Chain', {
+    eventPattern: xqless.jobEvents,
+    targets: [xqless.moduleTarget('next.xq')],
+  });
+  const template = Template.fromStack(stack);
+  template.hasResource('AWS::DynamoDB::Table', {
+    DeletionPolicy: Match.stringLikeRegexp('Retain'),
+    Properties: { PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true } },
+  });
+  template.hasResourceProperties('AWS::SQS::Queue', { RedrivePolicy: { maxReceiveCount: 3 } });
+  template.hasResourceProperties('AWS::Lambda::EventSourceMapping', {
+    BatchSize: 1,
+    ScalingConfig: { MaximumConcurrency: 7 },
+  });
+  template.hasResourceProperties('AWS::Events::Rule', { ScheduleExpression: 'rate(1 minute)' });
+  template.hasResourceProperties('AWS::Events::Rule', {
+    EventPattern: { source: ['xqless'], 'detail-type': ['Job Run Ended'] },
+    Targets: [
+      { InputTransformer: { InputTemplate: '{"uri":"next.xq","event":<aws.events.event.json>}' } },
+    ],
+  });
+  expect(JSON.stringify(template.toJSON())).not.toContain('dynamodb:Scan');
 });

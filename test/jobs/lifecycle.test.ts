@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ADMIN } from '../../lib/contract/permission.ts';
+import { Problem } from '../../lib/contract/problem.ts';
 import { Cloud } from './simulation/cloud.ts';
 
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
@@ -34,6 +35,7 @@ function setUp() {
   };
 }
 
+const CRASH = new Problem({ status: 503, code: 'xqless:crash', detail: 'The worker crashed.' });
 const code = (name) => ({ details: { code: name } });
 
 test('a run of 1.5 s each second for ten seconds runs every second time', async () => {
@@ -69,6 +71,52 @@ test('a run whose worker keeps dying fails after three attempts', async () => {
   await expect(result(id)).rejects.toMatchObject({
     details: { code: 'jobs:crashed', detail: expect.stringMatching(/3 attempts.*worker died/) },
   });
+});
+
+test('a crash of the sandbox is tried again under the same run identity', async () => {
+  const { cloud, create, result, runs } = setUp();
+  const identities = [];
+  cloud.evaluate = async ({ job }) => {
+    if (identities.push(job.run) < 3) throw CRASH;
+    return { items: [item('third time')] };
+  };
+  const id = await create('5');
+  expect((await result(id, { waitSeconds: 20 })).items).toEqual([item('third time')]);
+  expect([new Set(identities).size, (await runs(id)).runs[0].attempts]).toEqual([1, 3]);
+});
+
+test('a job stored in format 1 still runs', async () => {
+  const { cloud, clock, tick, result, details } = setUp();
+  const due = clock.now() + MINUTE;
+  await cloud.table.put({
+    partition: 'job#old',
+    sort: 'job',
+    format: 1,
+    value: {
+      id: 'old',
+      uid: 'u1',
+      owner: 'admin',
+      permission: 'read',
+      created: due - DAY,
+      definition: { path: 'definitions/d1.json' },
+      excerpt: { query: '7' },
+      options: { interval: 'PT1H', cache: true },
+      schedule: { first: due, repetition: { kind: 'rate', anchor: due, milliseconds: HOUR } },
+      cache: true,
+      service: false,
+      nextRun: due,
+      runs: 0,
+      skipped: 0,
+      recentRuns: [],
+    },
+    indexes: { due: { group: 'live#3', position: `00${due} repeats owner name` } },
+  });
+  cloud.table.remember();
+  const definition = '{"format":1,"value":{"source":{"query":"7"},"bindings":{}}}';
+  await cloud.internal.write('definitions/d1.json', Buffer.from(definition));
+  await tick();
+  expect((await result('old', { waitSeconds: 90 })).items).toEqual([item('7')]);
+  expect((await details('old')).nextRun).toBe(new Date(due + HOUR).toISOString());
 });
 
 test('a run of 14 minutes keeps its lease', async () => {
@@ -227,6 +275,24 @@ describe('a batch', () => {
     const stopped = await details(id);
     expect(stopped.state).toBe('stopped');
     expect(stopped.progress.done).toBeGreaterThanOrEqual(running.progress.done);
+  });
+
+  test('fails a file that keeps crashing its worker, and no other', async () => {
+    const { cloud, create, result, paths } = await withFiles(6);
+    cloud.evaluate = async ({ bindings }) => {
+      if (bindings[''].value === paths[2]) throw CRASH;
+      return { items: [item('fine')] };
+    };
+    const answer = await result(await create('5', {}, { each: {} }), { waitSeconds: 60 });
+    expect(answer.items).toHaveLength(5);
+    expect(answer.failures).toMatchObject([{ path: paths[2], error: { code: 'xqless:crash' } }]);
+  });
+
+  test('fails, naming the limit, when its results outgrow the memory', async () => {
+    const { cloud, create, result } = await withFiles(200);
+    cloud.limits.memoryMegabytes = 0.01;
+    const id = await create('5', {}, { each: {} });
+    await expect(result(id, { waitSeconds: 60 })).rejects.toThrow(/XQLESS_MEMORY_MEGABYTES/);
   });
 
   test('can repeat, and lists the files anew each time', async () => {
