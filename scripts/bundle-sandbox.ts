@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build, stop } from 'esbuild';
 import type { BuildOptions, OutputFile } from 'esbuild';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -31,7 +31,12 @@ export async function bundleSandbox(folder: string): Promise<void> {
   writeAll(folder, await buildSandbox());
 }
 
-/** For a host that runs from source: a folder named after the code that it holds. */
+/** For a host that runs from source, and should not keep the bundler's process and its memory. */
+export function sandboxForHost(): Promise<string> {
+  return cachedSandbox().finally(stop);
+}
+
+/** A folder named after the code that it holds. */
 export async function cachedSandbox(): Promise<string> {
   const files = await buildSandbox();
   const hash = createHash('sha256');

@@ -15,8 +15,7 @@ export function workerCodeFolder(): Promise<string> {
 async function buildFromSource(): Promise<string> {
   // A computed name keeps the bundler out of the bundles.
   const builder = new URL('../../scripts/bundle-sandbox.ts', import.meta.url).href;
-  const { cachedSandbox } = (await import(builder)) as { cachedSandbox: () => Promise<string> };
-  return cachedSandbox();
+  return ((await import(builder)) as { sandboxForHost: () => Promise<string> }).sandboxForHost();
 }
 
 function findBundled(): string {
