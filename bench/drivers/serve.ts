@@ -34,7 +34,7 @@ export async function serve<Document>(subject: Subject<Document>): Promise<void>
       const opened = performance.now();
       const bytes = readFileSync(file);
       reading += performance.now() - opened;
-      return subject.parse(bytes);
+      return subject.parse(bytes, () => readFileSync(file));
     });
     const milliseconds = performance.now() - start;
     const peak = process.resourceUsage().maxRSS * 1024 - resident;

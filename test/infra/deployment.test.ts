@@ -128,3 +128,16 @@ test('RESTXQ functions are served, whether public, private or updating', async (
   const { text, headers } = await anonymous.get('/app/notes/thé', { cookie: 'a=0; b=2' });
   expect([text, headers.getSetCookie()]).toEqual(['<note>é</note>', ['a=1', 'b=2']]);
 }, 120_000);
+
+test('updates of several files, by request and by job, stay within the policies', async () => {
+  const update = async (query: string) => (await cloud.post('/v1/eval-update', { query })).body;
+  await update(`db:create('bank', (<n>9</n>, <n pad="{1 to 120000}">0</n>), ('a.xml', 'b.xml'))`);
+  const query = `let $n := db:get('bank')/n
+    return (replace value of node $n[1] with $n[1] - 1, replace value of node $n[2] with $n[2] + 1)`;
+  expect((await update(query)).updated).toEqual(['bank/a.xml', 'bank/b.xml']);
+  const { id } = (await cloud.post('/v1/jobs', { query })).body;
+  expect((await cloud.get(`/v1/jobs/${id}/result?wait=20`)).status).toBe(200);
+  expect(await cloud.values(`db:get('bank') ! string()`)).toEqual(['7', '2']);
+  await update(`db:drop('bank')`);
+  expect(await cloud.values(`db:list() = 'bank'`)).toEqual(['false']);
+}, 120_000);

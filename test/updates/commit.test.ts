@@ -31,8 +31,10 @@ function storeOver(texts: Map<string, string>, around = (_path, change) => chang
   };
 }
 
-const BEFORE = { a: '10', b: '0', old: 'x' };
-const AFTER = { a: '7', b: '3', new: 'y' };
+/** Too large for its backup to be kept within the journal's entry. */
+const LARGE = 'x'.repeat(300_000);
+const BEFORE = { a: '10', b: '0', large: LARGE, old: 'x' };
+const AFTER = { a: '7', b: '3', large: 'z', new: 'y' };
 const write = (path, text, was) => ({
   path,
   bytes: text && Buffer.from(text),
@@ -41,6 +43,7 @@ const write = (path, text, was) => ({
 const TRANSFER = [
   write('a', '7', '10'),
   write('b', '3', '0'),
+  write('large', 'z', LARGE),
   write('new', 'y', null),
   write('old', null, 'x'),
 ];
@@ -182,7 +185,7 @@ test('a file that is replaced from outside between two writes undoes the others,
 
 test('recovery leaves an update alone while its lease lasts, and a rival waits for it', async () => {
   const { stores, commit, state } = world();
-  let rival;
+  let rival: Promise<unknown> | undefined;
   await commit(TRANSFER, async (path, change) => {
     if (path === 'b') {
       await new Journal(stores()).recover();

@@ -6,7 +6,7 @@ import { startTestServer, type TestServer } from '../support/server.ts';
 
 let server: TestServer;
 beforeAll(async () => {
-  server = await startTestServer({ settings: { documentDepth: 50 } });
+  server = await startTestServer({ settings: { documentDepth: 50, requestSeconds: 60 } });
 });
 afterAll(() => server.close());
 
@@ -59,6 +59,7 @@ describe('storing', () => {
     ['a document without a root', `delete node doc('whole/b.xml')/b`, 'err:FOUP0001'],
     ['a second root', `insert node <c/> after doc('whole/b.xml')/b`, 'err:FOUP0001'],
     ['a result that cannot be sent', 'update:output(count#1)', 'err:FOTY0013'],
+    ['one path put twice', `put(<c/>, 'whole/new%2Exml')`, 'err:XUDY0031'],
     ['a URI outside the file tree', `put(<c/>, 'file:///c.xml')`, 'err:FOUP0002'],
     ['a file in place of a folder', `put(<c/>, 'whole/b.xml/c.xml')`, 'xqless:conflict'],
     [

@@ -21,7 +21,7 @@ class ContestedStore extends FolderStore {
 }
 
 const files = new ContestedStore(`${folder}/files`);
-const scheduler = { service: { stop: async () => void jobsStopped++ } };
+const scheduler = async () => ({ service: { stop: async () => ++jobsStopped } });
 const sandbox = new Sandbox({
   settings: readSettings({}),
   log: quietLog,

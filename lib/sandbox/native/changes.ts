@@ -59,7 +59,13 @@ export function changesOf({ updates, host }: Session, files: FileView): FileChan
     const path = pathOfUri(tree.info.documentUri ?? '');
     if (path && files.documents.get(path)?.value.tree === tree) contents.set(path, successor);
   }
-  for (const [uri, node] of documentsToPut(updates)) contents.set(pathToPut(uri), node);
+  const put = new Set<string>();
+  for (const [uri, node] of documentsToPut(updates)) {
+    const path = pathToPut(uri);
+    if (put.has(path)) throw xqError('XUDY0031', `One query cannot put ${path} twice.`);
+    put.add(path);
+    contents.set(path, node);
+  }
   applyDatabaseUpdates(updates, host, contents);
   const sorted = Array.from(contents).sort(([left], [right]) => (left < right ? -1 : 1));
   return sorted.map(([path, content]) => ({

@@ -1,9 +1,10 @@
 import type { Evaluation } from '../../contract/evaluation.ts';
 import { resolvePath } from '../../contract/paths.ts';
-import { notFound, tooLarge } from '../../contract/problem.ts';
+import { Problem, notFound, tooLarge } from '../../contract/problem.ts';
 import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
 import type { Limits } from '../../contract/settings.ts';
-import { decodeText } from '../../contract/text.ts';
+import { decodeQuery } from '../../xquery/xml/decode.ts';
+import { InputError } from '../../xquery/xml/input-error.ts';
 import type { CallHost } from '../host-calls.ts';
 import { FileCache } from './file-cache.ts';
 
@@ -23,7 +24,7 @@ export class Sources extends FileCache<string> {
         if (bytes.length > limits.queryMegabytes * MEGABYTE) {
           throw tooLarge(`The module ${path} is over ${describeLimit(limits, 'queryMegabytes')}.`);
         }
-        return decodeText(bytes, `The module ${path}`);
+        return decodeModule(bytes, path);
       },
       weigh: (text) => 2 * text.length + 256,
     });
@@ -35,5 +36,20 @@ export class Sources extends FileCache<string> {
     const module = this.get(path, host);
     if (!module) throw notFound(`There is no module ${path}.`);
     return { text: module.value, path };
+  }
+}
+
+function decodeModule(bytes: Uint8Array, module: string): string {
+  try {
+    return decodeQuery(bytes, module);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new Problem({
+      status: 400,
+      code: 'xqless:encoding',
+      detail: error.message,
+      ...error.place,
+      module,
+    });
   }
 }

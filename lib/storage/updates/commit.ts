@@ -109,20 +109,14 @@ export class Committer {
       async (change) => ({ path: change.path, version: await this.#checkedVersion(change) }),
     );
     const writes = changes.filter(({ bytes }) => bytes !== null);
-    const versions = await mapConcurrently(writes, async (change, index) => {
+    const versions: Version[] = [];
+    const planned = await mapConcurrently(writes, async (change, index) => {
       const old = await this.#files.read(change.path);
-      checkVersion(change, old?.etag ?? null);
-      if (old) await this.#journal.backUp(entry.id, index, old.bytes);
-      return old?.etag ?? null;
+      checkVersion(change, (versions[index] = old?.etag ?? null));
+      const backup = old && (await this.#journal.backUp(entry.id, index, writes.length, old.bytes));
+      return { path: change.path, digest: digest(change.bytes ?? ''), backup };
     });
-    await entry.change({
-      stage: 'writing',
-      writes: writes.map(({ path, bytes }, index) => ({
-        path,
-        existed: versions[index] !== null,
-        digest: digest(bytes ?? ''),
-      })),
-    });
+    await entry.change({ stage: 'writing', writes: planned });
     await mapConcurrently(writes, (change, index) => {
       patience.signal?.throwIfAborted();
       entry.checkLease();

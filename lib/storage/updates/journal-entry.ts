@@ -18,6 +18,14 @@ export interface Receipt {
   updated: string[];
 }
 
+export interface PlannedWrite {
+  path: string;
+  /** Of the new content. */
+  digest: string;
+  /** The old content in Base64, or the path of a copy in the internal store. Absent for a new file. */
+  backup?: { content: string } | { path: string };
+}
+
 export interface EntryState {
   attempt: string;
   /** Who works on it, and until when unless that is renewed, in epoch milliseconds. */
@@ -26,8 +34,7 @@ export interface EntryState {
   /** Only `committed` is completed after a crash; the others are undone. */
   stage: 'preparing' | 'writing' | 'committed';
   locks: string[];
-  /** A file that existed has a backup, named after its index here. */
-  writes: { path: string; existed: boolean; digest: string }[];
+  writes: PlannedWrite[];
   /** Done after the commit, so that they need no backups. */
   deletes: { path: string; version: Version }[];
   receipt?: Receipt;

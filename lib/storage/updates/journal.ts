@@ -3,13 +3,16 @@ import { unavailable } from '../../contract/problem.ts';
 import { mapConcurrently } from '../concurrently.ts';
 import { type FileStore, listAll } from '../file-store.ts';
 import { digest, unlessOvertaken } from './changes.ts';
-import { type EntryState, JournalEntry, type Receipt } from './journal-entry.ts';
+import { type EntryState, JournalEntry, type PlannedWrite, type Receipt } from './journal-entry.ts';
 import { type Holder, Locks } from './locks.ts';
 import { Records } from './records.ts';
 
 const HOUR = 3_600_000;
 /** A run is tried again within minutes. On AWS, the bucket's rule for `results/` removes receipts. */
 const RECEIPT_MILLISECONDS = 7 * 24 * HOUR;
+
+/** For all the old files of one update together. */
+const INLINE_BYTES = 2 ** 20;
 
 export interface Stores {
   files: FileStore;
@@ -45,8 +48,18 @@ export class Journal {
     return JournalEntry.lease(this.#entries, id, state, null);
   }
 
-  async backUp(id: string, index: number, bytes: Uint8Array): Promise<void> {
-    await this.#internal.write(`updates/backups/${id}/${index}`, bytes);
+  /** Small files go into the entry itself, which saves two requests for each. */
+  async backUp(
+    id: string,
+    index: number,
+    files: number,
+    bytes: Uint8Array,
+  ): Promise<PlannedWrite['backup']> {
+    if (bytes.length <= INLINE_BYTES / files)
+      return { content: Buffer.from(bytes).toString('base64') };
+    const path = `updates/backups/${id}/${index}`;
+    await this.#internal.write(path, bytes);
+    return { path };
   }
 
   async receipt(id: string): Promise<Receipt | undefined> {
@@ -123,17 +136,21 @@ export class Journal {
   /** A file that holds anything else was never written, or has since been replaced from outside. */
   async #undo(entry: JournalEntry): Promise<void> {
     if (entry.state.stage === 'preparing') return;
-    await mapConcurrently(entry.state.writes, async (write, index) => {
+    await mapConcurrently(entry.state.writes, async (write) => {
       const current = await this.#files.read(write.path);
       if (!current || digest(current.bytes) !== write.digest) return;
       const condition = { ifMatch: current.etag };
       entry.checkLease();
-      if (!write.existed) return unlessOvertaken(this.#files.delete(write.path, condition));
-      const backup = await this.#internal.read(`updates/backups/${entry.id}/${index}`);
-      if (!backup) throw unavailable(`The backup of ${write.path} is missing.`);
-      await unlessOvertaken(this.#files.write(write.path, backup.bytes, condition));
+      const { backup } = write;
+      if (!backup) return unlessOvertaken(this.#files.delete(write.path, condition));
+      const old =
+        'content' in backup
+          ? Buffer.from(backup.content, 'base64')
+          : (await this.#internal.read(backup.path))?.bytes;
+      if (!old) throw unavailable(`The backup of ${write.path} is missing.`);
+      await unlessOvertaken(this.#files.write(write.path, old, condition));
     });
     // The backups go next, and must not be missed if this is repeated.
-    await entry.change({ stage: 'preparing' });
+    await entry.change({ stage: 'preparing', writes: [] });
   }
 }

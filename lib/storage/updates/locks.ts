@@ -32,7 +32,7 @@ export function locksFor(paths: readonly string[]): string[] {
   return Array.from(new Set(hashes.map((hash) => String(parseInt(hash, 16) % LOCKS)))).sort();
 }
 
-/** Waits for about as long again as it has waited, and at random so that rivals drift apart. */
+/** Waits longer with each attempt, and at random so that rivals drift apart. */
 export function backOff(attempt: number): Promise<void> {
   return sleep(Math.random() * Math.min(5 * 2 ** attempt, 400));
 }
