@@ -2,21 +2,15 @@
 import { workerData } from 'node:worker_threads';
 import type { EngineName } from '../../contract/evaluation.ts';
 import { Problem } from '../../contract/problem.ts';
-import { MEGABYTE } from '../../contract/settings.ts';
 import type { Settings } from '../../contract/settings.ts';
-import { names } from '../../xquery/tree/names.ts';
 import { memoryExceeded, stackExceeded } from '../limit-problems.ts';
 import { NativeEngine } from '../native/engine.ts';
 import type { Outcome, Task } from '../tasks.ts';
 import type { Engine } from './engine.ts';
 import { callHost, receive, send } from './host.ts';
-import { MemoryCeiling, residentMegabytes } from './memory.ts';
+import { MemoryCeiling } from './memory.ts';
 import { perform } from './perform.ts';
-
-/** What a worker holds besides its caches: Node, the engine, the stack and young garbage. */
-const BASE_MEGABYTES = 256;
-/** The table of XML names only ever grows. */
-const MAX_NAMES = 200_000;
+import { Upkeep } from './upkeep.ts';
 
 const { settings, ceiling: shared } = workerData as {
   settings: Settings;
@@ -50,32 +44,19 @@ function attempt(task: Task, name: EngineName, engine: Engine): Outcome {
   }
 }
 
-/** Garbage that a query leaves behind would otherwise be a gift to the next one's limit. */
-function isSpent(): boolean {
-  if (names.length > MAX_NAMES) return true;
-  if (resident <= BASE_MEGABYTES + Math.max(settings.cacheMegabytes, liveMegabytes)) return false;
-  globalThis.gc?.();
-  const { heapUsed, external } = process.memoryUsage();
-  liveMegabytes = (heapUsed + external) / MEGABYTE;
-  resident = residentMegabytes();
-  return resident > BASE_MEGABYTES + Math.max(settings.cacheMegabytes, 2 * liveMegabytes);
-}
-
-/** As of the last collection that was forced. */
-let liveMegabytes = 0;
 engines[settings.engine] = await load(settings.engine);
-let resident = residentMegabytes();
+const upkeep = new Upkeep(settings);
 send({ ready: true });
 
 async function serveTask(): Promise<void> {
   const task = receive() as Task;
   const name = task.evaluation.engine ?? settings.engine;
   const engine = (engines[name] ??= await load(name));
-  ceiling.set(resident, task.evaluation.memoryMegabytes);
+  ceiling.set(upkeep.resident, task.evaluation.memoryMegabytes);
   const outcome = attempt(task, name, engine);
   ceiling.lift();
-  resident = residentMegabytes();
-  send(isSpent() ? { ...outcome, spent: true } : outcome);
+  send(upkeep.isSpent() ? { ...outcome, spent: true } : outcome);
+  upkeep.afterAnswering();
 }
 
 for (;;) await serveTask();
