@@ -46,11 +46,11 @@ function exitCodeOf({ status, code }: ProblemDetails): number {
 
 /** The line, or the part of a long one around the column, with a caret below. */
 function excerpt(text: string, line: number, column = 1): string {
-  const characters = Array.from(text.split(/\r\n?|\n/)[line - 1] ?? '');
+  const whole = text.split(/\r\n?|\n/)[line - 1] ?? '';
   const from = Math.max(0, column - EXCERPT_WIDTH + 20);
-  const shown = characters.slice(from, from + EXCERPT_WIDTH).join('');
-  const margin = characters.slice(from, column - 1).map((each) => (each === '\t' ? each : ' '));
-  return `\n  ${line} | ${shown}\n  ${' '.repeat(String(line).length)} | ${margin.join('')}^`;
+  const shown = whole.slice(from, from + EXCERPT_WIDTH);
+  const margin = whole.slice(from, column - 1).replace(/[^\t]/g, ' ');
+  return `\n  ${line} | ${shown}\n  ${' '.repeat(String(line).length)} | ${margin}^`;
 }
 
 export function toFailure(details: ProblemDetails, origin?: Origin): Failure {

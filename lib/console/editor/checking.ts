@@ -4,15 +4,10 @@ import type { ParseResult } from '../../client/client.ts';
 import { hasStatus } from '../../client/error.ts';
 import { client } from '../session.ts';
 
-/** The offset of a line and column, both from 1. Columns count characters, not UTF-16 units. */
+/** The offset of a line and column, both from 1. */
 export function offsetOf(text: Text, line = 1, column = 1): number {
-  const { from, text: content } = text.line(Math.min(Math.max(line, 1), text.lines));
-  return (
-    from +
-    Array.from(content)
-      .slice(0, Math.max(column - 1, 0))
-      .join('').length
-  );
+  const { from, to } = text.line(Math.min(Math.max(line, 1), text.lines));
+  return Math.min(from + Math.max(column - 1, 0), to);
 }
 
 function underline(text: Text, offset: number): { from: number; to: number } {
