@@ -130,7 +130,7 @@ export interface RunPage {
 
 export interface JobResult {
   items: JsonItem[];
-  /** Of a batch. */
+  /** Of a batch, if any file failed. */
   failures?: FailedFile[];
 }
 

@@ -10,6 +10,13 @@ const positive = z.union(
   [z.number().positive(), z.string().transform(Number).pipe(z.number().positive())],
   'expected a number above 0',
 );
+// A service's options must be writable as jobs.xml.
+const xmlText = z
+  .string()
+  .refine(
+    (text) => !/[\0-\x08\v\f\x0E-\x1F\p{Cs}\uFFFE\uFFFF]/u.test(text),
+    'expected text without control characters',
+  );
 const time = z.union([z.string().max(100), z.number()], 'expected a string or an integer');
 
 export const scheduleOptionsSchema = z.strictObject({
@@ -21,7 +28,7 @@ export const scheduleOptionsSchema = z.strictObject({
 });
 
 export const runOptionsSchema = z.strictObject({
-  'base-uri': z.string().max(2000).optional(),
+  'base-uri': xmlText.max(2000).optional(),
   permission: z.enum(PERMISSIONS).optional().describe("Can only narrow the owner's"),
   timeout: positive.optional().describe('Seconds for each evaluation'),
   memory: positive.optional().describe('Megabytes for each evaluation'),
@@ -34,7 +41,7 @@ export const jobOptionsSchema = z.strictObject({
   ...scheduleOptionsSchema.shape,
   cache: flag.optional().describe('Keep the result; by default for a single run only'),
   service: flag.optional().describe('List the job as a service, replacing one of the same id'),
-  log: z.string().max(1000).optional().describe('Logged before and after each run'),
+  log: xmlText.max(1000).optional().describe('Logged before and after each run'),
   ...runOptionsSchema.shape,
 });
 

@@ -119,7 +119,7 @@ export class JobService {
         await this.#store.write(read, stored).catch(() => undefined);
       }
       if ('error' in value) throw new Problem(value.error);
-      return { items: value.items, failures };
+      return failures?.length ? { items: value.items, failures } : { items: value.items };
     }
   }
 

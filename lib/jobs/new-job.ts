@@ -1,5 +1,6 @@
 import type { QuerySource } from '../contract/evaluation.ts';
 import type { FileSelection, JobOptions, RunOptions } from '../contract/jobs.ts';
+import { pathFault } from '../contract/paths.ts';
 import { demand, narrow, type Caller } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
 import { describeLimit, type Limits } from '../contract/settings.ts';
@@ -112,8 +113,18 @@ export function newJob(
   };
 }
 
-function checkBatch({ each, bindings, combine }: JobRequest, limits: Limits): void {
-  checkLimit('"each.concurrency"', each?.concurrency ?? 0, limits, 'batchConcurrency');
+/** A pattern that no path can match, such as the prefix `/in/`, would otherwise fail in silence. */
+export function checkPattern({ prefix = '', suffix = '' }: FileSelection): void {
+  const fault = pathFault(`${prefix}x${suffix}`);
+  if (!fault) return;
+  throw badRequest(
+    `No path has the prefix ${quoted(prefix)} and the suffix ${quoted(suffix)}: ${fault}.`,
+  );
+}
+
+function checkBatch({ each = {}, bindings, combine }: JobRequest, limits: Limits): void {
+  checkPattern(each);
+  checkLimit('"each.concurrency"', each.concurrency ?? 0, limits, 'batchConcurrency');
   if ('' in bindings) throw badRequest('A batch takes no context: each file is the context.');
   if (combine !== undefined && ('results' in bindings || '$results' in bindings)) {
     throw badRequest('The binding "results" is taken: "combine" gets the results in it.');

@@ -60,8 +60,7 @@ export class LocalScheduler {
       evaluator: this.#evaluator(),
       queue: {
         send: (wakeUps) => {
-          // Starting a worker takes longer than a run may be late.
-          this.#sandboxes?.running.ready().catch(() => undefined);
+          this.#warmUp();
           return this.#queue.send(wakeUps);
         },
       },
@@ -118,6 +117,11 @@ export class LocalScheduler {
     }
   }
 
+  /** Starting a worker takes longer than a run may be late, so one starts at the first sign of a job. */
+  #warmUp(): void {
+    this.#sandboxes?.running.ready().catch(() => undefined);
+  }
+
   #evaluator(): Evaluator {
     const started = (): { running: Sandbox; checking: Sandbox } => {
       if (!this.#sandboxes) throw new Error('The scheduler has not been started.');
@@ -125,7 +129,10 @@ export class LocalScheduler {
     };
     return {
       evaluate: (...call) => started().running.evaluate(...call),
-      check: (evaluation) => started().checking.check(evaluation),
+      check: (evaluation) => {
+        this.#warmUp();
+        return started().checking.check(evaluation);
+      },
     };
   }
 }

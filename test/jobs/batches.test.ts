@@ -72,6 +72,7 @@ test('a stop frees every worker', async () => {
 
 test.each([
   [{ combine: '1 +' }, /combine/],
+  [{ each: { prefix: '/invoices/' } }, /No path has the prefix/],
   [{ context: 1 }, /no context/],
   [{ each: { concurrency: 101 } }, /XQLESS_BATCH_CONCURRENCY/],
   [{ each: { glob: '*' } }, /each\.glob/],

@@ -83,8 +83,8 @@ describe('a single run', () => {
     const id = await jobs.start({ query: '1', options: { log: 'nightly' } });
     await until(() => events.some((event) => event.id === id));
     expect(logged.filter((entry) => entry.job === id)).toMatchObject([
-      { message: 'nightly', event: 'started' },
-      { message: 'nightly', event: 'finished', outcome: 'succeeded' },
+      { message: 'A run starts', log: 'nightly' },
+      { message: 'A run has ended', log: 'nightly', outcome: 'succeeded' },
     ]);
     expect(events.find((event) => event.id === id)).toMatchObject({
       outcome: 'succeeded',
@@ -175,6 +175,7 @@ test.each([
   [{ query: '1', options: { every: 'PT1S' } }, 400, 'xqless:request', /options\.every/],
   [{ query: '1', options: { timeout: 841 } }, 400, 'xqless:request', /XQLESS_JOB_SECONDS/],
   [{ query: '1', bindings: { a: 1 }, options: { service: true } }, 400, 'jobs:service', /bindings/],
+  [{ query: '1', options: { log: 'bell\u0007' } }, 400, 'xqless:request', /options\.log/],
   [{ query: '1', combine: '1' }, 400, 'xqless:request', /"each"/],
 ])('refuses %j and stores nothing', async (body, status, code, detail) => {
   const newest = async () => (await jobs.list('?limit=1'))[0]?.id;

@@ -28,7 +28,7 @@ export class MemoryFiles implements FileStore {
     const paths = [...this.stored.keys()].filter(
       (path) => path.startsWith(prefix) && path > cursor,
     );
-    const page = paths.sort().slice(0, this.pageSize);
+    const page = paths.sort((a, b) => (a < b ? -1 : 1)).slice(0, this.pageSize);
     return {
       files: page.map((path) => this.stored.get(path)),
       cursor: paths.length > page.length ? page.at(-1) : undefined,

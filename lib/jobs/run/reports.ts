@@ -7,7 +7,9 @@ import type { Job, Run } from '../state/job.ts';
 export function reportStart({ log, measure, clock }: JobDependencies, job: Job, run: Run): void {
   if (job.lane || run.resumed) return;
   if (run.attempt === 1) measure?.('StartDelaySeconds', (clock.now() - run.due) / SECOND);
-  if (job.options.log !== undefined) log.info(job.options.log, { job: job.id, event: 'started' });
+  // The user's text is a field, never the message, so that it cannot pose as a line of ours.
+  if (job.options.log !== undefined)
+    log.info('A run starts', { job: job.id, log: job.options.log });
 }
 
 /** `job` is as it was claimed, and `after` as it is now. */
@@ -16,6 +18,11 @@ export function reportEnd({ log, measure }: JobDependencies, job: Job, run: Run,
   const { outcome = 'stopped', error } = after.recentRuns.find(({ due }) => due === run.due) ?? {};
   if (outcome !== 'stopped') measure?.(outcome === 'failed' ? 'RunsFailed' : 'RunsSucceeded', 1);
   if (job.options.log !== undefined) {
-    log.info(job.options.log, { job: job.id, event: 'finished', outcome, errorCode: error?.code });
+    log.info('A run has ended', {
+      job: job.id,
+      log: job.options.log,
+      outcome,
+      errorCode: error?.code,
+    });
   }
 }

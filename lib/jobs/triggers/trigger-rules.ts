@@ -2,6 +2,7 @@ import type { TriggerInfo } from '../../contract/jobs.ts';
 import { pathFault } from '../../contract/paths.ts';
 import { badRequest } from '../../contract/problem.ts';
 import { quoted } from '../errors.ts';
+import { checkPattern } from '../new-job.ts';
 
 type Rule = Pick<TriggerInfo, 'prefix' | 'suffix' | 'target'>;
 
@@ -18,12 +19,8 @@ export function targetOf({ prefix, suffix, target }: Rule, path: string): string
 }
 
 export function checkRule(rule: Rule): void {
-  const { prefix, suffix, target } = rule;
-  const fault = pathFault(`${prefix}x${suffix}`);
-  if (fault) {
-    const pattern = `the prefix ${quoted(prefix)} and the suffix ${quoted(suffix)}`;
-    throw badRequest(`No path has ${pattern}: ${fault}.`);
-  }
+  const { target } = rule;
+  checkPattern(rule);
   if (target === undefined) return;
   const sample = target.replaceAll(NAME, 'x');
   const targetFault = /[{}]/.test(sample) ? `only ${NAME} may be in braces` : pathFault(sample);
