@@ -15,14 +15,12 @@ function numberIn({ items: [item] }: JobResult): number {
 }
 
 /** From the due time to the moment at which the query itself reads the clock. */
-async function lateness({ start, result }: Subject): Promise<void> {
-  const first = Date.now() + 4000;
-  const dues = range(200).map((index) => first + index * 50);
-  const ids = await concurrently(dues, 4, (due) =>
-    start({ query: 'prof:current-ms()', options: { start: new Date(due).toISOString() } }),
+async function lateness({ start, result, due }: Subject): Promise<void> {
+  const ids = await concurrently(range(200), 4, (index) =>
+    start({ query: 'prof:current-ms()', options: { start: `PT${(3 + index / 20).toFixed(2)}S` } }),
   );
   const delays: number[] = [];
-  for (const [index, id] of ids.entries()) delays.push(numberIn(await result(id)) - dues[index]);
+  for (const id of ids) delays.push(numberIn(await result(id)) - (await due(id)));
   delays.sort((a, b) => a - b);
   const [least, median, p95, most] = [0, 99, 189, 199].map((rank) => delays[rank]);
   console.log(

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { JobBody, JobResult } from '../../lib/contract/jobs.ts';
+import type { JobBody, JobResult, RunPage } from '../../lib/contract/jobs.ts';
 import type { Memory } from './server.ts';
 
 export interface Subject {
@@ -11,6 +11,8 @@ export interface Subject {
   files: string;
   start: (body: JobBody) => Promise<string>;
   result: (id: string) => Promise<JobResult>;
+  /** Of the latest run, in epoch milliseconds. */
+  due: (id: string) => Promise<number>;
   /** `watch` starts sampling, which slows the server. */
   memory: (message: 'watch' | 'peak') => Promise<Memory>;
 }
@@ -51,6 +53,10 @@ export function withServer<Result>(
             if (response.status !== 409) return read<JobResult>(response);
             await response.body?.cancel();
           }
+        },
+        async due(id) {
+          const { runs } = await read<RunPage>(await fetch(`${url}/v1/jobs/${id}/runs`));
+          return Date.parse(runs[0].due);
         },
         async memory(message) {
           child.send(message);
