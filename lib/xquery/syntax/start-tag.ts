@@ -1,3 +1,4 @@
+import { budget } from '../context/budget.ts';
 import { NS } from '../values/namespaces.ts';
 import { collapseWhitespace } from '../xml/characters.ts';
 import type { Expr } from './ast.ts';
@@ -87,6 +88,7 @@ function bindingsOf(reader: Reader, attributes: DirectAttribute[]): NamespaceBin
 
 function bringIntoScope(reader: Reader, bindings: NamespaceBinding[]): void {
   if (bindings.length === 0) return;
+  budget.spend(reader.scope.namespaces.size);
   const namespaces = new Map(reader.scope.namespaces);
   for (const [prefix, uri] of bindings) {
     if (uri === '') namespaces.delete(prefix);
