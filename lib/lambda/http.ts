@@ -49,7 +49,9 @@ export function httpHandler<Services>(
     if (request) signers.set(request, authorizer?.iam?.userArn);
     const response = request
       ? await app(request)
-      : problemResponse(badRequest('The URL or a header is malformed.').details);
+      : problemResponse(
+          badRequest('A header is malformed, or the path has a "." or ".." segment.').details,
+        );
     const milliseconds = Math.round(performance.now() - started);
     log.info('Request', { route: event.routeKey, status: response.status, milliseconds });
     return toResult(response);
@@ -60,6 +62,8 @@ function toRequest(event: HttpEvent): Request | undefined {
   const { method } = event.requestContext.http;
   // API Gateway has decoded the path. No path of ours has a "%", so an escape that is left is kept.
   const path = event.rawPath.replace(/%(?![\da-f]{2})|[#?\\\p{Cc} ]/giu, encodeURIComponent);
+  // A URL would resolve dot segments, and so reach another route than the gateway authorized.
+  if (/\/(\.|%2e){1,2}(\/|$)/i.test(path)) return undefined;
   const query = event.rawQueryString ? `?${event.rawQueryString}` : '';
   const body = Buffer.from(event.body ?? '', event.isBase64Encoded ? 'base64' : 'utf8');
   try {

@@ -34,7 +34,7 @@ test('the smoke check fails at the first step that a wrong token spoils', async 
 
 test('the gateway has exactly the routes of the API, and each reaches its handler', async () => {
   // API Gateway takes no route that ends in a slash.
-  const keys = cloud.resources('ApiGatewayV2::Route').map((route) => route.RouteKey);
+  const keys: string[] = cloud.resources('ApiGatewayV2::Route').map((route) => route.RouteKey);
   expect(keys.toSorted()).toEqual(
     allRoutes
       .filter(({ path }) => path !== '/app/')

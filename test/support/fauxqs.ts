@@ -15,7 +15,7 @@ export async function startFauxqs(...buckets: string[]) {
     endpoint,
     config,
     s3,
-    async close() {
+    close: async () => {
       s3.destroy();
       const closed = app.close();
       app.server.closeAllConnections();

@@ -25,7 +25,9 @@ export function startEvents(
   const rules = resources('Events::Rule');
   const queueUrl = (arn: string) =>
     resources('SQS::Queue').find(({ name }) => arn.endsWith(`:${name}`))?.ref;
-  const failed = (error: unknown) => void (running && failures.push(String(error)));
+  const failed = (error: unknown) => {
+    if (running) failures.push(String(error));
+  };
 
   function deliver(rule, event: object) {
     const whole = { id: randomUUID(), time: new Date().toISOString(), resources: [], ...event };

@@ -35,7 +35,7 @@ export function startLambda(resources: Resources, endpoint: string) {
 
   return {
     logs: () => output.join(''),
-    async invoke(name: string, event: unknown) {
+    invoke: async (name: string, event: unknown) => {
       const definition = functions.get(name);
       const child = idle.get(name)!.pop() ?? start(definition);
       const reply = await new Promise<{ result?; error?: string }>((resolve) => {
