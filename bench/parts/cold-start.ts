@@ -3,7 +3,9 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { RESOURCE_VARIABLES } from '../../lib/contract/settings.ts';
+import { bundleEntries } from '../../scripts/bundle-entries.ts';
 import { bundleFunctions } from '../../scripts/bundle-functions.ts';
+import { bundleSandbox, ROOT } from '../../scripts/bundle-sandbox.ts';
 import { atMost, figure, type Section } from '../report/section.ts';
 import type { Settings } from '../settings.ts';
 import { median } from '../statistics.ts';
@@ -54,20 +56,32 @@ export async function measureColdStart(settings: Settings): Promise<Section> {
   await bundleFunctions(bundles);
   const runtime = join(import.meta.dirname, '../drivers/first-answer.mjs');
   const command = [process.execPath, runtime, join(bundles, 'eval/index.mjs')];
+  // Inside the project, where the command finds the packages that it imports.
+  const installed = join(ROOT, '.cache', 'command');
+  await Promise.all([bundleEntries(installed), bundleSandbox(join(installed, 'sandbox'))]);
+  const commandLine = [process.execPath, join(installed, 'cli.mjs'), 'eval', '1+3'];
   const hasBasex = settings.engines.includes('basex');
   const ours: number[] = [];
+  const ofCommand: number[] = [];
   const theirs: number[] = [];
   for (let run = 0; run < RUNS; run++) {
     ours.push(await timeToAnswer(command, LAMBDA_ENVIRONMENT));
+    ofCommand.push(await timeToAnswer(commandLine, {}));
     if (hasBasex) theirs.push(await timeToAnswer(['basex', '1+3'], process.env));
   }
   const title = 'A new process to its first answer';
   const rows = [
     ['Process', 'ms'],
     ["xqless's eval bundle", figure(median(ours))],
+    ['`xqless eval 1+3`', figure(median(ofCommand))],
   ];
   if (!hasBasex) return { title, rows, verdicts: [], faults: [] };
   rows.push(['`basex 1+3`', figure(median(theirs))]);
   const verdict = atMost(`${title}: our time over BaseX's`, median(ours) / median(theirs), 0.5);
-  return { title, rows, verdicts: [verdict], faults: [] };
+  const ofCommands = atMost(
+    "`xqless eval`: our time over BaseX's",
+    median(ofCommand) / median(theirs),
+    1,
+  );
+  return { title, rows, verdicts: [verdict, ofCommands], faults: [] };
 }
