@@ -32,7 +32,9 @@ export function conditionOn(version: Version): WriteCondition {
 }
 
 /** Undefined if the condition of the write or the delete did not hold. */
-export async function unlessOvertaken<Result>(attempt: Promise<Result>): Promise<Result | undefined> {
+export async function unlessOvertaken<Result>(
+  attempt: Promise<Result>,
+): Promise<Result | undefined> {
   try {
     return await attempt;
   } catch (error) {
@@ -49,7 +51,11 @@ export function checkVersion({ path, expected }: FileChange, current: Version): 
  * Changes a locked file whose version is known. A write may have landed although it is reported
  * as failed, as when the SDK repeats one whose answer was lost, so the content has the last word.
  */
-export async function applyChange(files: FileStore, change: FileChange, current: Version): Promise<void> {
+export async function applyChange(
+  files: FileStore,
+  change: FileChange,
+  current: Version,
+): Promise<void> {
   const { path, bytes } = change;
   try {
     if (bytes) await files.write(path, bytes, conditionOn(current));

@@ -22,7 +22,10 @@ export class Records<Value extends object> {
   async get(name: string): Promise<Stored<Value> | undefined> {
     const file = await this.#store.read(this.prefix + name);
     if (!file) return undefined;
-    const record = JSON.parse(new TextDecoder().decode(file.bytes)) as { format: number; value: Value };
+    const record = JSON.parse(new TextDecoder().decode(file.bytes)) as {
+      format: number;
+      value: Value;
+    };
     if (record.format !== FORMAT) throw unavailable(`${file.path} was written by a later release.`);
     return { value: record.value, etag: file.etag };
   }

@@ -103,7 +103,8 @@ export class AdaptiveWriter {
 
   #node(node: XNode): void {
     const output = this.#output;
-    if (node.kind === ATTRIBUTE) new XmlWriter(output, this.#settings).attribute(node.tree, node.row);
+    if (node.kind === ATTRIBUTE)
+      new XmlWriter(output, this.#settings).attribute(node.tree, node.row);
     else if (node.kind === NAMESPACE) {
       output.raw(node.name.local === '' ? 'xmlns="' : `xmlns:${node.name.local}="`);
       output.escaped(node.stringValue(), XML_ATTRIBUTE);

@@ -63,6 +63,15 @@ export const HTML5_ATTRIBUTE = escapes(IN_ATTRIBUTE, reference);
 export const XML_VERBATIM = escapes({}, (codepoint) => String.fromCodePoint(checked(codepoint)));
 export const PLAIN = escapes({}, (codepoint) => String.fromCodePoint(codepoint));
 export const JSON_STRING = escapes(
-  { '"': '\\"', '\\': '\\\\', '/': '\\/', '\b': '\\b', '\f': '\\f', '\n': '\\n', '\r': '\\r', '\t': '\\t' },
+  {
+    '"': '\\"',
+    '\\': '\\\\',
+    '/': '\\/',
+    '\b': '\\b',
+    '\f': '\\f',
+    '\n': '\\n',
+    '\r': '\\r',
+    '\t': '\\t',
+  },
   jsonEscape,
 );

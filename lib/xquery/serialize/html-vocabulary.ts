@@ -22,7 +22,8 @@ export const HTML5_VOID = words(
 );
 
 /** Whitespace next to these, or in them, shows on the page. */
-export const INLINE = words(`a abbr acronym applet area audio b basefont bdi bdo big br button canvas
+export const INLINE =
+  words(`a abbr acronym applet area audio b basefont bdi bdo big br button canvas
   cite code data datalist del dfn em embed font i iframe img input ins kbd keygen label map mark math
   meter noscript object output picture progress q ruby s samp script select slot small span strike
   strong sub sup svg template textarea time tt u var video wbr`);

@@ -59,7 +59,8 @@ export class HtmlWriter extends XhtmlWriter {
     const name = tree.name(row).toString();
     const value = tree.stringValue(row);
     const lowerCase = name.toLowerCase();
-    if (BOOLEAN_ATTRIBUTES.has(lowerCase) && value.toLowerCase() === lowerCase) return output.raw(name);
+    if (BOOLEAN_ATTRIBUTES.has(lowerCase) && value.toLowerCase() === lowerCase)
+      return output.raw(name);
     if (this.#rawElement >= 0) return this.quoted(name, value, PLAIN);
     const escapes = this.isHtml5 ? HTML5_ATTRIBUTE : HTML4_ATTRIBUTE;
     const uri = this.escapedUri(tree, row);

@@ -23,7 +23,7 @@ interface TopLevel {
 function forEachFlattened(value: Value, visit: (item: Item) => void): void {
   const pending = [{ value, next: 0 }];
   for (let top = pending.pop(); top; top = pending.pop()) {
-    for (const length = count(top.value); top.next < length; ) {
+    for (const length = count(top.value); top.next < length;) {
       budget.spend(1);
       const item = itemAt(top.value, top.next++);
       if (item instanceof XArray) {
@@ -53,7 +53,10 @@ function normalize(value: Value, separator: string | undefined, target: TopLevel
       previous = 'atomic';
       target.text(stringOf(item));
     } else {
-      const advice = item instanceof XNode ? 'Take its string(), or use the adaptive method.' : 'Use the json or adaptive method.';
+      const advice =
+        item instanceof XNode
+          ? 'Take its string(), or use the adaptive method.'
+          : 'Use the json or adaptive method.';
       throw xqError('SENR0001', `Cannot serialize ${describeValue(item)} on its own. ${advice}`);
     }
   });
@@ -78,10 +81,14 @@ export function writeMarkup(
 ): void {
   const writer = new WRITERS[method](output, settings);
   const needsOneRoot =
-    method !== 'html' && (settings.doctypeSystem !== undefined || settings.standalone !== undefined);
+    method !== 'html' &&
+    (settings.doctypeSystem !== undefined || settings.standalone !== undefined);
   const checkOneRoot = (): void => {
     if (!needsOneRoot) return;
-    throw xqError('SEPM0004', 'doctype-system and standalone need one element and no text beside it.');
+    throw xqError(
+      'SEPM0004',
+      'doctype-system and standalone need one element and no text beside it.',
+    );
   };
   let followsMarkup = writer.begin();
   let hasElement = false;

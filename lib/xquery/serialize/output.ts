@@ -132,7 +132,8 @@ export class Output {
   #grow(room: number): void {
     const needed = this.#used + room;
     if (needed <= this.#buffer.length) return;
-    if (needed > MOST_BYTES) throw limitError('memory', 'A serialized result cannot exceed 511 MB.');
+    if (needed > MOST_BYTES)
+      throw limitError('memory', 'A serialized result cannot exceed 511 MB.');
     const grown = Buffer.allocUnsafeSlow(Math.min(Math.max(needed, this.#used * 2), MOST_BYTES));
     this.#buffer.copy(grown, 0, 0, this.#used);
     this.#buffer = grown;
@@ -146,7 +147,10 @@ export class Output {
     for (const [character] of text.matchAll(/[^\0-\x7f]/gu)) {
       if (this.fits(character)) continue;
       const what = `the character ${describeCodepoint(character.codePointAt(0) ?? 0)}`;
-      throw xqError('SERE0008', `${this.#settings.encoding} lacks ${what}, which cannot be escaped where it stands.`);
+      throw xqError(
+        'SERE0008',
+        `${this.#settings.encoding} lacks ${what}, which cannot be escaped where it stands.`,
+      );
     }
     return text;
   }

@@ -76,7 +76,10 @@ const BOOLEAN = /^(yes|no|true|false|1|0)$/;
 
 /** What a value must look like, with the words for it. */
 const SHAPES: ReadonlyMap<string, readonly [RegExp, string]> = new Map([
-  ['method', [/^(Q\{\})?(xml|xhtml|html|text|json|adaptive)$/, 'xml, xhtml, html, text, json or adaptive']],
+  [
+    'method',
+    [/^(Q\{\})?(xml|xhtml|html|text|json|adaptive)$/, 'xml, xhtml, html, text, json or adaptive'],
+  ],
   ['json-node-output-method', [/^(Q\{\})?(xml|xhtml|html|text)$/, 'xml, xhtml, html or text']],
   ['standalone', [/^(yes|no|true|false|1|0|omit)$/, 'yes, no or omit']],
   ['html-version', [/^[+-]?(\d+\.?\d*|\.\d+)$/, 'a number such as 5.0']],
@@ -119,7 +122,8 @@ function parsedOrUndefined(json: string): unknown {
 function characterMap(json: string): Map<string, string> {
   const parsed = parsedOrUndefined(json);
   const expected = 'a map from single characters to strings';
-  if (typeof parsed !== 'object' || parsed === null) throw invalid('use-character-maps', json, expected);
+  if (typeof parsed !== 'object' || parsed === null)
+    throw invalid('use-character-maps', json, expected);
   const map = new Map<string, string>();
   for (const [character, replacement] of Object.entries(parsed)) {
     if (!/^.$/su.test(character) || typeof replacement !== 'string') {
@@ -134,7 +138,8 @@ function characterMap(json: string): Map<string, string> {
 export function checkParameter(name: string, value: string): void {
   const type = PARAMETER_TYPES.get(name);
   if (!type) throw xqError('SEPM0016', `There is no serialization parameter ${quote(name)}.`);
-  const shape = SHAPES.get(name) ?? (type === 'boolean' ? ([BOOLEAN, 'yes or no'] as const) : undefined);
+  const shape =
+    SHAPES.get(name) ?? (type === 'boolean' ? ([BOOLEAN, 'yes or no'] as const) : undefined);
   if (shape && !shape[0].test(trimWhitespace(value))) throw invalid(name, value, shape[1]);
 }
 
@@ -142,7 +147,10 @@ export function checkParameter(name: string, value: string): void {
 export function checkOutputDeclaration(name: string, value: string): void {
   if (name === 'parameter-document') return;
   if (name === 'use-character-maps' || !PARAMETER_TYPES.has(name)) {
-    throw xqError('XQST0109', `output:${name} is not a serialization parameter that a query can declare.`);
+    throw xqError(
+      'XQST0109',
+      `output:${name} is not a serialization parameter that a query can declare.`,
+    );
   }
   checkParameter(name, value);
 }
@@ -173,7 +181,9 @@ export function settingsOf(parameters: Parameters): Settings {
   const version = token('version');
   const htmlVersion = token('html-version');
   const needsDeclaration =
-    standalone !== undefined || version === '1.1' || !/^(utf8|(us)?ascii)$/.test(simpleName(encoding));
+    standalone !== undefined ||
+    version === '1.1' ||
+    !/^(utf8|(us)?ascii)$/.test(simpleName(encoding));
   return {
     method,
     allowDuplicateNames: flag('allow-duplicate-names') ?? false,

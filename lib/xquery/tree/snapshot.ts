@@ -45,7 +45,13 @@ function layoutOf(text: string): StringLayout {
 function columnsAt(snapshot: Uint8Array, offset: number, rows: number): Columns {
   const column = (index: number): Int32Array =>
     new Int32Array(snapshot.buffer, snapshot.byteOffset + offset + index * rows * 4, rows);
-  return { tags: column(0), parents: column(1), sizes: column(2), textAt: column(3), valueAt: column(4) };
+  return {
+    tags: column(0),
+    parents: column(1),
+    sizes: column(2),
+    textAt: column(3),
+    valueAt: column(4),
+  };
 }
 
 /** Name numbers belong to a thread, so a snapshot has its own. */
@@ -106,7 +112,9 @@ export function decodeSnapshot(bytes: Uint8Array): Tree | undefined {
     snapshot.readUInt32LE(8) === checksum(snapshot);
   if (!isIntact) return undefined;
   const columnsOffset = HEADER_BYTES + snapshot.readUInt32LE(12);
-  const description = JSON.parse(snapshot.toString('utf8', HEADER_BYTES, columnsOffset)) as Description;
+  const description = JSON.parse(
+    snapshot.toString('utf8', HEADER_BYTES, columnsOffset),
+  ) as Description;
   const { rows, text, values, idAttributes, idrefAttributes } = description;
   const textOffset = columnsOffset + rows * COLUMNS.length * 4;
   const valuesOffset = textOffset + text.bytes;
@@ -115,7 +123,9 @@ export function decodeSnapshot(bytes: Uint8Array): Tree | undefined {
   const cells = Buffer.allocUnsafeSlow(textOffset - columnsOffset);
   snapshot.copy(cells, 0, columnsOffset, textOffset);
   const columns = columnsAt(cells, 0, rows);
-  const numbers = Int32Array.from(description.names, ([uri, local, prefix]) => nameId(uri, local, prefix));
+  const numbers = Int32Array.from(description.names, ([uri, local, prefix]) =>
+    nameId(uri, local, prefix),
+  );
   renumber(columns.tags.subarray(0, -1), numbers);
   const info: TreeInfo = { ...description.info };
   if (idAttributes) info.idAttributes = new Set(idAttributes);
