@@ -1,8 +1,10 @@
 import { type Dependencies, ITEM, POSITION, ROOT, SIZE } from '../optimizer/dependencies.ts';
 import { indexDependencies } from '../optimizer/joins.ts';
+import { holdsNodes } from '../optimizer/static-type.ts';
 import { JoinIndex } from '../runtime/join-index.ts';
 import type { ExprOf } from '../syntax/ast.ts';
 import { one } from '../types/sequence-type.ts';
+import { atomizeItem } from './atomization.ts';
 import { comparisonRules } from './comparisons.ts';
 import { focusOn } from './focus.ts';
 import type { Generator } from './generator.ts';
@@ -43,11 +45,18 @@ function joinIndex(g: Generator, join: Join): string {
   return remember(g, indexDependencies(g.facts, join), () => {
     const rules = g.ref(comparisonRules(operator, at));
     const index = g.temp(`new ${g.ref(JoinIndex)}(${rules}, ${general})`);
+    const add = (keys: Operand): void => {
+      g.mark(at);
+      g.line(`${index}.addKeys(${box(g, keys)});`);
+    };
     g.each(input, (item) => {
       if (variable) g.bind(variable, item);
-      const keys = g.withFocus(variable ? g.focus : focusOn(g, item), () => g.boxedValue(key));
-      g.mark(at);
-      g.line(`${index}.add(${box(g, item)}, ${keys});`);
+      g.line(`${index}.items.push(${box(g, item)});`);
+      g.withFocus(variable ? g.focus : focusOn(g, item), () => {
+        if (general && holdsNodes(g.typeOf(key)))
+          g.each(key, (node) => add(atomizeItem(g, node, at)), 'repeats');
+        else add(g.value(key));
+      });
     });
     return index;
   });

@@ -2,7 +2,7 @@ import { budget } from '../context/budget.ts';
 import { XQueryError } from '../errors.ts';
 import { XNode } from '../tree/node.ts';
 import type { AtomicType } from '../values/atomic-type.ts';
-import { type Atomic, stringOf, Untyped } from '../values/atomic.ts';
+import { type Atomic, isAtomic, stringOf, Untyped } from '../values/atomic.ts';
 import { atomizeAll, atomizeOptional } from '../values/atomize.ts';
 import { isNumeric, toDouble } from '../values/cast.ts';
 import { compareGeneral, compareValues, hashKey } from '../values/compare.ts';
@@ -10,37 +10,61 @@ import { Double, Float } from '../values/double.ts';
 import type { Item, Value } from '../values/sequence.ts';
 import type { ComparisonRules } from './comparisons.ts';
 
-/** Indexes of keys, by what they hash to. */
-type Buckets = Map<unknown, number[]>;
-
 const NONE: readonly number[] = [];
 
 const isText = (value: Atomic): boolean => typeof value === 'string' || value instanceof Untyped;
 
-function bucketsOf(hashes: Iterable<unknown>): Buckets {
-  const buckets: Buckets = new Map();
-  let index = 0;
-  for (const hash of hashes) {
-    const bucket = buckets.get(hash);
-    if (bucket) bucket.push(index++);
-    else buckets.set(hash, [index++]);
+/** Finds the indexes at which a value stands. The first search scans, as it may be the only one. */
+class Occurrences {
+  readonly #values: ArrayLike<unknown>;
+  #hasScanned = false;
+  #first: Map<unknown, number> | undefined;
+  /** For each index, the next one with the same value, or -1. */
+  #next = new Int32Array(0);
+
+  constructor(values: ArrayLike<unknown>) {
+    this.#values = values;
   }
-  return buckets;
+
+  of(value: unknown): readonly number[] {
+    const values = this.#values;
+    const found: number[] = [];
+    if (this.#hasScanned) {
+      const first = (this.#first ??= this.#chain()).get(value) ?? -1;
+      for (let index = first; index >= 0; index = this.#next[index]) found.push(index);
+    } else {
+      this.#hasScanned = true;
+      for (let index = 0; index < values.length; index++)
+        if (values[index] === value) found.push(index);
+    }
+    return found;
+  }
+
+  #chain(): Map<unknown, number> {
+    const values = this.#values;
+    const first = new Map<unknown, number>();
+    this.#next = new Int32Array(values.length);
+    for (let index = values.length - 1; index >= 0; index--) {
+      this.#next[index] = first.get(values[index]) ?? -1;
+      first.set(values[index], index);
+    }
+    return first;
+  }
 }
 
 /** The keys as doubles, for comparisons that would cast or promote them to that. */
 class NumericKeys {
   readonly values: Float64Array;
-  #buckets: Buckets | undefined;
+  #occurrences: Occurrences | undefined;
   #sorted: number[] | undefined;
 
   constructor(keys: readonly Atomic[]) {
-    this.values = Float64Array.from(keys, toDouble);
+    this.values = new Float64Array(keys.map(toDouble));
   }
 
   equalTo(probe: number): readonly number[] {
     if (Number.isNaN(probe)) return NONE;
-    return (this.#buckets ??= bucketsOf(this.values)).get(probe) ?? NONE;
+    return (this.#occurrences ??= new Occurrences(this.values)).of(probe);
   }
 
   /** The indexes of all keys but NaN, by rising value. */
@@ -86,8 +110,8 @@ export class JoinIndex {
   #integerKeys = 0;
   #hasSeveralKeys = false;
   #commonType: AtomicType | false | undefined;
-  #byText: Buckets | undefined;
-  #byHash: Buckets | undefined;
+  #byText: Occurrences | undefined;
+  #byHash: Occurrences | undefined;
   /** `null` if some key is not a number. */
   #numeric: NumericKeys | null | undefined;
 
@@ -96,19 +120,22 @@ export class JoinIndex {
     this.#general = general;
   }
 
-  add(item: Item, keyValue: Value): void {
-    const keys = this.#atomics(keyValue);
-    this.#hasSeveralKeys ||= keys.length > 1;
-    for (const key of keys) {
-      this.#keys.push(key);
-      this.#owners.push(this.items.length);
-      if (isText(key)) this.#textKeys++;
-      else if (isNumeric(key) && !(key instanceof Float)) this.#numericKeys++;
-      if (key instanceof Untyped) this.#untypedKeys++;
-      else if (key instanceof Double) this.#doubleKeys++;
-      else if (typeof key === 'number') this.#integerKeys++;
-    }
-    this.items.push(item);
+  /** Adds keys of the last of `items`. */
+  addKeys(value: Value): void {
+    if (isAtomic(value)) this.#addKey(value);
+    else for (const key of this.#atomics(value)) this.#addKey(key);
+  }
+
+  #addKey(key: Atomic): void {
+    const owner = this.items.length - 1;
+    this.#hasSeveralKeys ||= this.#owners.at(-1) === owner;
+    this.#keys.push(key);
+    this.#owners.push(owner);
+    if (isText(key)) this.#textKeys++;
+    else if (isNumeric(key) && !(key instanceof Float)) this.#numericKeys++;
+    if (key instanceof Untyped) this.#untypedKeys++;
+    else if (key instanceof Double) this.#doubleKeys++;
+    else if (typeof key === 'number') this.#integerKeys++;
   }
 
   /** The indexes of the matching items, rising. */
@@ -148,8 +175,8 @@ export class JoinIndex {
     const keys = this.#keys;
     const { operator, collation } = this.#rules;
     if (operator === 'eq' && this.#textKeys === keys.length && isText(probe)) {
-      this.#byText ??= bucketsOf(keys.map((key) => collation.key(stringOf(key))));
-      return this.#byText.get(collation.key(stringOf(probe))) ?? NONE;
+      this.#byText ??= new Occurrences(keys.map((key) => collation.key(stringOf(key))));
+      return this.#byText.of(collation.key(stringOf(probe)));
     }
     const numeric = this.#asDoubles(probe);
     if (numeric && operator === 'eq') return numeric.equalTo(toDouble(probe));
@@ -159,8 +186,8 @@ export class JoinIndex {
     }
     const matches = (index: number): boolean => this.#compare(keys[index], probe);
     if (operator === 'eq' && this.#hashesAgree(probe)) {
-      this.#byHash ??= bucketsOf(keys.map((key) => hashKey(key, collation)));
-      return this.#byHash.get(hashKey(probe, collation))?.filter(matches) ?? NONE;
+      this.#byHash ??= new Occurrences(keys.map((key) => hashKey(key, collation)));
+      return this.#byHash.of(hashKey(probe, collation)).filter(matches);
     }
     budget.spend(keys.length);
     return Array.from(keys.keys()).filter(matches);

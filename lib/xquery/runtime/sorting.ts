@@ -20,6 +20,8 @@ export interface SortRule {
   collation: Collation;
 }
 
+/** This many keys tell whether sorting only the distinct ones is worth finding them. */
+const SAMPLE = 512;
 const SURROGATE = /[\ud800-\udfff]/;
 
 function isText(key: Atomic): boolean {
@@ -51,21 +53,11 @@ function rankNumbers(keys: readonly Atomic[]): number[] {
   });
 }
 
-/** Undefined if JavaScript's order of strings is not the order of their codepoints. */
-function rankTexts(keys: readonly Atomic[]): number[] | undefined {
-  const texts = keys.map(stringOf);
-  const distinct = Array.from(new Set(texts));
-  if (distinct.some((text) => SURROGATE.test(text))) return undefined;
-  const ranks = new Map<string, number>();
-  for (const text of distinct.sort()) ranks.set(text, ranks.size);
-  return texts.map((text) => ranks.get(text) ?? 0);
-}
-
-function rankByComparing(keys: readonly Atomic[], collation: Collation): number[] {
-  const compare = (left: number, right: number): number => {
-    budget.spend(1);
-    return compareForSort(keys[left], keys[right], collation);
-  };
+/** Ranks the indexes of `keys`, which `compare` compares. */
+function rankBy(
+  keys: readonly unknown[],
+  compare: (left: number, right: number) => number,
+): number[] {
   const ranks = keys.map(() => 0);
   const order = keys.map((_, index) => index).sort(compare);
   for (let place = 1; place < order.length; place++) {
@@ -75,11 +67,28 @@ function rankByComparing(keys: readonly Atomic[], collation: Collation): number[
   return ranks;
 }
 
+/** For texts without surrogates, whose order in JavaScript is the order of their codepoints. */
+function rankTexts(texts: readonly string[]): number[] {
+  const repeatsOften = texts.length > SAMPLE && new Set(texts.slice(0, SAMPLE)).size < SAMPLE * 0.9;
+  if (!repeatsOften) {
+    return rankBy(texts, (left, right) =>
+      texts[left] < texts[right] ? -1 : Number(texts[left] !== texts[right]),
+    );
+  }
+  const ranks = new Map<string, number>();
+  for (const text of Array.from(new Set(texts)).sort()) ranks.set(text, ranks.size);
+  return texts.map((text) => ranks.get(text) ?? 0);
+}
+
 /** For each key a number below their count: equal for equal keys, and greater for greater ones. */
 function rank(keys: readonly Atomic[], collation: Collation): number[] {
   if (keys.every(fitsDouble)) return rankNumbers(keys);
-  const byText = collation === CODEPOINT && keys.every(isText) ? rankTexts(keys) : undefined;
-  return byText ?? rankByComparing(keys, collation);
+  const texts = collation === CODEPOINT && keys.every(isText) ? keys.map(stringOf) : undefined;
+  if (texts && !texts.some((text) => SURROGATE.test(text))) return rankTexts(texts);
+  return rankBy(keys, (left, right) => {
+    budget.spend(1);
+    return compareForSort(keys[left], keys[right], collation);
+  });
 }
 
 /** Ranks up to the number of keys plus 3. NaN stands between the empty sequence and the rest. */
