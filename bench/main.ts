@@ -34,7 +34,12 @@ const command = new Command('npm run bench --')
   )
   .option('--basex-jar <file>', "BaseX's jar", '/usr/share/java/basex.jar')
   .option('--profile <folder>', 'write a CPU profile of xqless there')
-  .option('--write', 'put the figures and the chart into docs/performance.md')
+  .addOption(
+    new Option('--write', 'put the figures and the chart into docs/performance.md').conflicts([
+      'reuse',
+      'query',
+    ]),
+  )
   .parse();
 const settings = command.opts<Settings & { parts: Part[]; write?: boolean }>();
 const { parts } = settings;

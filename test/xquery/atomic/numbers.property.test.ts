@@ -1,7 +1,14 @@
 import Reference from 'decimal.js';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import * as arithmetic from '../../../lib/xquery/values/arithmetic.ts';
+import {
+  add,
+  divide,
+  integerDivide,
+  modulo,
+  multiply,
+  subtract,
+} from '../../../lib/xquery/values/arithmetic.ts';
 import { XS } from '../../../lib/xquery/values/atomic-type.ts';
 import { stringOf } from '../../../lib/xquery/values/atomic.ts';
 import { cast, parseDouble, toDouble } from '../../../lib/xquery/values/cast.ts';
@@ -31,15 +38,15 @@ const plain = (reference) => (reference.isZero() ? '0' : reference.toFixed());
 
 describe('exact arithmetic agrees with decimal.js', () => {
   test.each([
-    ['add', 'plus'],
-    ['subtract', 'minus'],
-    ['multiply', 'times'],
-    ['integerDivide', 'dividedToIntegerBy'],
-    ['modulo', 'modulo'],
-  ])('%s', (ours, theirs) => {
+    ['plus', add],
+    ['minus', subtract],
+    ['times', multiply],
+    ['dividedToIntegerBy', integerDivide],
+    ['modulo', modulo],
+  ])('%s', (theirs, ours) => {
     const agrees = (left, right) => {
       fc.pre(!new Exact(right).isZero());
-      const result = arithmetic[ours](read(left), read(right));
+      const result = ours(read(left), read(right));
       expect(stringOf(result)).toBe(plain(new Exact(left)[theirs](right)));
       if (typeof result !== 'object') expect(result).toBe(read(stringOf(result)));
     };
@@ -52,7 +59,7 @@ describe('exact arithmetic agrees with decimal.js', () => {
       const places = Math.max(18, dividend.decimalPlaces(), divisor.decimalPlaces());
       const expected = dividend.div(divisor).toDecimalPlaces(places, Exact.ROUND_HALF_EVEN);
       fc.pre(!divisor.isZero() && (dividend.isZero() || !expected.isZero()));
-      expect(stringOf(arithmetic.divide(read(left), read(right)))).toBe(plain(expected));
+      expect(stringOf(divide(read(left), read(right)))).toBe(plain(expected));
     };
     fc.assert(fc.property(exactText, exactText, agrees), SEEDED);
   });
