@@ -13,6 +13,15 @@ const PROLOG = `
   declare function local:twice($n as xs:integer) as xs:integer { $n * 2 };
   declare function local:keyed($key) { $doc//*[@k = $key] };
   declare function local:fresh($n) { <b k="{$n}">{$n}</b> };
+  declare function local:half($n as xs:double?) as xs:double? { $n div 2 };
+  declare function local:label($text as xs:string?) as xs:anyAtomicType* { $text, "!" };
+  declare function local:total($rest as xs:numeric*, $sum) {
+    if (empty($rest)) then $sum else local:total(tail($rest), $sum + head($rest)) };
+  declare function local:copy($node as node()) as node()? {
+    typeswitch ($node)
+    case element() return element { name($node) } { $node/@*, $node/node() ! local:copy(.) }
+    case text() return $node
+    default return () };
   declare function local:show($item) {
     typeswitch ($item)
     case node() return concat(name($item), "=", $item, " after ", count($item/preceding::*))
@@ -53,6 +62,8 @@ const TYPES = [
   'xs:untypedAtomic',
   'element()',
 ];
+
+const DECLARED = { nodes: 'node()*', number: 'xs:numeric?', texts: 'xs:anyAtomicType*' };
 
 /** The sort of one item of each sort of sequence. */
 const ITEM_OF = { nodes: 'node', numbers: 'number', texts: 'text', items: 'item' };
@@ -95,6 +106,14 @@ const TEMPLATES = {
     '{nodes} intersect {nodes}',
     'local:keyed({probe})',
     '{nodes}/text()',
+    '{nodes}/(NAME | NAME)',
+    '{nodes}//(NAME | @k)',
+    '{nodes}/STEP[last()]',
+    '{nodes}/STEP[position() GENERAL {integer}]',
+    '$doc//NAME[@k = {text}]',
+    '{nodes}/NAME[b = {text}]',
+    '({nodes} treat as node()*)',
+    'innermost({nodes})',
     '{nodes}/@*',
   ],
   integer: [
@@ -125,6 +144,13 @@ const TEMPLATES = {
     'max({numbers})',
     'avg({numbers})',
     'sum({nodes}/@k)',
+    'local:half({number})',
+    'local:half({node}/@k)',
+    'local:total({numbers}, 0)',
+    'fold-left({numbers}, {number}, function($a, $b) { $a + $b })',
+    'min({nodes}/@k)',
+    'floor({number})',
+    'xs:int({integer})',
     'number({node})',
     'abs({number})',
     'round({number})',
@@ -164,6 +190,9 @@ const TEMPLATES = {
     '{nodes}/string()',
     '{nodes} ! {text@node}',
     'distinct-values({texts})',
+    'local:label({text})',
+    'sort({texts})',
+    'for-each({nodes}, name#1)',
   ],
   probe: ['{text}', '{number}', '{node}/@k', '{node}'],
   item: ['{number}', '{text}', '{node}', '{boolean}', '{items}[1]'],
@@ -174,6 +203,14 @@ const TEMPLATES = {
     '{item}',
     '<e k="{{items}}">{{texts}}{{nodes}/self::*}</e>',
     'local:fresh({probe})',
+    '<e>{{items}[not(. instance of attribute())]}{{number}}t{{nodes} ! local:copy(.)}</e>',
+    'element e { attribute k {{items}}, text {{items}}, {texts}, {numbers} }',
+    '<e>{<f>{{texts}}</f>, {text}, {text}}</e>/node()',
+    '{nodes}/self::* update { delete node .//*[{boolean@node}], insert node {texts} into . }',
+    'try { error((), "", {items}) } catch err:FOER0000 { $err:value, {items} }',
+    'array { {items} }?({integer}[. = 1])',
+    '[{items}, {items}]?2',
+    'map { "k": {items} }?k',
     'count(({items} ! local:fresh(1))/.)',
     'count(({items} ! <e/>) | ())',
     'map:get(map { 1: {items}, "x": {items} }, {probe})',
@@ -216,6 +253,11 @@ const SEQUENCE_TEMPLATES = [
   '{items} ! {S@item}',
   'if ({boolean}) then {S} else {S}',
   'if ({boolean}) then {S} else ()',
+  '{S}[last() - {integer}]',
+  '{S}[position() = ({integer} to 3)]',
+  'remove({S}, {integer})',
+  '{S}[{boolean@I}][last()]',
+  'unordered({S})',
   'reverse({S})',
   'tail({S})',
   'subsequence({S}, {integer}, 2)',
@@ -287,6 +329,12 @@ class QueryMaker {
         .replace('@I', `@${item}`);
       return `«${this.#fill(template, scope)}»`;
     }
+    // Functions made in a loop and called after it must each keep their own variables.
+    if (item && form === 5 && this.#below(3) === 2) {
+      const inner = { ...scope };
+      const clause = this.#for(inner);
+      return `«(${clause} return function() { ${this.make(sort, { ...inner, focus: undefined })} }) ! .()»`;
+    }
     if (sort === 'boolean' && form === 9) return `«${this.#quantifier(scope)}»`;
     if (form === 6 && this.#below(4) === 3) return `«${this.#closure(sort, scope)}»`;
     return `«${this.#fill(this.#pick(TEMPLATES[sort]), scope)}»`;
@@ -357,7 +405,8 @@ class QueryMaker {
           'boolean',
         ]);
         const value = this.make(sort, scope);
-        return `let ${this.#bind(sort, scope)} := ${value}`;
+        const type = this.#below(4) === 3 ? `as ${DECLARED[sort] ?? 'item()*'}` : '';
+        return `let ${this.#bind(sort, scope)} ${type} := ${value}`;
       }
       case 4: {
         const key = this.make(this.#pick(['number', 'text']), scope);
