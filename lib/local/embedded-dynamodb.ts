@@ -45,7 +45,7 @@ export interface EmbeddedDynamoDb {
  * so it gets no socket: the SDK client hands each request straight to it.
  */
 export async function openEmbeddedDynamoDb(folder?: string): Promise<EmbeddedDynamoDb> {
-  const store = db.create({ path: folder, createTableMs: 0 });
+  const store = withKnownTables(db.create({ path: folder, createTableMs: 0 }));
   await store.db.open();
   const client = new DynamoDBClient({
     region: 'local',
@@ -56,6 +56,7 @@ export async function openEmbeddedDynamoDb(folder?: string): Promise<EmbeddedDyn
     useDualstackEndpoint: false,
     signer: { sign: (request) => Promise.resolve(request) },
     maxAttempts: 1,
+    cacheMiddleware: true,
     requestHandler: {
       handle: async (request: WireRequest) => ({ response: await answer(store, request) }),
     },
@@ -91,6 +92,27 @@ function respond(statusCode: number, content: unknown): WireResponse {
 }
 
 /**
+ * dynalite reads a table's definition from disk for every request, and refuses a table that a crash
+ * in its first moments has left CREATING. Ours never changes, and is complete once it is stored.
+ */
+function withKnownTables(store: Store): Store {
+  const tables = new Map<string, unknown>();
+  return {
+    ...store,
+    getTable(name, checkStatus, done) {
+      // Only DescribeTable passes the flag, and it wants the present status.
+      if (typeof checkStatus !== 'function') return store.getTable(name, checkStatus, done);
+      const found = checkStatus;
+      if (tables.has(name)) return found(null, tables.get(name));
+      store.getTable(name, false, (error, table) => {
+        if (!error) tables.set(name, table);
+        found(error, table);
+      });
+    },
+  };
+}
+
+/**
  * dynalite writes an item's index entries and then the item, one by one and unflushed, so a crash
  * in between could drop a job from the due index for good. This view of the store, made for one
  * request, holds the index changes back and commits them with the item as one flushed batch.
@@ -108,9 +130,6 @@ function withAtomicWrites(store: Store): Store {
   };
   return {
     ...store,
-    // Without the check of its status: a crash in the first moments would leave it CREATING.
-    getTable: (name, checkStatus, done) =>
-      store.getTable(name, false, typeof checkStatus === 'function' ? checkStatus : done),
     getIndexDb(kind, table, index) {
       const prefix = `index-${kind.toLowerCase()}~${table}~${index}~`;
       return {
