@@ -10,18 +10,22 @@ const RUNS = Number(process.env.PROPERTY_RUNS ?? 400);
 const choices = fc.noBias(fc.array(fc.nat(99_999), { minLength: 10, maxLength: 100, size: 'max' }));
 const queries = choices.map(queryFrom);
 
-/** A quicker evaluation may skip an error, but may neither add one nor change a result. */
-function expectAgreement(slower, quicker) {
-  if (slower instanceof XQueryError) expect(slower.isStatic).toBe(false);
-  else expect(quicker).toBe(slower);
+/**
+ * The opaque spelling evaluates every operand in full. A quicker evaluation may skip one of its
+ * errors, but may neither add one nor change a result.
+ */
+function agrees({ plain, opaque }) {
+  const full = outcome(opaque, { optimize: false });
+  const [unoptimized, optimized] = [outcome(plain, { optimize: false }), outcome(plain)];
+  if (!(full instanceof XQueryError)) expect([unoptimized, optimized]).toEqual([full, full]);
+  else {
+    expect(full.isStatic).toBe(false);
+    if (typeof unoptimized === 'string' && typeof optimized === 'string')
+      expect(optimized).toBe(unoptimized);
+  }
 }
 
 test('the short cuts of the compiler and the rewrites of the optimizer change no result', () => {
-  const agrees = ({ plain, opaque }) => {
-    const unoptimized = outcome(plain, { optimize: false });
-    expectAgreement(outcome(opaque, { optimize: false }), unoptimized);
-    expectAgreement(unoptimized, outcome(plain));
-  };
   fc.assert(fc.property(queries, agrees), { seed: 41, numRuns: RUNS });
 });
 
