@@ -1,10 +1,11 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { smoke } from '../../lib/cli/smoke.ts';
+import { runningWorkers } from '../support/processes.ts';
 import { apiAt, scratchFolder } from '../support/server.ts';
 
 const main = fileURLToPath(new URL('../../lib/cli/main.ts', import.meta.url));
@@ -42,14 +43,9 @@ test.runIf(process.platform === 'linux')(
     const endless = apiAt(url).post('/v1/eval', 'count((1 to 100000000000)[string(.) = "x"])');
     const failed = expect(endless).rejects.toThrow('fetch failed');
     await apiAt(url).post('/v1/eval', '1');
-    const workers = execFileSync('pgrep', ['-P', String(server.pid)], { encoding: 'utf8' })
-      .trim()
-      .split('\n');
+    const workers = runningWorkers().filter(({ parent }) => parent === server.pid);
     const running = () =>
-      execFileSync('ps', ['-A', '-o', 'pid=,stat='], { encoding: 'utf8' })
-        .split('\n')
-        .map((line) => line.trim().split(/\s+/))
-        .filter(([id, state]) => workers.includes(id) && !state.startsWith('Z'));
+      runningWorkers().filter(({ id }) => workers.some((worker) => worker.id === id));
     expect(running()).not.toEqual([]);
     server.kill('SIGKILL');
     await Promise.all([failed, once(server, 'exit')]);

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
@@ -7,6 +6,7 @@ import { unavailable } from '../../lib/contract/problem.ts';
 import { readSettings } from '../../lib/contract/settings.ts';
 import { Sandbox } from '../../lib/sandbox/sandbox.ts';
 import { FolderStore } from '../../lib/storage/folder-store.ts';
+import { runningWorkers } from '../support/processes.ts';
 import { scratchFolder } from '../support/server.ts';
 
 const ENDLESS = 'count((1 to 100000000000)[string(.) = "x"])';
@@ -115,10 +115,7 @@ test.runIf(process.platform === 'linux')(
   async () => {
     const run = open();
     await run('1');
-    const workers = execFileSync('pgrep', ['-P', String(process.pid), '-f', 'supervisor'], {
-      encoding: 'utf8',
-    });
-    const worker = Number(workers);
+    const worker = runningWorkers().find(({ parent }) => parent === process.pid)!.id;
     expect(readFileSync(`/proc/${worker}/environ`, 'utf8').split('\0').filter(Boolean)).toEqual([
       'TZ=UTC',
     ]);
