@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { Header, OutgoingRequest } from '../../contract/http.ts';
 import type { XQueryError } from '../../xquery/errors.ts';
 import { serializeToBytes } from '../../xquery/serialize/serialize.ts';
@@ -114,7 +113,7 @@ function readBody(element: XNode, take: () => readonly Item[], readFile: FileRea
 }
 
 function readMultipart(element: XNode, bodies: readonly Item[], readFile: FileReader): Entity {
-  const { 'media-type': type, boundary = randomUUID() } = attributesOf(element);
+  const { 'media-type': type, boundary = crypto.randomUUID() } = attributesOf(element);
   if (type === undefined) throw invalid('a multipart needs the attribute media-type');
   const chunks: Uint8Array[] = [];
   let headers: Header[] = [];
