@@ -1,12 +1,10 @@
 import {
-  ANY_CONTENT,
   Cursor,
   descendants,
   firstAttribute,
   firstChild,
   firstFollowing,
   firstFollowingSibling,
-  fits,
   nextAncestor,
   nextAttribute,
   nextInTree,
@@ -15,7 +13,7 @@ import {
   previousSibling,
 } from '../runtime/axes.ts';
 import type { Axis } from '../syntax/ast.ts';
-import { nameId } from '../tree/names.ts';
+import { ANY_CONTENT, fits, namePattern } from '../tree/patterns.ts';
 import { ATTRIBUTE, INSTRUCTION } from '../tree/tree.ts';
 import { matchesNode } from '../types/match.ts';
 import type { NodeTest } from '../types/sequence-type.ts';
@@ -29,21 +27,14 @@ export const REVERSE_AXES: readonly Axis[] = [
   'preceding-sibling',
 ];
 
-/** The tag, without a prefix, of the nodes that a test names in full. */
-export function tagOf({ nodeKind, local, uri }: NodeTest): number | undefined {
-  const namespace = nodeKind === INSTRUCTION ? '' : uri;
-  if (nodeKind === undefined || local === undefined || namespace === undefined) return undefined;
-  return (nameId(namespace, local) << 3) | nodeKind;
-}
-
-export function patternOf(test: NodeTest): number {
-  return tagOf(test) ?? test.nodeKind ?? ANY_CONTENT;
+export function patternOf({ nodeKind, local, uri }: NodeTest): number {
+  if (nodeKind === undefined || local === undefined) return nodeKind ?? ANY_CONTENT;
+  return namePattern(nodeKind, nodeKind === INSTRUCTION ? '' : uri, local);
 }
 
 /** Whether every row that fits a test's pattern passes the test. */
-export function patternDecides(test: NodeTest): boolean {
-  if (test.annotation || test.element) return false;
-  return (test.uri === undefined && test.local === undefined) || tagOf(test) !== undefined;
+export function patternDecides({ annotation, element, uri, local }: NodeTest): boolean {
+  return !annotation && !element && (uri === undefined || local !== undefined);
 }
 
 /** A condition on one row. */
@@ -130,6 +121,8 @@ export function eachOnAxis(
     next === '-1'
       ? `const ${row} = ${first}; if (${row} >= 0)`
       : `for (let ${row} = ${first}; ${row} >= 0; ${row} = ${next})`;
-  const check = patternDecides(test) ? '' : ` if (${g.call(matchesNode, origin.tree, row, g.ref(test))})`;
+  const check = patternDecides(test)
+    ? ''
+    : ` if (${g.call(matchesNode, origin.tree, row, g.ref(test))})`;
   g.block(loop + check, () => visit(row));
 }

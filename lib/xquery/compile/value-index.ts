@@ -1,23 +1,16 @@
 import { FOCUS } from '../optimizer/dependencies.ts';
 import { cannotFail } from '../optimizer/flwor.ts';
-import { conjuncts, isComparison } from '../optimizer/patterns.ts';
+import { conjuncts, downwardSteps, isComparison } from '../optimizer/patterns.ts';
 import { holds } from '../optimizer/static-type.ts';
-import { soleText } from '../runtime/nodes.ts';
+import { fewTexts } from '../runtime/nodes.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
-import { LARGE_SUBTREE, ownersOfValue } from '../tree/indexes.ts';
-import { ATTRIBUTE, ELEMENT } from '../tree/tree.ts';
+import { LARGE_SUBTREE, ownersOfValues } from '../tree/indexes.ts';
+import { ELEMENT, TEXT } from '../tree/tree.ts';
 import { XS } from '../values/atomic-type.ts';
 import { CODEPOINT } from '../values/collation.ts';
-import { tagOf } from './axes.ts';
+import { patternOf } from './axes.ts';
 import type { Generator } from './generator.ts';
 import type { NodeOperand } from './operand.ts';
-
-/** The tag of the nodes that `@name` or `name` finds. */
-function holderTag(expr: Expr): number | undefined {
-  if (expr.kind !== 'step' || expr.predicates.length > 0) return undefined;
-  const kind = expr.axis === 'attribute' ? ATTRIBUTE : expr.axis === 'child' ? ELEMENT : -1;
-  return expr.test.nodeKind === kind ? tagOf(expr.test) : undefined;
-}
 
 function isProbe(g: Generator, expr: Expr): boolean {
   if (expr.kind === 'cached') return isProbe(g, expr.value);
@@ -26,7 +19,7 @@ function isProbe(g: Generator, expr: Expr): boolean {
 }
 
 /**
- * For `item[@key = $text]` and `item[key = $text]`: a name for the rows that the tree's value
+ * For `item[@key = $text]` and `item[a/b = $text]`: a name for the rows that the tree's value
  * index offers, which is `null` when it offers none. The predicate still tests each of them.
  */
 export function valueCandidates(
@@ -41,13 +34,16 @@ export function valueCandidates(
   if (!isComparison(condition) || condition.operator !== 'eq') return undefined;
   if (condition.at.scope.defaultCollation !== CODEPOINT.uri) return undefined;
   const { left, right } = condition;
-  const [holder, probe] = left.kind === 'step' ? [left, right] : [right, left];
-  const tag = holderTag(holder);
-  if (tag === undefined || !isProbe(g, probe)) return undefined;
+  const [holder, probe] = isProbe(g, right) ? [left, right] : [right, left];
+  const steps = downwardSteps(holder, ({ kind }) => kind === 'contextItem');
+  const holderTest = steps?.at(-1)?.test ?? test;
+  const isSelective = holderTest.local !== undefined || holderTest.nodeKind === TEXT;
+  if (!steps || !isSelective || !isProbe(g, probe)) return undefined;
+  const args = [tree, row, patternOf(holderTest), steps.length];
   const candidates = g.mutable('null');
   g.block(`if (${tree}.sizes[${row}] >= ${LARGE_SUBTREE})`, () => {
-    const text = g.temp(g.call(soleText, g.boxedValue(probe)));
-    g.line(`if (${text} !== null) ${candidates} = ${g.call(ownersOfValue, tree, row, tag, text)};`);
+    const texts = g.temp(g.call(fewTexts, g.boxedValue(probe)));
+    g.line(`if (${texts} !== null) ${candidates} = ${g.call(ownersOfValues, ...args, texts)};`);
   });
   return candidates;
 }

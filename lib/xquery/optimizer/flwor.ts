@@ -4,7 +4,7 @@ import { XS } from '../values/atomic-type.ts';
 import { boundByClause, clauseExpressions, givesFocus } from './bindings.ts';
 import { VOLATILE } from './dependencies.ts';
 import type { Facts } from './facts.ts';
-import { conjuncts, standardName } from './patterns.ts';
+import { conjuncts, downwardSteps, isComparison, standardName } from './patterns.ts';
 import { holds, holdsNodes, holdsText } from './static-type.ts';
 
 type Flwor = ExprOf<'flwor'>;
@@ -123,14 +123,43 @@ function inlineLet(flwor: Flwor, index: number, facts: Facts): void {
   mapChildren(flwor, (child) => (child === users[0] ? replaced : child));
 }
 
+/** `for $x in //item where $x/@id = 'a'` is `for $x in //item[@id = 'a']`, which an index serves. */
+function moveIntoStep(flwor: Flwor, index: number): void {
+  const [loop, where] = flwor.clauses.slice(index, index + 2);
+  if (loop.kind !== 'for' || where?.kind !== 'where' || !isPlainLoop(loop)) return;
+  const { value, variable } = loop;
+  const { condition } = where;
+  if (value.kind !== 'path' || value.right.kind !== 'step' || value.right.predicates.length > 0)
+    return;
+  if (!isComparison(condition) || condition.operator !== 'eq') return;
+  if (!['literal', 'constant', 'global'].includes(condition.right.kind)) return;
+  const steps = downwardSteps(
+    condition.left,
+    (start) => start.kind === 'variable' && start.variable === variable,
+  );
+  if (!steps?.length) return;
+  const key = steps
+    .slice(1)
+    .reduce<Expr>((left, right) => ({ kind: 'path', at: right.at, left, right }), steps[0]);
+  loop.value = { ...value, right: { ...value.right, predicates: [{ ...condition, left: key }] } };
+  flwor.clauses.splice(index + 1, 1);
+}
+
+function isPlainLoop({
+  position,
+  allowingEmpty,
+  variable,
+}: Extract<Clause, { kind: 'for' }>): boolean {
+  return !position && !allowingEmpty && !variable.type;
+}
+
 /** `for $x in $input return $x` is `$input`. */
 export function withoutIdleClauses(flwor: Flwor): Expr {
   const { clauses, result } = flwor;
   const last = clauses.at(-1);
   if (!last) return result;
-  const isPlain =
-    last.kind === 'for' && !last.position && !last.allowingEmpty && !last.variable.type;
-  if (!isPlain || result.kind !== 'variable' || result.variable !== last.variable) return flwor;
+  if (last.kind !== 'for' || !isPlainLoop(last)) return flwor;
+  if (result.kind !== 'variable' || result.variable !== last.variable) return flwor;
   return withoutIdleClauses({ ...flwor, clauses: clauses.slice(0, -1), result: last.value });
 }
 
@@ -138,5 +167,6 @@ export function simplifyFlwor(flwor: Flwor, facts: Facts): Expr {
   if (flwor.clauses.length > MOST_CLAUSES) return flwor;
   for (let index = flwor.clauses.length - 1; index >= 0; index--) inlineLet(flwor, index, facts);
   advanceConditions(flwor, facts);
+  for (let index = 0; index < flwor.clauses.length; index++) moveIntoStep(flwor, index);
   return withoutIdleClauses(flwor);
 }

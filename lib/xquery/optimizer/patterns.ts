@@ -42,6 +42,19 @@ export function reference(at: Site, variable: Variable): Expr {
   return { kind: 'variable', at, variable };
 }
 
+/** The steps of a path that only goes to children and attributes, from the focus or an origin. */
+export function downwardSteps(
+  expr: Expr,
+  isOrigin: (start: Expr) => boolean,
+): ExprOf<'step'>[] | undefined {
+  if (isOrigin(expr)) return [];
+  const last = expr.kind === 'path' ? expr.right : expr;
+  if (last.kind !== 'step' || last.predicates.length > 0) return undefined;
+  if (last.axis !== 'child' && last.axis !== 'attribute') return undefined;
+  const start: Expr = expr.kind === 'path' ? expr.left : { kind: 'contextItem', at: expr.at };
+  return downwardSteps(start, isOrigin)?.concat(last);
+}
+
 export function conjuncts(expr: Expr): Expr[] {
   const isConjunction = expr.kind === 'logical' && expr.operator === 'and';
   return isConjunction ? expr.operands.flatMap(conjuncts) : [expr];

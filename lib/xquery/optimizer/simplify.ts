@@ -1,13 +1,16 @@
 import { XQueryError } from '../errors.ts';
 import { callBuiltin } from '../runtime/functions.ts';
+import { OPERATIONS } from '../runtime/operators.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { ATTRIBUTE, ELEMENT } from '../tree/tree.ts';
 import { negate, plus } from '../values/arithmetic.ts';
 import { XS } from '../values/atomic-type.ts';
 import type { Atomic } from '../values/atomic.ts';
 import { effectiveBoolean } from '../values/atomize.ts';
 import { cast } from '../values/cast.ts';
-import { OPERATIONS } from '../runtime/operators.ts';
+import { CODEPOINT } from '../values/collation.ts';
 import { fromItems, toItems, type Value } from '../values/sequence.ts';
+import { isNCName } from '../xml/characters.ts';
 import type { Facts } from './facts.ts';
 import { constant, isComparison, knownValue, MIRRORED, standardName } from './patterns.ts';
 import { holds, holdsNodes, isSingle } from './static-type.ts';
@@ -102,6 +105,21 @@ function simplifyPredicate(predicate: Expr, facts: Facts): Expr {
   return isPosition && isSingle(type) && holds(type, XS.integer) ? predicate.right : predicate;
 }
 
+/** `*[local-name() = 'a']` is `*:a`. */
+function withLocalName(step: ExprOf<'step'>): Expr {
+  const { test, predicates } = step;
+  const first = predicates.at(0);
+  const isNamedKind = test.nodeKind === ELEMENT || test.nodeKind === ATTRIBUTE;
+  if (!isNamedKind || test.local !== undefined || !first || !isComparison(first)) return step;
+  const { left, right, operator, at } = first;
+  const local = literalOf(right);
+  if (operator !== 'eq' || at.scope.defaultCollation !== CODEPOINT.uri) return step;
+  if (left.kind !== 'call' || standardName(left) !== 'local-name') return step;
+  if (left.args[0].kind !== 'contextItem' || typeof local !== 'string' || !isNCName(local))
+    return step;
+  return { ...step, test: { ...test, local }, predicates: predicates.slice(1) };
+}
+
 /** `a | b` is `*[self::a or self::b]`: one scan, and nothing to merge. */
 function simplifyUnion(union: ExprOf<'nodeSet'>, facts: Facts): Expr {
   const { left, right, at } = union;
@@ -123,7 +141,7 @@ export function simplify(expr: Expr, facts: Facts): Expr {
       return expr.operator === 'union' ? simplifyUnion(expr, facts) : expr;
     case 'step':
       expr.predicates = expr.predicates.map((predicate) => simplifyPredicate(predicate, facts));
-      return expr;
+      return withLocalName(expr);
     case 'filter':
       expr.predicate = simplifyPredicate(expr.predicate, facts);
       return expr;

@@ -1,26 +1,15 @@
 import { budget } from '../context/budget.ts';
 import { firstAtOrAfter, namedRows } from '../tree/indexes.ts';
-import { nameKeys } from '../tree/names.ts';
+import { fits, isNamePattern } from '../tree/patterns.ts';
 import { ATTRIBUTE, ELEMENT, NAMESPACE, type Tree } from '../tree/tree.ts';
 
 /*
  * The searches behind every path step. All queries share them, so even a query's first run scans
  * in machine code. Each gives a row, or -1 if there is none.
- *
- * A pattern is a node kind, or the tag of a kind and a name without a prefix, or `ANY_CONTENT`.
  */
-
-/** Any node but an attribute or a namespace. */
-export const ANY_CONTENT = 7;
 
 /** Subtrees smaller than this are scanned sooner than they are looked up. */
 const SMALL_SUBTREE = 64;
-
-export function fits(tag: number, pattern: number): boolean {
-  if (tag === pattern) return true;
-  if (pattern === ANY_CONTENT) return (tag & 7) < ATTRIBUTE;
-  return ((tag ^ pattern) & 7) === 0 && (pattern < 8 || nameKeys[tag >> 3] === pattern >> 3);
-}
 
 function seekSibling({ tags, sizes }: Tree, from: number, end: number, pattern: number): number {
   let row = from;
@@ -73,7 +62,7 @@ export function nextAttribute(tree: Tree, row: number, pattern: number): number 
 }
 
 export function nextAncestor({ parents, tags }: Tree, row: number, pattern: number): number {
-  for (let ancestor = row; parents[ancestor] > 0; ) {
+  for (let ancestor = row; parents[ancestor] > 0;) {
     ancestor -= parents[ancestor];
     budget.spend(1);
     if (fits(tags[ancestor], pattern)) return ancestor;
@@ -156,11 +145,17 @@ export class Cursor {
 }
 
 function indexedRows(tree: Tree, row: number, pattern: number): Int32Array | null {
-  const isIndexed = pattern > 7 && (pattern & 7) === ELEMENT && tree.sizes[row] >= SMALL_SUBTREE;
+  const isIndexed =
+    isNamePattern(pattern) && (pattern & 7) === ELEMENT && tree.sizes[row] >= SMALL_SUBTREE;
   return isIndexed ? namedRows(tree, row, pattern) : null;
 }
 
-export function descendants(tree: Tree, row: number, pattern: number, candidates?: Int32Array | null): Cursor {
+export function descendants(
+  tree: Tree,
+  row: number,
+  pattern: number,
+  candidates?: Int32Array | null,
+): Cursor {
   return new Cursor(tree, row, pattern, candidates ?? indexedRows(tree, row, pattern));
 }
 

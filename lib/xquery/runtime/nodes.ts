@@ -3,7 +3,8 @@ import type { Axis } from '../syntax/ast.ts';
 import { compareNodes, XNode } from '../tree/node.ts';
 import { ATTRIBUTE, DOCUMENT, TEXT, type Tree } from '../tree/tree.ts';
 import { Untyped } from '../values/atomic.ts';
-import { fromItems, type Item, toItems, type Value } from '../values/sequence.ts';
+import { stringValue } from '../values/atomize.ts';
+import { count, fromItems, type Item, toItems, type Value } from '../values/sequence.ts';
 import { failOn } from './failures.ts';
 
 function isSorted(nodes: readonly XNode[]): boolean {
@@ -85,11 +86,15 @@ export function documentRow(tree: Tree): number {
   throw xqError('XPDY0050', 'A path starts with "/", but the context node is not in a document.');
 }
 
-/** The text of a value that is one node, string or untyped value; else `null`. */
-export function soleText(value: Value): string | null {
-  if (typeof value === 'string') return value;
-  if (value instanceof Untyped) return value.value;
-  return value instanceof XNode ? value.stringValue() : null;
+const FEW_TEXTS = 16;
+
+/** The texts of a few nodes, strings or untyped values; `null` for any other value. */
+export function fewTexts(value: Value): string[] | null {
+  if (count(value) > FEW_TEXTS) return null;
+  const items = toItems(value);
+  const isText = (item: Item): boolean =>
+    typeof item === 'string' || item instanceof Untyped || item instanceof XNode;
+  return items.every(isText) ? items.map(stringValue) : null;
 }
 
 export const OVERLAPPING_AXES: readonly Axis[] = [

@@ -1,21 +1,14 @@
-import { nameKeys } from './names.ts';
-import { ATTRIBUTE, type Tree } from './tree.ts';
+import { fits } from './patterns.ts';
+import type { Tree } from './tree.ts';
 
 /** In a smaller subtree, looking at each candidate is quick enough. */
 export const LARGE_SUBTREE = 1024;
 
-const NO_ROWS = new Int32Array(0);
-
-/** A tag without the prefix of its name: the same for all nodes that one name test matches. */
-function keyOf(tag: number): number {
-  return (nameKeys[tag >> 3] << 3) | (tag & 7);
-}
-
-function findRows(tree: Tree, key: number): Int32Array {
+function findRows(tree: Tree, pattern: number): Int32Array {
   const { tags, root } = tree;
   const rows: number[] = [];
   for (let row = root, end = tree.end(root); row < end; row++) {
-    if (((tags[row] ^ key) & 7) === 0 && keyOf(tags[row]) === key) rows.push(row);
+    if (fits(tags[row], pattern)) rows.push(row);
   }
   return Int32Array.from(rows);
 }
@@ -77,49 +70,60 @@ function indexesOf(tree: Tree): Indexes {
   return found;
 }
 
-function hasPaid(spent: Map<number, number>, key: number, rows: number, price: number): boolean {
-  const total = (spent.get(key) ?? 0) + rows;
-  spent.set(key, total);
+function hasPaid(
+  spent: Map<number, number>,
+  pattern: number,
+  rows: number,
+  price: number,
+): boolean {
+  const total = (spent.get(pattern) ?? 0) + rows;
+  spent.set(pattern, total);
   return total > price;
 }
 
-/** All rows of a tree with one kind and name, or `null` if the subtree of `row` is to be scanned. */
-export function namedRows(tree: Tree, row: number, key: number): Int32Array | null {
+/** All rows of a tree that fit a pattern, or `null` if the subtree of `row` is to be scanned. */
+export function namedRows(tree: Tree, row: number, pattern: number): Int32Array | null {
   const { byName, scanned } = indexesOf(tree);
-  let rows = byName.get(key);
+  let rows = byName.get(pattern);
   if (!rows) {
-    if (!hasPaid(scanned, key, tree.sizes[row], tree.sizes[tree.root])) return null;
-    byName.set(key, (rows = findRows(tree, key)));
+    if (!hasPaid(scanned, pattern, tree.sizes[row], tree.sizes[tree.root])) return null;
+    byName.set(pattern, (rows = findRows(tree, pattern)));
   }
   return rows;
 }
 
 /**
- * The descendants of `row` that have an attribute or a child of one name with this value, in
- * document order; or `null` if looking at each candidate is the better way.
+ * The descendants of `row` that are `height` levels above a node that fits a pattern and has one
+ * of these values, in document order; or `null` if looking at each candidate is the better way.
  */
-export function ownersOfValue(
+export function ownersOfValues(
   tree: Tree,
   row: number,
-  key: number,
-  value: string,
+  pattern: number,
+  height: number,
+  values: readonly string[],
 ): Int32Array | null {
   const size = tree.sizes[row];
   const { byName, byValue, probed } = indexesOf(tree);
-  let index = byValue.get(key);
+  let index = byValue.get(pattern);
   if (!index) {
-    if (!hasPaid(probed, key, size, tree.sizes[tree.root])) return null;
-    byValue.set(key, (index = new ValueIndex(tree, byName.get(key) ?? findRows(tree, key))));
+    if (!hasPaid(probed, pattern, size, tree.sizes[tree.root])) return null;
+    byValue.set(
+      pattern,
+      (index = new ValueIndex(tree, byName.get(pattern) ?? findRows(tree, pattern))),
+    );
   }
-  const found = index.find(value, size >> 8);
-  if (!found) return null;
-  const owners = found
-    .map((holder) => tree.parent(holder))
-    .filter((owner) => owner > row && owner < row + size);
-  if (owners.length === 0) return NO_ROWS;
-  return (key & 7) === ATTRIBUTE
-    ? Int32Array.from(owners)
-    : Int32Array.from(new Set(owners)).sort();
+  const most = size >> 8;
+  const owners = new Set<number>();
+  for (const value of values) {
+    const found = index.find(value, most);
+    if (!found || owners.size > most) return null;
+    for (let owner of found) {
+      for (let level = 0; level < height && owner > row; level++) owner = tree.parent(owner);
+      if (owner > row && owner < row + size) owners.add(owner);
+    }
+  }
+  return new Int32Array(owners).sort();
 }
 
 /** The index of the first of the sorted rows that is not before `row`. */

@@ -9,6 +9,9 @@ export const names: QName[] = [new QName('', '')];
 /** For each name, the number of the same name without its prefix: equal for equal names. */
 export const nameKeys: number[] = [0];
 
+/** For each name, the number of its local part as a name in no namespace. */
+export const localKeys: number[] = [0];
+
 const numbers = new Map<string, number>([['', 0]]);
 
 export function nameId(uri: string, local: string, prefix = ''): number {
@@ -21,10 +24,12 @@ export function nameIdOf(name: QName): number {
 }
 
 function register(key: string, uri: string, local: string, prefix: string): number {
-  const unprefixed = prefix === '' ? names.length : nameId(uri, local);
+  const unprefixed = prefix === '' ? undefined : nameId(uri, local);
+  const plain = uri === '' && prefix === '' ? undefined : nameId('', local);
   const id = names.length;
   names.push(new QName(detached(uri), detached(local), detached(prefix)));
-  nameKeys.push(unprefixed);
+  nameKeys.push(unprefixed ?? id);
+  localKeys.push(plain ?? id);
   numbers.set(detached(key), id);
   return id;
 }

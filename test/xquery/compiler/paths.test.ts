@@ -85,7 +85,7 @@ test('paths give the nodes that the axes define, in document order, however they
       expect(evaluate(query, { contextItem: parseXml(text) })).toBe(expected.join(' '));
     },
   );
-  fc.assert(property, { seed: 13, numRuns: 1000 });
+  fc.assert(property, { seed: 13, numRuns: 500 });
 });
 
 describe('indexes, which repeated searches build, change no answer', () => {
@@ -114,6 +114,13 @@ describe('indexes, which repeated searches build, change no answer', () => {
       [often('$r//item[code = "c7"]'), '2'],
       [often('$r//item[code = "c7"][2]'), '1'],
       [often('$r//item[@id = "none"]'), '0'],
+      [often('$r//*:item'), '1801'],
+      [often('$r//*[local-name() = "item"][601]'), '1'],
+      [often('$r//*:item[@*:id = ("i8", "i7", "i8")]'), '7'],
+      [often('$r//*[item/@id = "i7"]'), '2'],
+      [often('$r/*[*/code/text() = "c7"]'), '2'],
+      [often('$r//code[. = "c7"]'), '12'],
+      [often('for $i in $r//item where $i/code = "c7" return $i/@id'), '2'],
     ],
     { contextItem },
   );

@@ -17,8 +17,11 @@ export function compiled(text, options = {}) {
   return compile(text, { catalogue: standardCatalogue, ...options });
 }
 
-export function valueOf(text, options = {}) {
-  return compiled(text, options).evaluate({ run: new Run({ ...host, ...options.resolver }) });
+export function valueOf(text, { contextItem, ...options } = {}) {
+  return compiled(text, options).evaluate({
+    run: new Run({ ...host, ...options.resolver }),
+    contextItem,
+  });
 }
 
 /** The result in the adaptive notation, with a space between items. */
