@@ -51,8 +51,11 @@ function unpack(bytes: Uint8Array, file: string): Uint8Array {
 
 /** An XML file as an item, for where its bytes cannot be passed on as they are. */
 export async function readDocument(file: string): Promise<SimpleItem> {
-  return {
-    type: 'document-node()',
-    value: decodeText(unpack(await readInput(file), file), nameOf(file)),
-  };
+  const value = decodeText(unpack(await readInput(file), file), nameOf(file));
+  // An item may be a document of text alone, or of nothing, which no XML file is.
+  if (!/^\s*</.test(value)) {
+    const fault = value.trim() === '' ? 'is empty' : 'does not start with "<"';
+    throw new Failure(EXIT.failed, `${nameOf(file)} ${fault}, so it is not an XML document.`);
+  }
+  return { type: 'document-node()', value };
 }

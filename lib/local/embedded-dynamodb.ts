@@ -47,6 +47,8 @@ export interface EmbeddedDynamoDb {
 export async function openEmbeddedDynamoDb(folder?: string): Promise<EmbeddedDynamoDb> {
   const store = withKnownTables(db.create({ path: folder, createTableMs: 0 }));
   await store.db.open();
+  // The SDK warns users of Node 20 about its own later releases, which they do not choose.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const client = new DynamoDBClient({
     region: 'local',
     endpoint: 'http://127.0.0.1',

@@ -79,6 +79,11 @@ describe('without a server', () => {
     );
   });
 
+  test.each(['', '{"item": 1}'])('%j on standard input is not a document', async (input) => {
+    const { err, code } = await xqless(['rows', '//item', '-c', 'n=.', '-i', '-'], input);
+    expect([err, code]).toEqual([expect.stringContaining('not an XML document'), 1]);
+  });
+
   test('standard input can be the query', async () => {
     expect((await xqless(['run', '-', '-i', 'shop.xml'], 'count(//item)')).out).toBe('2\n');
   });

@@ -13,7 +13,7 @@ check() {
   cp "$repository"/test/package/consumer/* "$scratch/$1"
   cd "$scratch/$1"
   echo '{ "private": true, "type": "module" }' > package.json
-  timeout 400 npm install --no-audit --no-fund --prefer-offline "$2"
+  timeout 600 npm install --no-audit --no-fund --prefer-offline "$2"
   timeout 120 node --test use.mjs
 
   timeout 300 npm install --no-audit --no-fund --prefer-offline \

@@ -28,7 +28,10 @@ export function checking(
       const query = doc.toString();
       if (query.trim() === '') return [];
       try {
-        const result = await client().parse({ query }, { 'base-uri': options.baseUri });
+        const result = await client().parse(
+          { query },
+          { 'base-uri': options.baseUri, plan: false },
+        );
         if (view.state.doc === doc) options.onParsed?.(result);
         return [];
       } catch (error) {

@@ -1,7 +1,6 @@
 import type { EditorView } from '@codemirror/view';
 import type { VNode } from 'preact';
-import { useRef, useState } from 'preact/hooks';
-import type { ParseResult } from '../../client/client.ts';
+import { useRef } from 'preact/hooks';
 import { checking, offsetOf } from '../editor/checking.ts';
 import { Editor } from '../editor/editor.tsx';
 import { DOCUMENT_LIST, Suggestions } from '../files/suggestions.tsx';
@@ -11,7 +10,7 @@ import { Icon } from '../ui/icon.tsx';
 import { useSettled } from '../ui/settled.ts';
 import { MODIFIER, useShortcut } from '../ui/shortcut.ts';
 import { Output } from './output.tsx';
-import { cancelRun, lastRun, runQuery } from './run.ts';
+import { cancelRun, lastParse, lastRun, runQuery } from './run.ts';
 import { Sidebar } from './sidebar.tsx';
 import { draft } from './state.ts';
 import { Variables } from './variables.tsx';
@@ -21,7 +20,7 @@ export function QueryView(): VNode {
   const isRunning = !!useStore(lastRun).controller;
   // A quick query would only make the button flicker.
   const isSlow = useSettled(isRunning) && isRunning;
-  const [parsed, setParsed] = useState<ParseResult>();
+  const parsed = useStore(lastParse);
   const editor = useRef<EditorView>(null);
   const run = (): void => void runQuery();
   useShortcut('Enter', run);
@@ -77,7 +76,7 @@ export function QueryView(): VNode {
           placeholder="Write a query"
           text={typed.query}
           onChange={(query) => draft.patch({ query })}
-          extensions={checking({ onParsed: setParsed })}
+          extensions={checking({ onParsed: (result) => lastParse.set(result) })}
           viewRef={editor}
         />
         <Variables variables={parsed?.variables ?? []} store={draft} />

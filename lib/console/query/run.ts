@@ -1,4 +1,4 @@
-import type { QueryResult } from '../../client/client.ts';
+import type { ParseResult, QueryResult } from '../../client/client.ts';
 import { client } from '../session.ts';
 import { Store } from '../store.ts';
 import { draft, remember, toInputs } from './state.ts';
@@ -12,6 +12,9 @@ export interface Run {
 
 /** Outside the view, so that the result is still there after a visit to another page. */
 export const lastRun = new Store<Run>({});
+
+/** The editor's query as it last parsed, while typing or for a run. */
+export const lastParse = new Store<ParseResult | undefined>(undefined);
 
 export function cancelRun(): void {
   lastRun.value.controller?.abort();
@@ -27,7 +30,9 @@ export async function runQuery(): Promise<void> {
   remember(typed);
   try {
     const { query } = typed;
-    const { updating, variables } = await client().parse({ query }, { plan: false, signal });
+    const parsed = await client().parse({ query }, { plan: false, signal });
+    const { updating, variables } = parsed;
+    lastParse.set(parsed);
     const request = { ...toInputs(typed, variables), signal };
     const result = await client()[updating ? 'evalUpdate' : 'eval'](query, request);
     lastRun.set({ result });

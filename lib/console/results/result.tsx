@@ -7,7 +7,7 @@ import { Editor } from '../editor/editor.tsx';
 import { download } from '../ui/download.ts';
 import { Icon } from '../ui/icon.tsx';
 import { Empty } from '../ui/notice.tsx';
-import { isTree, toText } from './text.ts';
+import { isTree, toReadableText, toText } from './text.ts';
 import { ResultTable } from './result-table.tsx';
 import { columnsOf, toRows } from './rows.ts';
 
@@ -26,7 +26,7 @@ interface ResultProps {
 
 function ResultTextView({ items, format }: ResultProps): VNode {
   const text = useMemo(
-    () => (format === 'json' ? toJson(items) : items.map(toText).join('\n')),
+    () => (format === 'json' ? toJson(items) : toReadableText(items)),
     [items, format],
   );
   const isJson = format === 'json' || items.every((item) => !('value' in item));
@@ -60,9 +60,7 @@ function save({ items, format }: ResultProps): void {
     // The byte-order mark tells spreadsheets that this is UTF-8.
     download('result.csv', `\uFEFF${lines.map((cells) => csvLine(cells)).join('')}`);
   } else {
-    const lines = items.map((item) =>
-      'value' in item && isTree(item) ? item.value : toText(item),
-    );
+    const lines = items.map(toText);
     download(items.every(isTree) ? 'result.xml' : 'result.txt', `${lines.join('\n')}\n`);
   }
 }
