@@ -18,7 +18,13 @@ export class ApiRequest {
   /** For an open route that needs a caller only at times. Refuses with 401. */
   readonly authenticate: () => Caller | Promise<Caller>;
 
-  constructor(raw: Request, segments: Record<string, string>, caller: Caller, settings: Settings, authenticate: ApiRequest['authenticate']) {
+  constructor(
+    raw: Request,
+    segments: Record<string, string>,
+    caller: Caller,
+    settings: Settings,
+    authenticate: ApiRequest['authenticate'],
+  ) {
     this.raw = raw;
     this.segments = segments;
     this.caller = caller;
@@ -58,7 +64,7 @@ export class ApiRequest {
     let bytes: Uint8Array | undefined;
     try {
       if (declared === undefined) bytes = await readUpTo(this.raw.body, maxBytes);
-      else if (Number(declared) <= maxBytes) bytes = new Uint8Array(await this.raw.arrayBuffer());
+      else if (Number(declared) <= maxBytes) bytes = await readExactly(this.raw, Number(declared));
     } catch {
       throw badRequest('The body was cut short.');
     }
@@ -66,6 +72,19 @@ export class ApiRequest {
     const advice = limit === 'bodyMegabytes' ? ' Store large files through /v1/uploads.' : '';
     throw tooLarge(`The body is over ${describeLimit(this.settings, limit)}.${advice}`);
   }
+}
+
+/** `arrayBuffer` is the quickest way to a small body, but holds a large one three times over. */
+async function readExactly(request: Request, length: number): Promise<Uint8Array> {
+  if (length <= MEGABYTE) return new Uint8Array(await request.arrayBuffer());
+  const bytes = new Uint8Array(length);
+  let filled = 0;
+  for await (const chunk of (request.body ?? []) as AsyncIterable<Uint8Array>) {
+    bytes.set(chunk, filled);
+    filled += chunk.length;
+  }
+  if (filled < length) throw new RangeError('The body is shorter than its Content-Length.');
+  return bytes;
 }
 
 async function readUpTo(

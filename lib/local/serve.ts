@@ -27,6 +27,8 @@ export async function serve(options: ServeOptions): Promise<void> {
   const { events } = options;
   // Fails now, and not at the first event, if the file cannot be written.
   if (events !== undefined) await appendFile(events, '');
+  // The warning is about later SDK versions, and ours is pinned.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const server = await startServer({
     ...options,
     data,

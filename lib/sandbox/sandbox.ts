@@ -86,9 +86,10 @@ export class Sandbox implements Evaluator {
   /** Rejects with line and column unless `bytes` are well-formed XML within the limits. */
   async checkXml(path: string, bytes: Uint8Array): Promise<void> {
     const evaluation = this.ownEvaluation('');
-    // Whether a file may be stored does not depend on how much memory queries get.
-    const needed = Math.ceil((PARSING_FACTOR * bytes.length) / MEGABYTE);
-    evaluation.memoryMegabytes = Math.max(evaluation.memoryMegabytes, needed);
+    // Whether a file may be stored does not depend on how much memory and time queries get.
+    const megabytes = Math.ceil(bytes.length / MEGABYTE);
+    evaluation.memoryMegabytes = Math.max(evaluation.memoryMegabytes, PARSING_FACTOR * megabytes);
+    evaluation.timeoutSeconds = Math.max(evaluation.timeoutSeconds, megabytes);
     await this.run({ kind: 'check-xml', evaluation, path, bytes });
   }
 
