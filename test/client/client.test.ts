@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { DOMParser, type Element } from '@xmldom/xmldom';
+import { DOMParser, type Element, XMLSerializer } from '@xmldom/xmldom';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { file, json, XqlessClient } from '../../lib/client/index.ts';
@@ -80,7 +80,8 @@ describe('values', () => {
       textContent,
     ];
     expect(back.map(facts)).toEqual(x.map(facts));
-    expect(String(back[0])).toBe(String(document));
+    const serializer = new XMLSerializer();
+    expect(serializer.serializeToString(back[0])).toBe(serializer.serializeToString(document));
   });
 });
 

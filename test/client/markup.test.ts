@@ -15,7 +15,9 @@ test('a document of the greatest depth is indented', () => {
 });
 
 test('whatever the engine serializes reads back as the same text', () => {
-  const text = fc.string({ unit: fc.constantFrom(...'a <>&"\'=/\t\n\r;#]é', '😀', '\u0085') });
+  const text = fc.string({
+    unit: fc.constantFrom(...'a <>&"\'=/\t\n\r;#]é'.split(''), '😀', '\u0085'),
+  });
   fc.assert(
     fc.property(text, text, (a, t) => {
       const query = '<e xmlns="urn:e" a="{ $a }"><f>{ $t }</f><!--no--></e>';

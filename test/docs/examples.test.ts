@@ -62,7 +62,7 @@ async function startPage(page: string) {
         env,
         input: '',
       }).then(printed),
-    async node(code: string, place: string) {
+    node: async (code: string, place: string) => {
       const result = await runProgram(process.execPath, ['--input-type=module'], {
         cwd,
         env,

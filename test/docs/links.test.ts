@@ -33,7 +33,7 @@ test('every link leads to a file and a heading that exist', () => {
         ({ path, anchor }) =>
           !existsSync(join(ROOT, path)) || (anchor && !anchorsOf(path).includes(anchor)),
       )
-      .map(({ path, anchor = '' }) => `${page} -> ${path}#${anchor}`),
+      .map(({ path, anchor }) => ({ page, path, anchor })),
   );
   expect(broken).toEqual([]);
 });
