@@ -16,7 +16,9 @@ const allowed = new Map(
 test('imports point the way that the architecture page draws them', () => {
   const files = globSync('lib/**/*.{ts,tsx}', { cwd: root });
   const strays = files.flatMap((file) =>
-    Array.from(read(file).matchAll(/(?:from |import\()'(\.[^']+)'/g), (match) => join(dirname(file), match[1]))
+    Array.from(read(file).matchAll(/(?:from |import\()'(\.[^']+)'/g), (match) =>
+      join(dirname(file), match[1]),
+    )
       .filter((target) => target.startsWith('lib'))
       .filter((target) => !allowed.get(file.split(sep)[1])?.includes(target.split(sep)[1]))
       .map((target) => `${file} imports ${target}`),

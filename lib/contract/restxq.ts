@@ -67,5 +67,7 @@ export interface ResponseHead {
 
 /** Decodes a path but for `%25` and `%2F`, so that segments stay apart. Throws if malformed. */
 export function halfDecoded(path: string): string {
-  return decodeURIComponent(path.replace(/%(25|2f)/gi, (escape) => `%25${escape.slice(1).toUpperCase()}`));
+  return decodeURIComponent(
+    path.replace(/%(25|2f)/gi, (escape) => `%25${escape.slice(1).toUpperCase()}`),
+  );
 }

@@ -45,7 +45,9 @@ function crossSiteRefusal({ headers, url }: Request): Problem | undefined {
  * go on, but `localCaller` refuses them: they reach public functions alone.
  */
 function mayComeFromAppPage({ headers, url }: Request): boolean {
-  return (headers.get('origin') ?? 'null') === 'null' && new URL(url).pathname.split('/')[1] === APP;
+  return (
+    (headers.get('origin') ?? 'null') === 'null' && new URL(url).pathname.split('/')[1] === APP
+  );
 }
 
 function refusal(which: string): Problem {

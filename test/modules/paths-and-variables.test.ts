@@ -28,17 +28,24 @@ describe('functx:dynamic-path', () => {
   });
 
   test('gives attributes as nodes', async () => {
-    expect(await server.values('name(functx:dynamic-path(., "book/@id"))', { context })).toEqual(['id']);
+    expect(await server.values('name(functx:dynamic-path(., "book/@id"))', { context })).toEqual([
+      'id',
+    ]);
   });
 
   test("gives way to a query's own declaration", async () => {
-    const prolog = 'declare namespace functx = "http://www.functx.com"; declare function functx:dynamic-path($a, $b) { "mine" };';
+    const prolog =
+      'declare namespace functx = "http://www.functx.com"; declare function functx:dynamic-path($a, $b) { "mine" };';
     expect(await server.values(`${prolog} functx:dynamic-path(<a/>, "b")`)).toEqual(['mine']);
   });
 
   test('gives way to an imported library', async () => {
-    await server.putFile('repo/functx.xqm', 'module namespace functx = "http://www.functx.com"; declare function functx:dynamic-path($a, $b) { "stored" };');
-    const query = 'import module namespace functx = "http://www.functx.com"; functx:dynamic-path(<a/>, "b")';
+    await server.putFile(
+      'repo/functx.xqm',
+      'module namespace functx = "http://www.functx.com"; declare function functx:dynamic-path($a, $b) { "stored" };',
+    );
+    const query =
+      'import module namespace functx = "http://www.functx.com"; functx:dynamic-path(<a/>, "b")';
     expect(await server.values(query)).toEqual(['stored']);
   });
 });
@@ -57,32 +64,45 @@ describe('expressions from SQL Server', () => {
   const ATTRIBUTES = '@*[local-name()=sql:variable("@Attribute")]';
 
   async function column(rows, expression, bindings) {
-    const { body } = await server.post('/v1/rows', { context, bindings, rows, columns: { Name: expression } });
+    const { body } = await server.post('/v1/rows', {
+      context,
+      bindings,
+      rows,
+      columns: { Name: expression },
+    });
     return body.rows?.map((row) => row.Name) ?? body;
   }
 
-  test.each([
-    [{ Element: 'C', Attribute: 'name' }],
-    [{ '@Element': 'C', '@Attribute': 'name' }],
-  ])('pick elements and attributes by the names in %j', async (bindings) => {
-    expect(await column(ELEMENTS, `(${ATTRIBUTES})[1]`, bindings)).toEqual(['first', 'second']);
-    const path = `/A\n /B\n /*[local-name() =sql:variable("@Element")]\n /${ATTRIBUTES}`;
-    expect(await column(path, '.', bindings)).toEqual(['first', 'second']);
-  });
+  test.each([[{ Element: 'C', Attribute: 'name' }], [{ '@Element': 'C', '@Attribute': 'name' }]])(
+    'pick elements and attributes by the names in %j',
+    async (bindings) => {
+      expect(await column(ELEMENTS, `(${ATTRIBUTES})[1]`, bindings)).toEqual(['first', 'second']);
+      const path = `/A\n /B\n /*[local-name() =sql:variable("@Element")]\n /${ATTRIBUTES}`;
+      expect(await column(path, '.', bindings)).toEqual(['first', 'second']);
+    },
+  );
 
   test('take a variable as a value, never as a path', async () => {
     const bindings = { Element: 'C', Attribute: '@name' };
-    expect(await column(ELEMENTS, 'sql:variable("@Attribute")', bindings)).toEqual(['@name', '@name']);
+    expect(await column(ELEMENTS, 'sql:variable("@Attribute")', bindings)).toEqual([
+      '@name',
+      '@name',
+    ]);
   });
 
   test('see new bindings each time', async () => {
     for (const value of ['a', 'b']) {
-      expect(await server.values('sql:variable("@V")', { bindings: { V: value } })).toEqual([value]);
+      expect(await server.values('sql:variable("@V")', { bindings: { V: value } })).toEqual([
+        value,
+      ]);
     }
   });
 
   test('name a binding that is missing', async () => {
-    expect(await column(ELEMENTS, '.', {})).toMatchObject({ code: 'err:XPDY0002', detail: expect.stringContaining('"Element"') });
+    expect(await column(ELEMENTS, '.', {})).toMatchObject({
+      code: 'err:XPDY0002',
+      detail: expect.stringContaining('"Element"'),
+    });
   });
 
   test.each([

@@ -8,7 +8,10 @@ beforeAll(async () => {
 afterAll(() => server.close());
 
 async function serve(name, declarations) {
-  const stored = await server.putFile(`app/${name}.xqm`, `module namespace m = "urn:${name}";\n${declarations}`);
+  const stored = await server.putFile(
+    `app/${name}.xqm`,
+    `module namespace m = "urn:${name}";\n${declarations}`,
+  );
   expect(stored.status).toBeLessThan(300);
 }
 
@@ -59,7 +62,10 @@ describe('paths', () => {
     ['/on/tomorrow', 400, /path parameter "day".*tomorrow/],
     ['/same/1', 409, /m:a in app\/paths.xqm and m:b/],
   ])('%s is refused with %i', async (path, status, detail) => {
-    expect((await server.get(`/app${path}`)).body).toMatchObject({ status, detail: expect.stringMatching(detail) });
+    expect((await server.get(`/app${path}`)).body).toMatchObject({
+      status,
+      detail: expect.stringMatching(detail),
+    });
   });
 });
 
@@ -83,9 +89,15 @@ describe('methods and media types', () => {
     expect(await server.send('HEAD', '/app/thing')).toMatchObject({ status: 200, text: '' });
   });
 
-  test.each([['PUT', 405], ['OPTIONS', 204]])('%s is told what is allowed', async (method, status) => {
+  test.each([
+    ['PUT', 405],
+    ['OPTIONS', 204],
+  ])('%s is told what is allowed', async (method, status) => {
     const answer = await server.send(method, '/app/thing');
-    expect([answer.status, answer.headers.get('allow')]).toEqual([status, 'GET, DELETE, REPORT, HEAD, OPTIONS']);
+    expect([answer.status, answer.headers.get('allow')]).toEqual([
+      status,
+      'GET, DELETE, REPORT, HEAD, OPTIONS',
+    ]);
   });
 
   test.each([
@@ -95,17 +107,27 @@ describe('methods and media types', () => {
     ['*/*', 'application/json', '{"n":1}'],
   ])('Accept: %s gets %s', async (accept, mediaType, body) => {
     const answer = await server.get('/app/feed', { accept });
-    expect([answer.headers.get('content-type'), answer.text]).toEqual([`${mediaType}; charset=utf-8`, body]);
+    expect([answer.headers.get('content-type'), answer.text]).toEqual([
+      `${mediaType}; charset=utf-8`,
+      body,
+    ]);
   });
 
   test('the closest "consumes" wins', async () => {
-    const post = async (type) => (await server.post('/app/inbox', 'a', { 'content-type': type })).text;
-    expect([await post('text/csv; charset=utf-8'), await post('text/plain')]).toEqual(['csv', 'text']);
+    const post = async (type) =>
+      (await server.post('/app/inbox', 'a', { 'content-type': type })).text;
+    expect([await post('text/csv; charset=utf-8'), await post('text/plain')]).toEqual([
+      'csv',
+      'text',
+    ]);
   });
 
   test('other types are refused', async () => {
     expect((await server.get('/app/feed', { accept: 'image/png' })).status).toBe(406);
-    expect((await server.post('/app/inbox', {})).body).toMatchObject({ status: 415, detail: expect.stringContaining('text/csv') });
+    expect((await server.post('/app/inbox', {})).body).toMatchObject({
+      status: 415,
+      detail: expect.stringContaining('text/csv'),
+    });
   });
 });
 
@@ -132,7 +154,10 @@ describe('parameters and bodies', () => {
   });
 
   test.each(['/need', '/need?q=1&q=2', '/sum?n=x'])('%s is refused by name', async (path) => {
-    expect((await server.get(`/app${path}`)).body).toMatchObject({ status: 400, detail: expect.stringMatching(/^The query parameter "[qn]"/) });
+    expect((await server.get(`/app${path}`)).body).toMatchObject({
+      status: 400,
+      detail: expect.stringMatching(/^The query parameter "[qn]"/),
+    });
   });
 
   test('come from forms, with uploads as a map', async () => {
@@ -141,7 +166,9 @@ describe('parameters and bodies', () => {
     form.append('files', new Blob([new Uint8Array([0, 255])]), 'two.bin');
     const answer = await fetch(`${server.url}/app/form`, { method: 'POST', body: form });
     expect(await answer.text()).toBe('none\ntwo.bin=AP8=');
-    expect((await server.post('/app/form', 'x', { 'content-type': 'multipart/form-data' })).status).toBe(400);
+    expect(
+      (await server.post('/app/form', 'x', { 'content-type': 'multipart/form-data' })).status,
+    ).toBe(400);
   });
 
   test.each([
@@ -153,7 +180,9 @@ describe('parameters and bodies', () => {
     ['image/png', new Uint8Array([0, 255]), 'xs:base64Binary("AP8=")'],
     ['application/xml', '', ''],
   ])('a body of %s is converted', async (type, body, expected) => {
-    expect((await server.send('PUT', '/app/body', body, { 'content-type': type })).text).toBe(expected);
+    expect((await server.send('PUT', '/app/body', body, { 'content-type': type })).text).toBe(
+      expected,
+    );
   });
 
   test('a declared type decides how the body is read', async () => {
@@ -205,12 +234,19 @@ describe('responses', () => {
 
   test('a binary value is sent as its bytes', async () => {
     const answer = await fetch(`${server.url}/app/image`);
-    expect([answer.headers.get('content-type'), ...new Uint8Array(await answer.arrayBuffer())]).toEqual(['image/png', 0, 255]);
+    expect([
+      answer.headers.get('content-type'),
+      ...new Uint8Array(await answer.arrayBuffer()),
+    ]).toEqual(['image/png', 0, 255]);
   });
 
   test('rest:response sets the status, headers and serialization', async () => {
     const { status, headers, text: body } = await server.get('/app/status/201');
-    expect([status, headers.get('x-note'), headers.getSetCookie()]).toEqual([201, 'ok', ['a=1', 'b=2']]);
+    expect([status, headers.get('x-note'), headers.getSetCookie()]).toEqual([
+      201,
+      'ok',
+      ['a=1', 'b=2'],
+    ]);
     expect(body).toMatch(/^<a>\n +<b\/>\n<\/a>/);
     expect(await server.get('/app/status/204')).toMatchObject({ status: 204, text: '' });
   });
@@ -220,12 +256,23 @@ describe('responses', () => {
     expect([status, headers.get('location')]).toEqual([302, '/app/d%C3%ADa']);
   });
 
-  test.each(['99', '200?value=a%0D%0AX-Other:1', '200?name=a%20b', '200?name=Content-Length', `200?value=${'x'.repeat(9000)}`])('a response that HTTP cannot carry is an error (%#)', async (rest) => {
-    expect((await server.get(`/app/status/${rest}`)).body).toMatchObject({ status: 422, code: 'xqless:restxq' });
+  test.each([
+    '99',
+    '200?value=a%0D%0AX-Other:1',
+    '200?name=a%20b',
+    '200?name=Content-Length',
+    `200?value=${'x'.repeat(9000)}`,
+  ])('a response that HTTP cannot carry is an error (%#)', async (rest) => {
+    expect((await server.get(`/app/status/${rest}`)).body).toMatchObject({
+      status: 422,
+      code: 'xqless:restxq',
+    });
   });
 
   test("a page never has the console's origin, whatever policy it asks for", async () => {
-    const { headers } = await server.get('/app/status/200?name=Content-Security-Policy&value=sandbox allow-same-origin');
+    const { headers } = await server.get(
+      '/app/status/200?name=Content-Security-Policy&value=sandbox allow-same-origin',
+    );
     const [own, asked] = headers.get('content-security-policy').split(', ');
     expect(own).toMatch(/^sandbox allow-scripts/);
     expect(own).not.toContain('allow-same-origin');
@@ -237,7 +284,12 @@ describe('errors', () => {
   test('keep their code and place, or go to the closest handler', async () => {
     const failing = `declare %rest:path("fail/{$code}") function m:fail($code) {\nerror(QName("urn:errors", $code), "Bad luck") };`;
     await serve('errors', failing);
-    expect((await server.get('/app/fail/one')).body).toMatchObject({ status: 422, code: 'Q{urn:errors}one', module: 'app/errors.xqm', line: 3 });
+    expect((await server.get('/app/fail/one')).body).toMatchObject({
+      status: 422,
+      code: 'Q{urn:errors}one',
+      module: 'app/errors.xqm',
+      line: 3,
+    });
     await serve(
       'errors',
       `${failing}
@@ -263,7 +315,12 @@ describe('errors', () => {
   ])('in "declare %s" are reported, and spare other modules', async (head, detail) => {
     await serve('good', 'declare %rest:path("good") function m:f() { "good" };');
     await serve('bad', `declare ${head} { 1 };`);
-    expect((await server.get('/app/bad')).body).toMatchObject({ status: 400, module: 'app/bad.xqm', line: 2, detail: expect.stringMatching(detail) });
+    expect((await server.get('/app/bad')).body).toMatchObject({
+      status: 400,
+      module: 'app/bad.xqm',
+      line: 2,
+      detail: expect.stringMatching(detail),
+    });
     expect(await text('/good')).toBe('good');
     await server.send('DELETE', '/v1/files/app/bad.xqm');
   });
@@ -271,9 +328,16 @@ describe('errors', () => {
 
 describe('modules', () => {
   test('are served as soon as they or their imports change, and no longer once deleted', async () => {
-    const library = (word) => server.putFile('lib/word.xqm', `module namespace w = "urn:word"; declare variable $w:word := "${word}";`);
+    const library = (word) =>
+      server.putFile(
+        'lib/word.xqm',
+        `module namespace w = "urn:word"; declare variable $w:word := "${word}";`,
+      );
     const page = (path) =>
-      serve('deep/live', `import module namespace w = "urn:word" at "../../lib/word.xqm"; declare %private %rest:path("${path}") function m:f() { $w:word };`);
+      serve(
+        'deep/live',
+        `import module namespace w = "urn:word" at "../../lib/word.xqm"; declare %private %rest:path("${path}") function m:f() { $w:word };`,
+      );
     await library('one');
     await page('live');
     expect(await text('/live')).toBe('one');
@@ -286,7 +350,10 @@ describe('modules', () => {
   });
 
   test('may be main modules, whose body is not run', async () => {
-    await server.putFile('app/main.xq', 'declare option output:method "text"; declare %rest:path("main") function local:f() { <a>1</a> }; error()');
+    await server.putFile(
+      'app/main.xq',
+      'declare option output:method "text"; declare %rest:path("main") function local:f() { <a>1</a> }; error()',
+    );
     expect(await text('/main')).toBe('1');
   });
 });
@@ -307,8 +374,12 @@ describe('updating functions', () => {
   });
 
   test('lose no update, and store nothing if their response is faulty', async () => {
-    const answers = await Promise.all(Array.from({ length: 6 }, () => server.post('/app/count/201', '')));
-    expect(answers.map(({ status, text: body }) => `${status} ${body}`).sort()).toEqual([1, 2, 3, 4, 5, 6].map((n) => `201 ${n}`));
+    const answers = await Promise.all(
+      Array.from({ length: 6 }, () => server.post('/app/count/201', '')),
+    );
+    expect(answers.map(({ status, text: body }) => `${status} ${body}`).sort()).toEqual(
+      [1, 2, 3, 4, 5, 6].map((n) => `201 ${n}`),
+    );
     expect((await server.post('/app/count/7', '')).status).toBe(422);
     expect((await server.get('/v1/files/counter.xml')).text).toBe('<n>6</n>');
   });
@@ -323,11 +394,14 @@ describe('a link or form on a page, which has no origin', () => {
     ),
   );
 
-  test.each([{ origin: 'null' }, { 'sec-fetch-site': 'cross-site' }])('with %j reaches only public functions', async (headers) => {
-    expect(await text('/open', headers)).toBe('open');
-    expect((await server.get('/app/closed', headers)).status).toBe(403);
-    expect((await server.get('/v1/files', headers)).status).toBe(403);
-  });
+  test.each([{ origin: 'null' }, { 'sec-fetch-site': 'cross-site' }])(
+    'with %j reaches only public functions',
+    async (headers) => {
+      expect(await text('/open', headers)).toBe('open');
+      expect((await server.get('/app/closed', headers)).status).toBe(403);
+      expect((await server.get('/v1/files', headers)).status).toBe(403);
+    },
+  );
 
   test('is told apart from a request that names another site', async () => {
     expect((await server.get('/app/open', { origin: 'https://example.org' })).status).toBe(403);

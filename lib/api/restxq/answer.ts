@@ -14,7 +14,10 @@ export function toAnswer({ body, head }: TaskResult): Answer {
   const headers = new Map([['content-security-policy', PAGE_POLICY]]);
   const cookies: string[] = [];
   for (const [name, text] of head?.headers ?? []) {
-    const value = name === 'location' ? text.replace(/[^!-~]+/g, encodeURI) : Buffer.from(text).toString('latin1');
+    const value =
+      name === 'location'
+        ? text.replace(/[^!-~]+/g, encodeURI)
+        : Buffer.from(text).toString('latin1');
     if (name === 'set-cookie') cookies.push(value);
     else headers.set(name, headers.has(name) ? `${headers.get(name)}, ${value}` : value);
   }

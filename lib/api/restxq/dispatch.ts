@@ -1,6 +1,11 @@
 import { type Caller, demand } from '../../contract/permission.ts';
 import { notFound, Problem, type ProblemDetails } from '../../contract/problem.ts';
-import { APP, type ModuleResources, PUBLIC_OWNER, type ResourceFunction } from '../../contract/restxq.ts';
+import {
+  APP,
+  type ModuleResources,
+  PUBLIC_OWNER,
+  type ResourceFunction,
+} from '../../contract/restxq.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import { toEvaluation } from '../evaluation-request.ts';
@@ -9,7 +14,13 @@ import type { Answer } from '../route.ts';
 import { toAnswer } from './answer.ts';
 import { RequestValues } from './request-values.ts';
 import { RouteTable } from './route-table.ts';
-import { errorHandler, matchingPath, mostSpecific, type Selected, takesMethod } from './selection.ts';
+import {
+  errorHandler,
+  matchingPath,
+  mostSpecific,
+  type Selected,
+  takesMethod,
+} from './selection.ts';
 
 export interface AppServices {
   files: FileStore;
@@ -21,7 +32,11 @@ const tables = new WeakMap<Sandbox, RouteTable>();
 /** Without a token, a caller learns nothing but what is public. */
 async function authorize(request: ApiRequest, updating = false): Promise<Caller> {
   const caller = await request.authenticate();
-  demand(caller.permission, updating ? 'write' : 'read', `Calling ${updating ? 'an updating' : 'a'} function under /${APP}/`);
+  demand(
+    caller.permission,
+    updating ? 'write' : 'read',
+    `Calling ${updating ? 'an updating' : 'a'} function under /${APP}/`,
+  );
   return caller;
 }
 
@@ -33,10 +48,14 @@ async function call(
   problem?: ProblemDetails,
 ): Promise<Answer> {
   const { module, parameters, updating } = target;
-  const caller = target.public ? { owner: PUBLIC_OWNER, permission: target.public } : await authorize(request, updating);
+  const caller = target.public
+    ? { owner: PUBLIC_OWNER, permission: target.public }
+    : await authorize(request, updating);
   const evaluation = toEvaluation(request, { uri: module, output: {} });
   const { origin, pathname } = request.url;
-  const args = await Promise.all(parameters.map((source) => values.argument(source, variables, problem)));
+  const args = await Promise.all(
+    parameters.map((source) => values.argument(source, variables, problem)),
+  );
   const result = await sandbox.run({
     kind: 'evaluate',
     evaluation: { ...evaluation, caller, engine: 'native' },
@@ -48,24 +67,42 @@ async function call(
 /** A module that cannot be read may well be the one that was meant to answer. */
 function noFunction(modules: ModuleResources[], { pathname }: URL): Problem {
   const broken = modules.find((module) => 'problem' in module);
-  if (!broken) return notFound(`No function in the modules under ${APP}/ has a %rest:path for ${pathname}.`);
+  if (!broken)
+    return notFound(`No function in the modules under ${APP}/ has a %rest:path for ${pathname}.`);
   return new Problem(broken.problem);
 }
 
 function otherMethods(candidates: Selected[], method: string): Answer {
   const methods = candidates.flatMap(({ target }) => target.methods);
-  const allow = [...new Set([...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS'])].join(', ');
+  const allow = [
+    ...new Set([...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS']),
+  ].join(', ');
   if (method === 'OPTIONS') return { status: 204, headers: { allow } };
-  const problem = { title: 'Method Not Allowed', status: 405, code: 'xqless:request', detail: `This path takes ${allow}, not ${method}.` };
-  return { status: 405, headers: { allow }, body: JSON.stringify(problem), mediaType: 'application/problem+json' };
+  const problem = {
+    title: 'Method Not Allowed',
+    status: 405,
+    code: 'xqless:request',
+    detail: `This path takes ${allow}, not ${method}.`,
+  };
+  return {
+    status: 405,
+    headers: { allow },
+    body: JSON.stringify(problem),
+    mediaType: 'application/problem+json',
+  };
 }
 
 /** Answers a request with the RESTXQ function that fits it best. */
-export async function dispatch(request: ApiRequest, { files, sandbox }: AppServices): Promise<Answer> {
+export async function dispatch(
+  request: ApiRequest,
+  { files, sandbox }: AppServices,
+): Promise<Answer> {
   const table = tables.get(sandbox) ?? new RouteTable(files, sandbox, request.settings);
   tables.set(sandbox, table);
   const modules = await table.current();
-  const functions = modules.flatMap((module): ResourceFunction[] => ('functions' in module ? module.functions : []));
+  const functions = modules.flatMap((module): ResourceFunction[] =>
+    'functions' in module ? module.functions : [],
+  );
   const { method } = request.raw;
 
   const atPath = matchingPath(functions, request.url);

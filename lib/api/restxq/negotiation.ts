@@ -13,7 +13,8 @@ function parseRange(text: string): MediaRange {
 }
 
 function overlap(left: MediaRange, right: MediaRange): boolean {
-  const agree = (one: string, other: string): boolean => one === other || one === '*' || other === '*';
+  const agree = (one: string, other: string): boolean =>
+    one === other || one === '*' || other === '*';
   return agree(left.type, right.type) && agree(left.subtype, right.subtype);
 }
 
@@ -44,14 +45,20 @@ export function compareRanks(left: number[], right: number[]): number {
 
 /** The best of a function's `%rest:produces` for an `Accept` header, if the client takes any. */
 export function bestOffer(produces: string[], accept: string | undefined): Offer | undefined {
-  const accepted = (accept || '*/*').split(',').map(parseRange).sort((left, right) => precision(right) - precision(left));
-  if (produces.length === 0) return { rank: [Math.max(...accepted.map(({ quality }) => quality)), -1, 0, 0] };
+  const accepted = (accept || '*/*')
+    .split(',')
+    .map(parseRange)
+    .sort((left, right) => precision(right) - precision(left));
+  if (produces.length === 0)
+    return { rank: [Math.max(...accepted.map(({ quality }) => quality)), -1, 0, 0] };
   const offers = produces.flatMap((text): Offer[] => {
     const offered = parseRange(text);
     const range = accepted.find((each) => overlap(each, offered));
     if (!range || range.quality === 0) return [];
     const mediaType = precision(offered) === 2 ? text.replace(QUALITY, '') : undefined;
-    return [{ mediaType, rank: [range.quality, precision(range), offered.quality, precision(offered)] }];
+    return [
+      { mediaType, rank: [range.quality, precision(range), offered.quality, precision(offered)] },
+    ];
   });
   return offers.sort((left, right) => compareRanks(left.rank, right.rank)).at(0);
 }

@@ -13,7 +13,9 @@ function untyped(text: string): JsonItem {
 async function uploads(files: File[]): Promise<MapItem> {
   const entries = files.map(async (file) => ({
     key: { type: 'xs:string', value: xmlText(file.name) },
-    value: [{ type: 'xs:base64Binary', value: Buffer.from(await file.arrayBuffer()).toString('base64') }],
+    value: [
+      { type: 'xs:base64Binary', value: Buffer.from(await file.arrayBuffer()).toString('base64') },
+    ],
   }));
   return { type: 'map(*)', entries: await Promise.all(entries) };
 }
@@ -25,7 +27,14 @@ function errorPart(problem: ProblemDetails, part: string): JsonItem[] {
   }
   const { detail, module, line, column } = problem;
   const value = { description: detail, module, 'line-number': line, 'column-number': column }[part];
-  return value === undefined ? [] : [{ type: typeof value === 'number' ? 'xs:integer' : 'xs:string', value: xmlText(String(value)) }];
+  return value === undefined
+    ? []
+    : [
+        {
+          type: typeof value === 'number' ? 'xs:integer' : 'xs:string',
+          value: xmlText(String(value)),
+        },
+      ];
 }
 
 /** The parts of a request that annotations can bind. The body is read once, and only if needed. */
@@ -40,13 +49,18 @@ export class RequestValues {
     this.#contentType = request.header('content-type') ?? '';
   }
 
-  async argument(source: ParameterSource, variables: Record<string, string>, problem?: ProblemDetails): Promise<Argument> {
+  async argument(
+    source: ParameterSource,
+    variables: Record<string, string>,
+    problem?: ProblemDetails,
+  ): Promise<Argument> {
     const { from, name, defaults } = source;
     if (from === 'body') return { bytes: await this.#bytes(), contentType: this.#contentType };
     let items: JsonItem[];
     if (from === 'form') items = await this.#field(name);
     else if (from === 'error') items = problem ? errorPart(problem, name) : [];
-    else if (from === 'path') items = Object.hasOwn(variables, name) ? [untyped(variables[name])] : [];
+    else if (from === 'path')
+      items = Object.hasOwn(variables, name) ? [untyped(variables[name])] : [];
     else items = this.#texts(from, name).map(untyped);
     return { items: items.length > 0 ? items : defaults };
   }
@@ -55,14 +69,18 @@ export class RequestValues {
     if (from === 'query') return this.#request.url.searchParams.getAll(name);
     if (from === 'header') return this.#header(name);
     const cookies = this.#header('cookie').flatMap((header) => header.split(/;\s*/));
-    return cookies.filter((cookie) => cookie.startsWith(`${name}=`)).slice(0, 1).map((cookie) => cookie.slice(name.length + 1));
+    return cookies
+      .filter((cookie) => cookie.startsWith(`${name}=`))
+      .slice(0, 1)
+      .map((cookie) => cookie.slice(name.length + 1));
   }
 
   #header(name: string): string[] {
     const value = this.#request.header(name);
     // A function runs with its caller's permission, and must not be able to keep it.
     const isCredential =
-      /^x-amz-security-token$/i.test(name) || (/^authorization$/i.test(name) && /^(Bearer|AWS4)/i.test(value ?? ''));
+      /^x-amz-security-token$/i.test(name) ||
+      (/^authorization$/i.test(name) && /^(Bearer|AWS4)/i.test(value ?? ''));
     return value === undefined || isCredential ? [] : [Buffer.from(value, 'latin1').toString()];
   }
 
@@ -71,7 +89,8 @@ export class RequestValues {
   }
 
   async #field(name: string): Promise<JsonItem[]> {
-    if (!/^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(this.#contentType)) return [];
+    if (!/^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(this.#contentType))
+      return [];
     const values = (await (this.#form ??= this.#readForm())).getAll(name);
     const texts = values.filter((value) => typeof value === 'string').map(untyped);
     const files = values.filter((value) => typeof value !== 'string');
@@ -79,7 +98,9 @@ export class RequestValues {
   }
 
   async #readForm(): Promise<FormData> {
-    const body = new Response((await this.#bytes()) as Uint8Array<ArrayBuffer>, { headers: { 'content-type': this.#contentType } });
+    const body = new Response((await this.#bytes()) as Uint8Array<ArrayBuffer>, {
+      headers: { 'content-type': this.#contentType },
+    });
     try {
       return await body.formData();
     } catch {

@@ -64,30 +64,49 @@ export function mostSpecific(candidates: Selected[], request: ApiRequest): Selec
   const listed = (key: 'consumes' | 'produces', among: Selected[]): string =>
     [...new Set(among.flatMap(({ target }) => target[key]))].join(', ');
 
-  const consuming = candidates.filter(({ target }) => consumption(target.consumes, contentType) >= 0);
-  if (consuming.length === 0) return refusal(415, `The body must be one of ${listed('consumes', candidates)}.`);
+  const consuming = candidates.filter(
+    ({ target }) => consumption(target.consumes, contentType) >= 0,
+  );
+  if (consuming.length === 0)
+    return refusal(415, `The body must be one of ${listed('consumes', candidates)}.`);
   const ranked = consuming.flatMap((candidate) => {
     const { target } = candidate;
     const offer = bestOffer(target.produces, request.header('accept'));
     if (!offer) return [];
     const shape = Array.from(target.path?.shape ?? '', Number);
     const fits = [methodFit(target, request.raw.method), consumption(target.consumes, contentType)];
-    return [{ ...candidate, mediaType: offer.mediaType, rank: [shape.length, ...shape, ...fits, ...offer.rank] }];
+    return [
+      {
+        ...candidate,
+        mediaType: offer.mediaType,
+        rank: [shape.length, ...shape, ...fits, ...offer.rank],
+      },
+    ];
   });
-  if (ranked.length === 0) return refusal(406, `"Accept" must allow one of ${listed('produces', consuming)}.`);
+  if (ranked.length === 0)
+    return refusal(406, `"Accept" must allow one of ${listed('produces', consuming)}.`);
   const [best, second] = ranked.sort((left, right) => compareRanks(left.rank, right.rank));
   // Where only the type of the answer differs and the client has no preference, the first will do.
-  const isTie = second && compareRanks(best.rank, second.rank) === 0 && best.mediaType === second.mediaType;
-  return isTie ? conflict(`Both ${describe(best.target)} and ${describe(second.target)} fit this request.`) : best;
+  const isTie =
+    second && compareRanks(best.rank, second.rank) === 0 && best.mediaType === second.mediaType;
+  return isTie
+    ? conflict(`Both ${describe(best.target)} and ${describe(second.target)} fit this request.`)
+    : best;
 }
 
 /** The `%rest:error` function that names the error most closely. */
-export function errorHandler(functions: ResourceFunction[], problem: ProblemDetails): ResourceFunction | undefined {
+export function errorHandler(
+  functions: ResourceFunction[],
+  problem: ProblemDetails,
+): ResourceFunction | undefined {
   const { code } = toXQueryError(problem);
   const handlers = functions.flatMap((target) =>
     target.errors
       .filter(({ uri = code.uri, local = code.local }) => uri === code.uri && local === code.local)
-      .map(({ uri, local }) => ({ target, rank: [Number(local !== undefined), Number(uri !== undefined)] })),
+      .map(({ uri, local }) => ({
+        target,
+        rank: [Number(local !== undefined), Number(uri !== undefined)],
+      })),
   );
   return handlers.sort((left, right) => compareRanks(left.rank, right.rank)).at(0)?.target;
 }

@@ -11,7 +11,15 @@ import type { ModuleHost } from '../host.ts';
 import type { QueryCache } from '../query-cache.ts';
 import { Session } from '../session.ts';
 import { type FunctionDescription, type InstanceDescription, makingOf } from './closures.ts';
-import { open, pack, type Parcel, type Receiver, type Sender, snapshotOf, treeOf } from './parcel.ts';
+import {
+  open,
+  pack,
+  type Parcel,
+  type Receiver,
+  type Sender,
+  snapshotOf,
+  treeOf,
+} from './parcel.ts';
 import type { Fork, Request } from './protocol.ts';
 
 type Ask = (request: Request) => unknown;
@@ -38,7 +46,10 @@ class BorrowedInstance extends Instance {
   }
 
   override contextItem(): Value {
-    return (this.#contextItem ??= this.#ask({ kind: 'contextItem', instance: this.description.id }) as Value);
+    return (this.#contextItem ??= this.#ask({
+      kind: 'contextItem',
+      instance: this.description.id,
+    }) as Value);
   }
 }
 
@@ -92,17 +103,24 @@ export class Branch implements Sender, Receiver {
     if (borrowed) return borrowed;
     const making = makingOf(item);
     if (!making) {
-      throw limitError('error', `A branch of xquery:fork-join cannot return this ${describeValue(item)}. Call it there.`);
+      throw limitError(
+        'error',
+        `A branch of xquery:fork-join cannot return this ${describeValue(item)}. Call it there.`,
+      );
     }
     const { instance, session, provenance, site, captured } = making;
-    if (instance instanceof BorrowedInstance) return { instance: instance.description, site, captured };
+    if (instance instanceof BorrowedInstance)
+      return { instance: instance.description, site, captured };
     const { bindings, host } = session;
     return { instance: { provenance, permission: host.permission, bindings }, site, captured };
   }
 
   function(description: FunctionDescription): FunctionItem {
     if ('instance' in description) {
-      return this.#instance(description.instance).makeClosure(description.site, description.captured);
+      return this.#instance(description.instance).makeClosure(
+        description.site,
+        description.captured,
+      );
     }
     const call = (...args: Value[]): Value =>
       this.#ask({ kind: 'call', function: description.id, args }) as Value;

@@ -1,7 +1,11 @@
 /** A function item passes between threads as its query, its place in it, and what it captured. */
 import type { Permission } from '../../contract/permission.ts';
 import { Instance } from '../../xquery/runtime/instance.ts';
-import { Closure, type FunctionInfo, type FunctionItem } from '../../xquery/values/function-item.ts';
+import {
+  Closure,
+  type FunctionInfo,
+  type FunctionItem,
+} from '../../xquery/values/function-item.ts';
 import type { Value } from '../../xquery/values/sequence.ts';
 import type { Bindings } from '../bindings.ts';
 import type { Provenance } from '../query-cache.ts';

@@ -34,7 +34,8 @@ function describeJob(job: JobInfo): XNode {
     type: 'QueryJob',
     state: isActive ? state : 'cached',
     user: job.owner,
-    duration: started && duration(Date.parse(started), finished ? Date.parse(finished) : Date.now()),
+    duration:
+      started && duration(Date.parse(started), finished ? Date.parse(finished) : Date.now()),
     start: job.nextRun,
     end: options.end,
     interval: options.interval,

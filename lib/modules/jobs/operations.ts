@@ -22,7 +22,8 @@ export const strictly: Resolver = (answer) => {
   throw moduleError('jobs', 'unknown', answer.unknown);
 };
 
-export const leniently: Resolver = (answer, otherwise) => ('value' in answer ? answer.value : otherwise);
+export const leniently: Resolver = (answer, otherwise) =>
+  'value' in answer ? answer.value : otherwise;
 
 /** The scheduler does not know a request, although that has an id. */
 function isOwnRequest(host: ModuleHost, id: string): boolean {

@@ -33,7 +33,9 @@ const SCHEDULING = ['start', 'interval', 'cron'];
 
 /** BaseX's documentation passes a schedule in the place of the bindings, and scripts copy that. */
 function isSchedule(context: CallContext, source: Source, map: XMap): boolean {
-  const hasOnlyOptions = map.keys.every((key) => typeof key === 'string' && Object.hasOwn(OPTIONS, key));
+  const hasOnlyOptions = map.keys.every(
+    (key) => typeof key === 'string' && Object.hasOwn(OPTIONS, key),
+  );
   if (!hasOnlyOptions || !SCHEDULING.some((name) => map.get(name) !== undefined)) return false;
   const { queries, host } = sessionOf(context);
   const { variables } = queries.get(recipeOf(context, source, undefined), host).program;
@@ -62,7 +64,8 @@ export function startJob(
 ): string {
   const session = sessionOf(context);
   try {
-    const isShifted = bindingMap && optionItem === undefined && isSchedule(context, source, bindingMap);
+    const isShifted =
+      bindingMap && optionItem === undefined && isSchedule(context, source, bindingMap);
     const given = readOptions(isShifted ? bindingMap : optionItem, OPTIONS);
     const bindings = readBindings(isShifted ? null : bindingMap, context.scope.namespaces);
     if (given.permission) session.demand(given.permission, 'Such a job');

@@ -50,7 +50,10 @@ export function evaluateNested(
   const options = readOptions(optionItem, OPTIONS);
   const bindings = readBindings(bindingMap, context.scope.namespaces);
   if (depth >= limits.evalDepth) {
-    throw limitError('nested', `Queries are nested deeper than ${describeLimit(limits, 'evalDepth')}.`);
+    throw limitError(
+      'nested',
+      `Queries are nested deeper than ${describeLimit(limits, 'evalDepth')}.`,
+    );
   }
   budget.spend(STEPS);
   const recipe = recipeOf(context, source, options['base-uri']);

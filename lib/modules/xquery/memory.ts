@@ -6,7 +6,10 @@ import { limitError } from '../../xquery/errors.ts';
 /** This thread's objects and typed arrays, without the youngest, which are mostly garbage. */
 export function bytesInUse(): number {
   const spaces = getHeapSpaceStatistics().filter((space) => space.space_name !== 'new_space');
-  return spaces.reduce((sum, space) => sum + space.space_used_size, getHeapStatistics().external_memory);
+  return spaces.reduce(
+    (sum, space) => sum + space.space_used_size,
+    getHeapStatistics().external_memory,
+  );
 }
 
 /** Gives how much has been taken since it was made. */
@@ -34,6 +37,9 @@ export function memoryWatch(megabytes: number, elsewhere: () => number): Limits[
     if (!isExceeded()) return undefined;
     globalThis.gc?.();
     if (!isExceeded()) return undefined;
-    return limitError('memory', `The query needed more than ${megabytes} MB (the option "memory").`);
+    return limitError(
+      'memory',
+      `The query needed more than ${megabytes} MB (the option "memory").`,
+    );
   };
 }

@@ -14,7 +14,8 @@ export function sourceOf(argument: Atomic): Source {
   if (typeof argument === 'string') return { query: argument };
   const { primitive } = typeOf(argument);
   if (primitive === XS.anyURI) return { uri: stringOf(argument) };
-  if (primitive === XS.string || primitive === XS.untypedAtomic) return { query: stringOf(argument) };
+  if (primitive === XS.string || primitive === XS.untypedAtomic)
+    return { query: stringOf(argument) };
   throw xqError('XPTY0004', `Expected a query or an xs:anyURI, found ${describeValue(argument)}.`);
 }
 

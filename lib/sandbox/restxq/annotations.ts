@@ -15,7 +15,15 @@ import { checkOutputParameter } from './representation.ts';
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 const NAMED_SOURCES = ['query', 'form', 'header', 'cookie', 'error'] as const;
 const OTHERS = ['path', 'method', 'consumes', 'produces', 'error'];
-const ERROR_PARTS = ['code', 'description', 'value', 'module', 'line-number', 'column-number', 'additional'];
+const ERROR_PARTS = [
+  'code',
+  'description',
+  'value',
+  'module',
+  'line-number',
+  'column-number',
+  'additional',
+];
 const MEDIA_TYPE = /^[\w.+*-]+\/[\w.+*-]+(?:\s*;[ -~]*)?$/;
 
 /** Reads the annotations of one function. */
@@ -44,7 +52,8 @@ class AnnotationReader {
   read(): ResourceFunction {
     const resource = this.#resource;
     for (const annotation of this.#declared.annotations) this.#readOne(annotation);
-    if (!resource.path && resource.errors.length === 0) throw restError('It needs %rest:path or %rest:error.');
+    if (!resource.path && resource.errors.length === 0)
+      throw restError('It needs %rest:path or %rest:error.');
     resource.parameters = this.#declared.parameters.map(({ name }) => {
       const source = this.#sources.get(name.toString());
       if (!source) throw restError(`No annotation gives $${name.toString()} a value.`);
@@ -68,7 +77,8 @@ class AnnotationReader {
     const choices = PERMISSIONS.filter((each) => each !== 'none');
     const wanted = texts.length === 0 ? 'read' : only(texts, 'xqless:public');
     this.#resource.public = choices.find((each) => each === wanted);
-    if (!this.#resource.public) throw restError(`%xqless:public takes one of ${choices.join(', ')}.`);
+    if (!this.#resource.public)
+      throw restError(`%xqless:public takes one of ${choices.join(', ')}.`);
   }
 
   #readRest(local: string, values: Atomic[]): void {
@@ -82,7 +92,8 @@ class AnnotationReader {
     else if (local === 'error') resource.errors.push(...texts.map((text) => this.#errorTest(text)));
     else if (local === 'consumes' || local === 'produces') {
       const bad = texts.find((text) => !MEDIA_TYPE.test(text));
-      if (bad !== undefined) throw restError(`In %rest:${local}, ${quote(bad)} is not a media type.`);
+      if (bad !== undefined)
+        throw restError(`In %rest:${local}, ${quote(bad)} is not a media type.`);
       resource[local].push(...texts);
     } else {
       const known = [...OTHERS, ...METHODS, ...NAMED_SOURCES.map((each) => `${each}-param`)];
@@ -105,11 +116,13 @@ class AnnotationReader {
     if (/^(GET|HEAD)$/i.test(method)) throw restError(`A ${method} request has no body to bind.`);
     const variable = variableIn(only(templates, `rest:${method}`));
     // Several methods may name the same variable.
-    if (this.#sources.get(variable)?.from !== 'body') this.#assign(variable, { from: 'body', name: '', defaults: [] });
+    if (this.#sources.get(variable)?.from !== 'body')
+      this.#assign(variable, { from: 'body', name: '', defaults: [] });
   }
 
   #readParameter(from: ParameterSource['from'], values: Atomic[]): void {
-    if (values.length < 2) throw restError(`%rest:${from}-param takes a name, a "{$variable}" and any defaults.`);
+    if (values.length < 2)
+      throw restError(`%rest:${from}-param takes a name, a "{$variable}" and any defaults.`);
     const name = stringOf(values[0]);
     if (from === 'error' && !ERROR_PARTS.includes(name)) {
       throw restError(`%rest:error-param takes one of ${ERROR_PARTS.join(', ')}.`);
@@ -117,7 +130,9 @@ class AnnotationReader {
     if (from === 'header' && !/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
       throw restError(`${quote(name)} is not the name of a header.`);
     }
-    const defaults = values.slice(2).map((value) => ({ type: typeOf(value).name, value: stringOf(value) }));
+    const defaults = values
+      .slice(2)
+      .map((value) => ({ type: typeOf(value).name, value: stringOf(value) }));
     this.#assign(variableIn(stringOf(values[1])), { from, name, defaults });
   }
 
@@ -134,8 +149,10 @@ class AnnotationReader {
     const [, braced, prefix, name] = /^(?:Q\{(.*)\}|([^:]+):)?(.*)$/s.exec(text) ?? [];
     const local = name === '*' ? undefined : name;
     if (prefix === '*') return { local };
-    const uri = prefix === undefined ? (braced ?? '') : this.#declared.at.scope.namespaces.get(prefix);
-    if (uri === undefined) throw restError(`The prefix of the error ${quote(text)} is not declared.`);
+    const uri =
+      prefix === undefined ? (braced ?? '') : this.#declared.at.scope.namespaces.get(prefix);
+    if (uri === undefined)
+      throw restError(`The prefix of the error ${quote(text)} is not declared.`);
     return { uri, local };
   }
 }
@@ -160,7 +177,10 @@ export function resourceFunctions(functions: NamedFunction[], module: string): R
         return new AnnotationReader(declared, module).read();
       } catch (cause) {
         if (!(cause instanceof XQueryError)) throw cause;
-        const error = new XQueryError(cause.code, `The function ${declared.name.toString()}: ${cause.message}`);
+        const error = new XQueryError(
+          cause.code,
+          `The function ${declared.name.toString()}: ${cause.message}`,
+        );
         error.position = positionOf(declared.at);
         throw error;
       }

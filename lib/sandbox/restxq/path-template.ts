@@ -22,13 +22,19 @@ export function parsePathTemplate(path: string): PathTemplate {
   const shape: number[] = [];
   let pattern = '';
   let nextGroup = 1;
-  for (const [token, name, constraint, slashes, stray] of `/${path}`.replace(/\/+$/, '').matchAll(TOKEN)) {
-    if (stray) throw restError(`In the path ${quote(path)}, a variable must look like {$name} or {$name=pattern}.`);
+  for (const [token, name, constraint, slashes, stray] of `/${path}`
+    .replace(/\/+$/, '')
+    .matchAll(TOKEN)) {
+    if (stray)
+      throw restError(
+        `In the path ${quote(path)}, a variable must look like {$name} or {$name=pattern}.`,
+      );
     if (slashes) {
       shape.push(1);
       pattern += '/';
     } else if (name) {
-      if (groups.has(name)) throw restError(`The path ${quote(path)} has the variable $${name} twice.`);
+      if (groups.has(name))
+        throw restError(`The path ${quote(path)} has the variable $${name} twice.`);
       const inner = constraint?.trim() ?? '[^/]+?';
       groups.set(name, nextGroup);
       nextGroup += compileRegex(inner).pattern.parents.length;
@@ -36,5 +42,9 @@ export function parsePathTemplate(path: string): PathTemplate {
       pattern += `(${inner})`;
     } else pattern += literalPattern(token);
   }
-  return { pattern: `^${pattern || '/'}$`, groups: Object.fromEntries(groups), shape: shape.join('') };
+  return {
+    pattern: `^${pattern || '/'}$`,
+    groups: Object.fromEntries(groups),
+    shape: shape.join(''),
+  };
 }

@@ -49,9 +49,13 @@ export function represent(value: Value, output: Parameters): TaskResult {
     return asText(serializeCsv(value, optionMap(`escape-formulas=yes,${csv}`)), 'text/csv');
   }
   if (method === 'json' && !isMany(value) && (json !== undefined || isJsonElement(value))) {
-    return asText(serializeJsonAs(value, optionMap(`indent=${rest.indent ?? 'no'},${json ?? ''}`)), 'application/json');
+    return asText(
+      serializeJsonAs(value, optionMap(`indent=${rest.indent ?? 'no'},${json ?? ''}`)),
+      'application/json',
+    );
   }
-  const implied = value instanceof XMap || value instanceof XArray ? 'json' : methodOf(rest['media-type']);
+  const implied =
+    value instanceof XMap || value instanceof XArray ? 'json' : methodOf(rest['media-type']);
   const chosen = method ?? implied;
   if (chosen === 'csv') return serializeResult(value, { method: chosen });
   return serializeResult(value, chosen ? { ...rest, method: chosen } : rest);

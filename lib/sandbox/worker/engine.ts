@@ -1,6 +1,13 @@
 import type { JsonItem } from '../../contract/items.ts';
 import type { ModuleResources } from '../../contract/restxq.ts';
-import type { CheckTask, EvaluateTask, ParseTask, ResourcesTask, RowsTask, TaskResult } from '../tasks.ts';
+import type {
+  CheckTask,
+  EvaluateTask,
+  ParseTask,
+  ResourcesTask,
+  RowsTask,
+  TaskResult,
+} from '../tasks.ts';
 
 export interface ExternalVariable {
   name: string;

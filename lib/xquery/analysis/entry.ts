@@ -18,7 +18,9 @@ export function entryArgument(index: number): QName {
 /** Turns a main or library module, not yet resolved, into a main module that calls `entry`. */
 export function callEntry(root: Module, { uri, local, arity }: Entry): void {
   const name = new QName(uri, local);
-  const declared = root.functions.find((each) => each.name.equals(name) && each.parameters.length === arity);
+  const declared = root.functions.find(
+    (each) => each.name.equals(name) && each.parameters.length === arity,
+  );
   if (!declared) throw xqError('XPST0017', `The module has no function ${name.expanded}#${arity}.`);
   const { at } = declared;
   const args = declared.parameters.map((_, index): Expr => {

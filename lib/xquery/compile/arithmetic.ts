@@ -54,5 +54,8 @@ export function unaryValue(g: Generator, expr: ExprOf<'unary'>): Operand {
   const code = isDouble
     ? `${expr.negate ? '-' : ''}${doubleOf(g, operand)}`
     : g.call(expr.negate ? negate : plus, box(g, present(operand)));
-  return { ...g.compute(expr.at, unlessEmpty([operand], code), type), form: isDouble ? 'double' : 'value' };
+  return {
+    ...g.compute(expr.at, unlessEmpty([operand], code), type),
+    form: isDouble ? 'double' : 'value',
+  };
 }

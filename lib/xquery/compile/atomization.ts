@@ -5,7 +5,15 @@ import type { Expr } from '../syntax/ast.ts';
 import { XS } from '../values/atomic-type.ts';
 import { atomizeOptional, joinAtomized } from '../values/atomize.ts';
 import type { Generator } from './generator.ts';
-import { box, isUntyped, type Operand, type PlainOperand, present, textOf, unlessEmpty } from './operand.ts';
+import {
+  box,
+  isUntyped,
+  type Operand,
+  type PlainOperand,
+  present,
+  textOf,
+  unlessEmpty,
+} from './operand.ts';
 import { isStream } from './streams.ts';
 
 /** Atomizes an operand that must give one value at most. */
@@ -14,10 +22,15 @@ export function atomizeItem(g: Generator, operand: Operand, site: Site): PlainOp
   const type = { ...atomized(operand.type), max: Math.min(max, 1) };
   if (operand.form !== 'node' && max <= 1 && item.kind === 'atomic') return operand;
   if (max === 1 && isUntyped(operand)) {
-    return { form: 'untyped', js: g.temp(unlessEmpty([operand], textOf(g, present(operand)))), type };
+    return {
+      form: 'untyped',
+      js: g.temp(unlessEmpty([operand], textOf(g, present(operand)))),
+      type,
+    };
   }
   const general = g.call(atomizeOptional, box(g, operand));
-  const isPlain = operand.form === 'value' && `typeof ${operand.js} !== 'object' ? ${operand.js} : `;
+  const isPlain =
+    operand.form === 'value' && `typeof ${operand.js} !== 'object' ? ${operand.js} : `;
   return g.compute(site, (isPlain || '') + general, type);
 }
 
@@ -51,7 +64,9 @@ export function joinedText(g: Generator, expr: Expr): string {
   }
   if (holdsNodes(type) && isStream(g, expr)) {
     const text = g.mutable('null');
-    g.each(expr, (node) => g.line(`${text} = (${text} === null ? '' : ${text} + ' ') + ${textOf(g, node)};`));
+    g.each(expr, (node) =>
+      g.line(`${text} = (${text} === null ? '' : ${text} + ' ') + ${textOf(g, node)};`),
+    );
     return g.temp(`${text} ?? ''`);
   }
   return g.compute(expr.at, g.call(joinAtomized, g.boxedValue(expr)), type).js;

@@ -21,7 +21,8 @@ function logical(g: Generator, { operator, operands }: ExprOf<'logical'>): strin
   const decisive = operator === 'or';
   const result = g.mutable(decisive);
   g.escapable((leave) => {
-    for (const operand of operands) g.line(`if (${decisive ? '' : '!'}(${g.test(operand)})) ${leave}`);
+    for (const operand of operands)
+      g.line(`if (${decisive ? '' : '!'}(${g.test(operand)})) ${leave}`);
     g.line(`${result} = ${!decisive};`);
   });
   return result;

@@ -100,13 +100,24 @@ export function convert(
 ): Operand {
   if (!type || isSubtype(operand.type, type)) return operand;
   const isNumber = isUntyped(operand) || holds(operand.type, XS.numeric);
-  if (holds(type, XS.double) && isNumber && operand.type.max === 1 && fitsCardinality(operand.type, type)) {
+  if (
+    holds(type, XS.double) &&
+    isNumber &&
+    operand.type.max === 1 &&
+    fitsCardinality(operand.type, type)
+  ) {
     g.mark(site);
     const js = g.temp(unlessEmpty([operand], doubleOf(g, operand)));
     return { form: 'double', js, type: { ...type, min: operand.type.min, max: 1 } };
   }
   if (operand.form === 'untyped' && type.item.kind === 'atomic' && type.item.type === XS.string) {
-    return convert(g, valueOperand(operand.js, { ...operand.type, item: type.item }), type, role, site);
+    return convert(
+      g,
+      valueOperand(operand.js, { ...operand.type, item: type.item }),
+      type,
+      role,
+      site,
+    );
   }
   return valueOperand(checked(g, coerce, operand, type, role, site), type);
 }

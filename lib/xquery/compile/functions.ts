@@ -54,7 +54,9 @@ export class Functions {
     const main = this.#thunk(body);
     const context = contextItem.value && this.#thunk(contextItem.value);
     for (const write of this.#pending) write();
-    const initializers = variables.map((variable) => this.#initializers.get(variable) ?? 'undefined');
+    const initializers = variables.map(
+      (variable) => this.#initializers.get(variable) ?? 'undefined',
+    );
     const lists = { initializers, factories: this.#factories, declared: this.#exposed };
     const fields = Object.entries(lists).map(([name, list]) => `${name}: [${list.join(', ')}]`);
     this.#g.line(`return { body: ${main}, contextItem: ${context}, ${fields.join(', ')} };`);
@@ -123,13 +125,18 @@ export class Functions {
     return this.factory(
       operands.map((operand) => box(g, operand)),
       (names, origin) => {
-        variables.forEach((variable, index) => g.bind(variable, valueOperand(names[index], operands[index].type)));
+        variables.forEach((variable, index) =>
+          g.bind(variable, valueOperand(names[index], operands[index].type)),
+        );
         const parameters = inline.parameters.map(() => g.name('p'));
         this.#write('inline', parameters, inline.at, 'absent', () => {
           g.spend();
           inline.parameters.forEach((parameter, index) => {
             const given = valueOperand(parameters[index], ANY_SEQUENCE);
-            g.bind(parameter, convert(g, given, parameter.type, argumentRole(inline.name, index), inline.at));
+            g.bind(
+              parameter,
+              convert(g, given, parameter.type, argumentRole(inline.name, index), inline.at),
+            );
           });
           this.#writeReturn(inline, inline.body, parameters);
         });
@@ -146,7 +153,11 @@ export class Functions {
       const parameters = target.parameters.map((parameter) => ({ ...parameter }));
       const args = parameters.map((parameter) => reference(at, parameter));
       const body: Expr = { kind: 'call', at, callee: { kind: 'user', function: target }, args };
-      return this.inlineItem({ kind: 'inlineFunction', at, function: { ...target, parameters, body } });
+      return this.inlineItem({
+        kind: 'inlineFunction',
+        at,
+        function: { ...target, parameters, body },
+      });
     });
   }
 
@@ -179,16 +190,30 @@ export class Functions {
 
   #thunk(expr: Expr): string {
     const g = this.#g;
-    return this.#later('evaluate', [], expr.at, 'initial', () => g.line(`return ${g.boxedValue(expr)};`));
+    return this.#later('evaluate', [], expr.at, 'initial', () =>
+      g.line(`return ${g.boxedValue(expr)};`),
+    );
   }
 
-  #later(prefix: string, parameters: string[], site: Site, focus: 'initial' | 'absent', body: () => void): string {
+  #later(
+    prefix: string,
+    parameters: string[],
+    site: Site,
+    focus: 'initial' | 'absent',
+    body: () => void,
+  ): string {
     const name = this.#g.name(prefix);
     this.#pending.push(() => this.#write(name, parameters, site, focus, body));
     return name;
   }
 
-  #write(name: string, parameters: string[], site: Site, kind: 'initial' | 'absent', body: () => void): void {
+  #write(
+    name: string,
+    parameters: string[],
+    site: Site,
+    kind: 'initial' | 'absent',
+    body: () => void,
+  ): void {
     const g = this.#g;
     const focus: Focus = { kind };
     g.block(`function ${name}(${parameters.join(', ')})`, () => {
@@ -207,7 +232,8 @@ export class Functions {
       if (expr.clauses.some(({ kind }) => kind === 'where')) finish(constant(expr.at, null));
       return;
     }
-    if (this.tailCalls.of(owner).includes(expr) && this.#writeTailCall(owner, expr, parameters)) return;
+    if (this.tailCalls.of(owner).includes(expr) && this.#writeTailCall(owner, expr, parameters))
+      return;
     const role = `the result of ${owner.name?.toString() ?? 'the function'}`;
     g.line(`return ${box(g, convertedValue(g, expr, owner.result, role))};`);
   }

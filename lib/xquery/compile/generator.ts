@@ -12,7 +12,15 @@ import { branches, isBranching } from './control.ts';
 import { forEachTuple } from './flwor.ts';
 import { eachInFocus, type Focus } from './focus.ts';
 import { Functions } from './functions.ts';
-import { box, formFor, inForm, type Operand, type PlainOperand, present, valueOperand } from './operand.ts';
+import {
+  box,
+  formFor,
+  inForm,
+  type Operand,
+  type PlainOperand,
+  present,
+  valueOperand,
+} from './operand.ts';
 import { isStream, stream } from './streams.ts';
 import { computeValue } from './values.ts';
 import { type Place, Writer } from './writer.ts';
@@ -115,7 +123,8 @@ export class Generator extends Writer {
   eachOf(operand: Operand, consume: Consumer): void {
     const { type } = operand;
     if (operand.form === 'node' || isSingle(type)) return consume(operand);
-    if (type.max === 1) return this.block(`if (${operand.js} !== null)`, () => consume(present(operand)));
+    if (type.max === 1)
+      return this.block(`if (${operand.js} !== null)`, () => consume(present(operand)));
     const { js } = operand;
     const isArray = this.temp(this.call(isItemArray, js));
     const length = this.temp(`${isArray} ? ${js}.length : ${this.call(count, js)}`);
@@ -154,7 +163,9 @@ export class Generator extends Writer {
 
   append(array: string, operand: Operand): void {
     const value = box(this, operand);
-    this.line(isSingle(operand.type) ? `${array}.push(${value});` : `${this.call(pushAll, array, value)};`);
+    this.line(
+      isSingle(operand.type) ? `${array}.push(${value});` : `${this.call(pushAll, array, value)};`,
+    );
   }
 
   /** All that `produce` hands over, as one value. */

@@ -1,5 +1,12 @@
 import { standardName } from '../optimizer/patterns.ts';
-import { atomized, holds, holdsNodes, INTEGER, isSingle, STRING } from '../optimizer/static-type.ts';
+import {
+  atomized,
+  holds,
+  holdsNodes,
+  INTEGER,
+  isSingle,
+  STRING,
+} from '../optimizer/static-type.ts';
 import { fail } from '../runtime/failures.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { XS } from '../values/atomic-type.ts';
@@ -69,7 +76,9 @@ function oneAtMost(code: string): Intrinsic {
     const failIf = (condition: string, found: string): void =>
       g.block(`if (${condition})`, () => {
         g.mark(call.at);
-        g.line(`${g.call(fail, g.ref(code), g.ref(`fn:${standardName(call)} was given ${found}.`))};`);
+        g.line(
+          `${g.call(fail, g.ref(code), g.ref(`fn:${standardName(call)} was given ${found}.`))};`,
+        );
       });
     const take = (item: Operand): void => {
       failIf(`${only.js} !== null`, 'several items');
@@ -85,7 +94,9 @@ function string(g: Generator, call: Call, argument: Expr): Operand | undefined {
   const type = g.typeOf(argument);
   const streamsNodes = holdsNodes(type) && isStream(g, argument);
   if (type.max > 1 && !streamsNodes) return undefined;
-  const item = streamsNodes ? atomicValue(g, argument, 'argument 1 of fn:string') : g.value(argument);
+  const item = streamsNodes
+    ? atomicValue(g, argument, 'argument 1 of fn:string')
+    : g.value(argument);
   return g.compute(call.at, textOf(g, item), STRING);
 }
 

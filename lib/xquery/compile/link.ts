@@ -39,7 +39,13 @@ function linkerFor(source: string): Linker {
 export function generate(program: Program, facts: Facts): Compiled['link'] {
   const value = knownValue(program.body);
   if (value !== undefined && !program.contextItem.value) {
-    return () => ({ body: () => value, contextItem: undefined, initializers: [], factories: [], declared: [] });
+    return () => ({
+      body: () => value,
+      contextItem: undefined,
+      initializers: [],
+      factories: [],
+      declared: [],
+    });
   }
   const generator = new Generator(program, facts);
   generator.functions.writeProgram();

@@ -1,4 +1,10 @@
-import { atomized, holds, holdsNodes, isSingle, type StaticType } from '../optimizer/static-type.ts';
+import {
+  atomized,
+  holds,
+  holdsNodes,
+  isSingle,
+  type StaticType,
+} from '../optimizer/static-type.ts';
 import { ANY_NODE } from '../optimizer/static-type.ts';
 import { failOn } from '../runtime/failures.ts';
 import { XNode } from '../tree/node.ts';
@@ -60,7 +66,11 @@ export function formFor(type: StaticType): PlainOperand['form'] {
 }
 
 /** `code`, unless one of the operands is empty. */
-export function unlessEmpty(operands: readonly Operand[], code: string, otherwise = 'null'): string {
+export function unlessEmpty(
+  operands: readonly Operand[],
+  code: string,
+  otherwise = 'null',
+): string {
   const tests = operands.flatMap((operand) =>
     operand.form !== 'node' && operand.type.min === 0 ? `${operand.js} === null` : [],
   );
@@ -123,12 +133,15 @@ export function textOf(out: Writer, item: Operand): string {
   if (typeof item.literal === 'string') return item.js;
   if (holdsNodes(item.type) && isSingle(item.type)) return `${item.js}.stringValue()`;
   const general = out.call(stringValue, box(out, item));
-  return item.form === 'value' ? `(typeof ${item.js} === 'string' ? ${item.js} : ${general})` : general;
+  return item.form === 'value'
+    ? `(typeof ${item.js} === 'string' ? ${item.js} : ${general})`
+    : general;
 }
 
 /** One number or untyped item as a plain number. */
 export function doubleOf(out: Writer, item: Operand): string {
-  if (item.form === 'node' || isUntyped(item)) return out.call(parseDouble, textOf(out, present(item)));
+  if (item.form === 'node' || isUntyped(item))
+    return out.call(parseDouble, textOf(out, present(item)));
   const { js, literal } = item;
   if (item.form === 'double') return js;
   if (literal !== undefined && isNumeric(literal)) return numberLiteral(toDouble(literal));

@@ -34,7 +34,10 @@ function picks(g: Generator, predicate: Expr): boolean {
 function pick(g: Generator, input: Operand, predicate: Expr): Operand {
   const { js, type } = boxed(g, input);
   if (standardName(predicate) === 'last') {
-    return valueOperand(g.temp(g.call(itemAt, js, `${g.call(count, js)} - 1`)), optional(type.item));
+    return valueOperand(
+      g.temp(g.call(itemAt, js, `${g.call(count, js)} - 1`)),
+      optional(type.item),
+    );
   }
   const result = g.mutable('null');
   g.block(`if (${js} !== null)`, () => {
@@ -88,7 +91,9 @@ function stretchOf(g: Generator, predicate: Expr): Comparison | undefined {
   const isRange = kind === 'generalComparison' && operator === 'eq' && right.kind === 'range';
   const type = g.typeOf(right);
   const isBound = operator !== 'ne' && isSingle(type) && holds(type, XS.integer);
-  return (isRange || isBound) && g.facts.isFixed(right, ITEM | POSITION | ROOT) ? predicate : undefined;
+  return (isRange || isBound) && g.facts.isFixed(right, ITEM | POSITION | ROOT)
+    ? predicate
+    : undefined;
 }
 
 /** Takes a stretch of a sequence without looking at its items. */

@@ -19,7 +19,9 @@ function isUsedAfter(g: Generator, flwor: Flwor, clause: Clause, variable: Varia
       (later.keys.some(({ from }) => from === used) ||
         later.others.some(({ from, to }) => from === used && isUsedAfter(g, flwor, later, to))));
   const following = flwor.clauses.slice(flwor.clauses.indexOf(clause) + 1);
-  return g.facts.uses(flwor.result, variable) || following.some((later) => isUsedBy(later, variable));
+  return (
+    g.facts.uses(flwor.result, variable) || following.some((later) => isUsedBy(later, variable))
+  );
 }
 
 function partsOf(operand: Operand): string[] {
@@ -35,7 +37,9 @@ export function eachSorted(
   body: () => void,
 ): void {
   const earlier = flwor.clauses.slice(0, flwor.clauses.indexOf(clause));
-  const live = variablesAfter(earlier).filter((variable) => isUsedAfter(g, flwor, clause, variable));
+  const live = variablesAfter(earlier).filter((variable) =>
+    isUsedAfter(g, flwor, clause, variable),
+  );
   const tuples = g.temp('[]');
   const columns = clause.keys.map(() => g.temp('[]'));
   let operands: Operand[] = [];

@@ -47,7 +47,10 @@ function modified(g: Generator, copies: readonly Operand[], modify: Expr): Opera
   return copies.map(({ type }, index) => valueOperand(g.temp(`${results}[${index}]`), type));
 }
 
-export function copyModifyValue(g: Generator, { copies, modify, result }: ExprOf<'copyModify'>): Operand {
+export function copyModifyValue(
+  g: Generator,
+  { copies, modify, result }: ExprOf<'copyModify'>,
+): Operand {
   const originals = copies.map(({ variable, value }) => {
     const copy = copyOf(g, g.boxedValue(value), value);
     g.bind(variable, copy);
@@ -61,7 +64,9 @@ export function transformWithValue(g: Generator, expr: ExprOf<'transformWith'>):
   return g.collect(g.typeOf(expr), (take) =>
     g.each(expr.input, (node) => {
       const copy = copyOf(g, box(g, node), expr);
-      const [result] = g.withFocus(focusOn(g, copy, '(1)', '(1)'), () => modified(g, [copy], expr.modify));
+      const [result] = g.withFocus(focusOn(g, copy, '(1)', '(1)'), () =>
+        modified(g, [copy], expr.modify),
+      );
       take(result);
     }),
   );

@@ -67,7 +67,9 @@ function flworValue(g: Generator, expr: ExprOf<'flwor'>): Operand {
 
 function concatValue(g: Generator, expr: ExprOf<'concat'>): Operand {
   const texts = expr.operands.map((operand) =>
-    expr.joined ? joinedText(g, operand) : g.temp(textOf(g, atomicValue(g, operand, 'an operand of ||'))),
+    expr.joined
+      ? joinedText(g, operand)
+      : g.temp(textOf(g, atomicValue(g, operand, 'an operand of ||'))),
   );
   return g.compute(expr.at, texts.join(' + ') || "''", g.typeOf(expr));
 }
@@ -88,7 +90,10 @@ function castValue(g: Generator, expr: ExprOf<'cast'>): Operand {
   const namespaces = g.ref(at.scope.namespaces);
   const code = target.list
     ? g.call(castOptional, box(g, operand), g.ref(target), namespaces)
-    : unlessEmpty([operand], g.call(cast, box(g, present(operand)), g.ref(target.type), namespaces));
+    : unlessEmpty(
+        [operand],
+        g.call(cast, box(g, present(operand)), g.ref(target.type), namespaces),
+      );
   return valueOperand(g.temp(code), type);
 }
 
@@ -101,7 +106,9 @@ function treatValue(g: Generator, { operand, type, at }: ExprOf<'treat'>): Opera
 
 /** The keys of a map, if they are different string literals: all its instances then share them. */
 function fixedKeys({ entries }: ExprOf<'map'>): string[] | undefined {
-  const keys = entries.flatMap(({ key }) => (key.kind === 'literal' && typeof key.value === 'string' ? key.value : []));
+  const keys = entries.flatMap(({ key }) =>
+    key.kind === 'literal' && typeof key.value === 'string' ? key.value : [],
+  );
   return new Set(keys).size === entries.length ? keys : undefined;
 }
 
@@ -110,11 +117,19 @@ function mapValue(g: Generator, expr: ExprOf<'map'>): Operand {
   if (keys) {
     const template = g.ref(new XMap(keys, keys));
     const values = expr.entries.map(({ value }) => value);
-    return runtimeValue(g, expr, values, (names) => `${template}.withValues([${names.join(', ')}])`);
+    return runtimeValue(
+      g,
+      expr,
+      values,
+      (names) => `${template}.withValues([${names.join(', ')}])`,
+    );
   }
   const builder = g.temp(`new ${g.ref(MapBuilder)}()`);
   for (const { key, value } of expr.entries) {
-    const atomic = boxed(g, convertedValue(g, key, one(atomicItem(XS.anyAtomicType)), 'the key of a map'));
+    const atomic = boxed(
+      g,
+      convertedValue(g, key, one(atomicItem(XS.anyAtomicType)), 'the key of a map'),
+    );
     const member = g.boxedValue(value);
     g.mark(key.at);
     g.line(`${g.call(addEntry, builder, atomic.js, member)};`);
@@ -123,7 +138,12 @@ function mapValue(g: Generator, expr: ExprOf<'map'>): Operand {
 }
 
 /** The code for operators that only hand their operands to the runtime. */
-function runtimeValue(g: Generator, expr: Expr, operands: readonly Expr[], code: (values: string[]) => string): Operand {
+function runtimeValue(
+  g: Generator,
+  expr: Expr,
+  operands: readonly Expr[],
+  code: (values: string[]) => string,
+): Operand {
   const values = operands.map((operand) => boxed(g, g.value(operand)).js);
   return g.compute(expr.at, code(values), g.typeOf(expr));
 }
@@ -205,9 +225,19 @@ export function computeValue(g: Generator, expr: Expr): Operand {
     case 'map':
       return mapValue(g, expr);
     case 'squareArray':
-      return runtimeValue(g, expr, expr.members, (values) => `new ${g.ref(XArray)}([${values.join(', ')}])`);
+      return runtimeValue(
+        g,
+        expr,
+        expr.members,
+        (values) => `new ${g.ref(XArray)}([${values.join(', ')}])`,
+      );
     case 'curlyArray':
-      return runtimeValue(g, expr, [expr.content], ([items]) => `new ${g.ref(XArray)}(${g.call(toItems, items)})`);
+      return runtimeValue(
+        g,
+        expr,
+        [expr.content],
+        ([items]) => `new ${g.ref(XArray)}(${g.call(toItems, items)})`,
+      );
     case 'lookup':
       return runtimeValue(g, expr, expr.key ? [expr.input, expr.key] : [expr.input], (values) =>
         g.call(lookup, ...values),

@@ -7,7 +7,13 @@ import type { ClauseOf } from './flwor.ts';
 import type { Generator } from './generator.ts';
 import { boxed, valueOperand } from './operand.ts';
 
-function bindCondition(g: Generator, condition: WindowCondition, input: string, item: ItemType, index: string): void {
+function bindCondition(
+  g: Generator,
+  condition: WindowCondition,
+  input: string,
+  item: ItemType,
+  index: string,
+): void {
   const bindItem = (variable: Variable | undefined, offset: number): void => {
     if (!variable) return;
     const js = g.temp(g.call(itemAt, input, `${index} + ${offset}`));
@@ -51,7 +57,12 @@ export function eachWindow(g: Generator, clause: ClauseOf<'window'>, body: () =>
       g.block(`if (${clause.onlyEnd ? `${found} < ${length}` : 'true'})`, () => {
         if (end) bindCondition(g, end, input, type.item, last);
         const items = g.temp(g.call(slice, input, first, `${last} + 1`));
-        bindChecked(g, variable, valueOperand(items, { item: type.item, min: 1, max: Infinity }), value.at);
+        bindChecked(
+          g,
+          variable,
+          valueOperand(items, { item: type.item, min: 1, max: Infinity }),
+          value.at,
+        );
         body();
       });
     }),

@@ -5,5 +5,8 @@ import { type Builtin, define } from './builtin.ts';
 export const focusFunctions: Builtin[] = [
   define('fn:position() as xs:integer', missingFocus),
   define('fn:last() as xs:integer', missingFocus),
-  define('fn:function-lookup($name as xs:QName, $arity as xs:integer) as function(*)?', missingFocus),
+  define(
+    'fn:function-lookup($name as xs:QName, $arity as xs:integer) as function(*)?',
+    missingFocus,
+  ),
 ];

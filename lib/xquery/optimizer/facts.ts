@@ -1,16 +1,24 @@
-import type { Clause, Expr, GlobalVariable, Program, UserFunction, Variable } from '../syntax/ast.ts';
+import type {
+  Clause,
+  Expr,
+  GlobalVariable,
+  Program,
+  UserFunction,
+  Variable,
+} from '../syntax/ast.ts';
 import { children } from '../syntax/walk.ts';
-import {
-  ANY_ITEM,
-  ANY_SEQUENCE,
-  type ItemType,
-  one,
-  optional,
-} from '../types/sequence-type.ts';
+import { ANY_ITEM, ANY_SEQUENCE, type ItemType, one, optional } from '../types/sequence-type.ts';
 import { givesFocus } from './bindings.ts';
 import { type Dependencies, DependencyFinder, POSITION, SIZE, VOLATILE } from './dependencies.ts';
 import { inferType, narrowed } from './inference.ts';
-import { ANY_NODE, atomized, either, INTEGER, mayHoldNumbers, type StaticType } from './static-type.ts';
+import {
+  ANY_NODE,
+  atomized,
+  either,
+  INTEGER,
+  mayHoldNumbers,
+  type StaticType,
+} from './static-type.ts';
 
 /** The expressions at the top of a program's trees. */
 export function rootsOf({ body, functions, variables, contextItem }: Program): Expr[] {
@@ -23,7 +31,9 @@ export class Facts {
   readonly #types = new Map<Expr | Variable | UserFunction, StaticType>();
   readonly #variables = new Map<Variable, () => StaticType>();
   readonly #focusTypes = new Map<Expr, () => ItemType>();
-  readonly #dependencies = new DependencyFinder((target) => ['map', 'array'].includes(this.typeOf(target).item.kind));
+  readonly #dependencies = new DependencyFinder((target) =>
+    ['map', 'array'].includes(this.typeOf(target).item.kind),
+  );
 
   constructor(program: Program) {
     for (const root of rootsOf(program)) this.#survey(root, () => ANY_ITEM);

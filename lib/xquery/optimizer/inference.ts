@@ -42,7 +42,8 @@ import {
 /** A variable's type: what is inferred of its value, narrowed by what it declares. */
 export function narrowed(inferred: StaticType, { type }: Variable): StaticType {
   if (!type) return inferred;
-  const item = inferred.max > 0 && isItemSubtype(inferred.item, type.item) ? inferred.item : type.item;
+  const item =
+    inferred.max > 0 && isItemSubtype(inferred.item, type.item) ? inferred.item : type.item;
   const max = Math.min(inferred.max, type.max);
   return { ...inferred, item, min: Math.max(inferred.min, type.min), max };
 }
@@ -99,7 +100,10 @@ function flworType({ clauses, result }: ExprOf<'flwor'>, facts: Facts): StaticTy
     if (clause.kind === 'window') return ANY_SEQUENCE;
     return clause.kind === 'where' ? optional(ANY_ITEM) : one(ANY_ITEM);
   };
-  return clauses.reduceRight((each, clause) => repeated(tuples(clause), each), facts.typeOf(result));
+  return clauses.reduceRight(
+    (each, clause) => repeated(tuples(clause), each),
+    facts.typeOf(result),
+  );
 }
 
 function arithmeticType({ operator, left, right }: ExprOf<'arithmetic'>, facts: Facts): StaticType {

@@ -15,7 +15,8 @@ export class Loops {
   /** The innermost loop that changes something of these. */
   levelOf({ flags, variables }: Dependencies): number {
     let level = flags & (ITEM | POSITION | SIZE) ? this.focusLevel : 0;
-    for (const variable of variables) level = Math.max(level, this.#levels.get(variable) ?? this.level);
+    for (const variable of variables)
+      level = Math.max(level, this.#levels.get(variable) ?? this.level);
     return level;
   }
 

@@ -18,7 +18,9 @@ export class Grouping {
 
   /** For one key that is text under the codepoint collation, and that is not boxed yet. */
   groupOfUntyped(text: string | null): number {
-    return this.#latestByHash.get(text) ?? this.#add(text, [text === null ? null : new Untyped(text)]);
+    return (
+      this.#latestByHash.get(text) ?? this.#add(text, [text === null ? null : new Untyped(text)])
+    );
   }
 
   groupOf(keys: Key[]): number {
@@ -26,7 +28,11 @@ export class Grouping {
     for (let index = 1; index < keys.length; index++) {
       hash = `${String(hash)}\0${String(this.#hash(keys, index))}`;
     }
-    for (let group = this.#latestByHash.get(hash); group !== undefined; group = this.#earlier[group]) {
+    for (
+      let group = this.#latestByHash.get(hash);
+      group !== undefined;
+      group = this.#earlier[group]
+    ) {
       if (this.#hasKeys(group, keys)) return group;
     }
     return this.#add(hash, keys);

@@ -87,8 +87,15 @@ export class Tree implements Columns {
   readonly values: string;
   readonly info: TreeInfo;
 
-  constructor(columns: Columns, root: number, text: string, values: string, info: TreeInfo, id = treeCount++) {
- this.id = id;
+  constructor(
+    columns: Columns,
+    root: number,
+    text: string,
+    values: string,
+    info: TreeInfo,
+    id = treeCount++,
+  ) {
+    this.id = id;
     this.tags = columns.tags;
     this.parents = columns.parents;
     this.sizes = columns.sizes;

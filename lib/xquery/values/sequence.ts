@@ -160,5 +160,7 @@ export function concatenate(head: Value, tail: Value): Value {
   for (let index = 0; index < room; index++) items.push(0);
   pushAll(items, head);
   pushAll(items, tail);
-  return isGrowing ? new Slice({ items, growable: items, first: room }, room, before + after) : items;
+  return isGrowing
+    ? new Slice({ items, growable: items, first: room }, room, before + after)
+    : items;
 }
