@@ -33,11 +33,11 @@ export interface FunctionOptions {
 export class Functions extends Construct {
   /** By the name of the bundle. */
   readonly all = new Map<string, Lambda>();
-  private readonly props: FunctionsProps;
+  readonly #props: FunctionsProps;
 
   constructor(scope: Construct, id: string, props: FunctionsProps) {
     super(scope, id);
-    this.props = props;
+    this.#props = props;
     acknowledge(
       this,
       'L1',
@@ -47,7 +47,7 @@ export class Functions extends Construct {
 
   /** `name` is that of a file in `functions/`. */
   add(name: string, options: FunctionOptions): Lambda {
-    const { bundles = packagedBundles(), memorySize, logRetention, environment } = this.props;
+    const { bundles = packagedBundles(), memorySize, logRetention, environment } = this.#props;
     const scope = new Construct(this, name);
     const logGroup = new LogGroup(scope, 'Logs', {
       retention: logRetention,

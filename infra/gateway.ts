@@ -29,12 +29,12 @@ export interface GatewayProps extends Pick<XqlessProps, 'corsOrigins' | 'throttl
 /** The HTTP API, and what a function needs in order to answer behind it. */
 export class Gateway extends Construct {
   readonly api: HttpApi;
-  private readonly props: GatewayProps;
-  private readonly integrations = new Map<IFunction, HttpLambdaIntegration>();
+  readonly #props: GatewayProps;
+  readonly #integrations = new Map<IFunction, HttpLambdaIntegration>();
 
   constructor(scope: Construct, id: string, props: GatewayProps) {
     super(scope, id);
-    this.props = props;
+    this.#props = props;
     this.api = new HttpApi(this, 'Api', {
       apiName: scope.node.path.replaceAll('/', '-'),
       createDefaultStage: false,
@@ -56,29 +56,33 @@ export class Gateway extends Construct {
 
   /** Routes such as `POST /v1/eval` to a function that checks its callers. */
   serve(lambda: Lambda, routes: string[]): void {
-    const { storage, adminToken } = this.props;
+    const { storage, adminToken } = this.#props;
     storage.grantInternal(lambda, 'answers/', 'write');
     if (adminToken) {
       storage.grantInternal(lambda, 'tokens/', 'read');
       adminToken.grantRead(lambda);
       lambda.addEnvironment(RESOURCE_VARIABLES.adminSecret, adminToken.secretArn);
-      this.addRoutes(lambda, routes, 'The function checks a bearer token before it does anything.');
+      this.#addRoutes(
+        lambda,
+        routes,
+        'The function checks a bearer token before it does anything.',
+      );
     } else {
-      this.addRoutes(lambda, routes);
+      this.#addRoutes(lambda, routes);
     }
   }
 
   /** Routes that anyone may call, because they give away no data. */
   serveOpenly(lambda: IFunction, routes: string[]): void {
-    this.addRoutes(lambda, routes, 'The route gives away no data.');
+    this.#addRoutes(lambda, routes, 'The route gives away no data.');
   }
 
-  private addRoutes(lambda: IFunction, routes: string[], whyNoAuthorizer?: string): void {
+  #addRoutes(lambda: IFunction, routes: string[], whyNoAuthorizer?: string): void {
     const integration =
-      this.integrations.get(lambda) ??
+      this.#integrations.get(lambda) ??
       // One permission for the whole API: one for each route would outgrow the function's policy.
       new HttpLambdaIntegration('Integration', lambda, { scopePermissionToRoute: false });
-    this.integrations.set(lambda, integration);
+    this.#integrations.set(lambda, integration);
     for (const route of routes) {
       const [method, path] = route.split(' ') as [keyof typeof HttpMethod, string];
       const [added] = this.api.addRoutes({

@@ -13,7 +13,7 @@ export interface ModuleTargetProps {
 
 /** Wraps a rule's event in the request that makes the trigger function start a stored module. */
 export class StartModuleInput extends RuleTargetInput {
-  private readonly template: string;
+  readonly #template: string;
 
   constructor(uri: string, { bindings, options }: ModuleTargetProps) {
     super();
@@ -21,10 +21,10 @@ export class StartModuleInput extends RuleTargetInput {
     const request = JSON.stringify({ uri: resolvePath(uri), bindings, options })
       .replaceAll('<', '\\u003c')
       .replaceAll('>', '\\u003e');
-    this.template = `${request.slice(0, -1)},"event":<aws.events.event.json>}`;
+    this.#template = `${request.slice(0, -1)},"event":<aws.events.event.json>}`;
   }
 
   bind(): RuleTargetInputProperties {
-    return { inputTemplate: this.template };
+    return { inputTemplate: this.#template };
   }
 }

@@ -20,12 +20,12 @@ const PERIOD = { period: Duration.minutes(5) };
 /** Collects the parts' alarms and graphs, and draws one dashboard of them. */
 export class Monitoring extends Construct {
   readonly alarms: Alarm[] = [];
-  private readonly graphs: GraphWidget[] = [];
-  private readonly topic?: ITopic;
+  readonly #graphs: GraphWidget[] = [];
+  readonly #topic?: ITopic;
 
   constructor(scope: Construct, id: string, topic?: ITopic) {
     super(scope, id);
-    this.topic = topic;
+    this.#topic = topic;
   }
 
   /** Unless `options` say otherwise, goes off as soon as the metric reaches 1. */
@@ -39,12 +39,12 @@ export class Monitoring extends Construct {
       treatMissingData: TreatMissingData.NOT_BREACHING,
       ...options,
     });
-    if (this.topic) alarm.addAlarmAction(new SnsAction(this.topic));
+    if (this.#topic) alarm.addAlarmAction(new SnsAction(this.#topic));
     this.alarms.push(alarm);
   }
 
   graph(title: string, ...metrics: IMetric[]): void {
-    this.graphs.push(new GraphWidget({ title, left: metrics, width: 8 }));
+    this.#graphs.push(new GraphWidget({ title, left: metrics, width: 8 }));
   }
 
   watchApi(api: HttpApi): void {
@@ -81,7 +81,7 @@ export class Monitoring extends Construct {
   /** Call it last. */
   drawDashboard(): Dashboard {
     const status = new AlarmStatusWidget({ alarms: this.alarms, width: 24 });
-    return new Dashboard(this, 'Dashboard', { widgets: [[status], this.graphs] });
+    return new Dashboard(this, 'Dashboard', { widgets: [[status], this.#graphs] });
   }
 }
 

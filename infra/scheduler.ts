@@ -21,31 +21,31 @@ export class Scheduler extends Construct {
   readonly state: JobState;
   /** Matches this deployment's events of ended runs. */
   readonly jobEvents: EventPattern;
-  private readonly parts: Parts;
-  private readonly trigger: Lambda;
+  readonly #parts: Parts;
+  readonly #trigger: Lambda;
 
   constructor(scope: Construct, id: string, parts: Parts, concurrency = DEFAULT_CONCURRENCY) {
     super(scope, id);
     if (!Number.isInteger(concurrency) || concurrency < 2 || concurrency > 1000) {
       throw new Error(`jobConcurrency must be a whole number from 2 to 1000, not ${concurrency}.`);
     }
-    this.parts = parts;
+    this.#parts = parts;
     this.state = new JobState(this, 'State');
     this.jobEvents = {
       source: [JOB_EVENT.source],
       detailType: [JOB_EVENT.detailType],
       detail: { deployment: [this.state.deploymentName] },
     };
-    this.addRoutes();
-    this.addTick();
-    this.addRunner(concurrency);
-    this.trigger = this.addTrigger();
-    this.watch();
+    this.#addRoutes();
+    this.#addTick();
+    this.#addRunner(concurrency);
+    this.#trigger = this.#addTrigger();
+    this.#watch();
   }
 
   /** All that a function needs in order to create, read and stop jobs. */
   grantJobs(lambda: Lambda): void {
-    const { storage } = this.parts;
+    const { storage } = this.#parts;
     this.state.grant(lambda, 'GetItem', 'Query', 'PutItem');
     this.state.grantPublish(lambda);
     storage.grantInternal(lambda, 'definitions/', 'read', 'write', 'delete');
@@ -53,11 +53,11 @@ export class Scheduler extends Construct {
   }
 
   triggerTarget(event?: RuleTargetInput): IRuleTarget {
-    return new LambdaFunction(this.trigger, { event, deadLetterQueue: this.state.deadLetters });
+    return new LambdaFunction(this.#trigger, { event, deadLetterQueue: this.state.deadLetters });
   }
 
-  private addRoutes(): void {
-    const { functions, gateway, storage } = this.parts;
+  #addRoutes(): void {
+    const { functions, gateway, storage } = this.#parts;
     const jobs = functions.add('jobs', { description: 'Manages jobs', runsQueries: true });
     gateway.serve(jobs, [
       'POST /v1/jobs',
@@ -79,13 +79,13 @@ export class Scheduler extends Construct {
     storage.grantFiles(jobs, 'read');
   }
 
-  private addTick(): void {
-    const tick = this.parts.functions.add('tick', {
+  #addTick(): void {
+    const tick = this.#parts.functions.add('tick', {
       description: 'Sends wake-ups for the jobs that fall due',
       timeout: Duration.seconds(55),
     });
     this.state.grant(tick, 'GetItem', 'Query');
-    this.parts.storage.grantUpdates(tick);
+    this.#parts.storage.grantUpdates(tick);
     // The next tick does all that a retry would.
     tick.configureAsyncInvoke({ retryAttempts: 0, maxEventAge: Duration.minutes(1) });
     new Rule(this, 'Tick', {
@@ -94,8 +94,8 @@ export class Scheduler extends Construct {
     });
   }
 
-  private addRunner(maxConcurrency: number): void {
-    const { functions, storage } = this.parts;
+  #addRunner(maxConcurrency: number): void {
+    const { functions, storage } = this.#parts;
     const runner = functions.add('runner', {
       description: 'Runs jobs',
       timeout: RUNNER_TIMEOUT,
@@ -117,8 +117,8 @@ export class Scheduler extends Construct {
     storage.grantInternal(runner, 'tokens/', 'read');
   }
 
-  private addTrigger(): Lambda {
-    const { functions, storage } = this.parts;
+  #addTrigger(): Lambda {
+    const { functions, storage } = this.#parts;
     const { deadLetters } = this.state;
     const trigger = functions.add('trigger', { description: 'Starts jobs for events' });
     trigger.configureAsyncInvoke({ onFailure: new SqsDestination(deadLetters) });
@@ -138,8 +138,8 @@ export class Scheduler extends Construct {
     return trigger;
   }
 
-  private watch(): void {
-    const { monitoring } = this.parts;
+  #watch(): void {
+    const { monitoring } = this.#parts;
     const { queue, deadLetters, deploymentName } = this.state;
     const metric = (metricName: JobMetric, statistic: string): Metric =>
       new Metric({

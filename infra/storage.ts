@@ -36,7 +36,7 @@ export class Storage extends Construct {
         exposedHeaders: ['ETag'],
       },
     ];
-    this.files = ownBucket ?? this.createFilesBucket({ cors });
+    this.files = ownBucket ?? this.#createFilesBucket({ cors });
     const expiring = Object.entries(LIFETIME_DAYS).map(([prefix, days]) => ({
       prefix,
       expiration: Duration.days(days),
@@ -44,7 +44,7 @@ export class Storage extends Construct {
     }));
     // Every update leaves old versions of its locks and its journal entry.
     const updates = { prefix: 'updates/', noncurrentVersionExpiration: Duration.days(1) };
-    this.internal = this.createBucket('Internal', { cors }, [...expiring, updates]);
+    this.internal = this.#createBucket('Internal', { cors }, [...expiring, updates]);
   }
 
   grantFiles(grantee: IGrantable, ...access: Access[]): void {
@@ -63,8 +63,8 @@ export class Storage extends Construct {
     this.grantInternal(grantee, 'results/updates/', 'read', 'write');
   }
 
-  private createFilesBucket(props: BucketProps): Bucket {
-    const bucket = this.createBucket('Files', props, []);
+  #createFilesBucket(props: BucketProps): Bucket {
+    const bucket = this.#createBucket('Files', props, []);
     // Set directly: the high-level property would add a custom resource and its role.
     (bucket.node.defaultChild as CfnBucket).notificationConfiguration = {
       eventBridgeConfiguration: { eventBridgeEnabled: true },
@@ -72,7 +72,7 @@ export class Storage extends Construct {
     return bucket;
   }
 
-  private createBucket(id: string, props: BucketProps, rules: LifecycleRule[]): Bucket {
+  #createBucket(id: string, props: BucketProps, rules: LifecycleRule[]): Bucket {
     const bucket = new Bucket(this, id, {
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       encryption: BucketEncryption.S3_MANAGED,

@@ -42,7 +42,7 @@ export class Xqless extends Construct {
   readonly deadLetterQueue: IQueue;
   /** For a rule that matches the end of each of this deployment's runs. */
   readonly jobEvents: EventPattern;
-  private readonly scheduler: Scheduler;
+  readonly #scheduler: Scheduler;
 
   constructor(scope: Construct, id: string, props: XqlessProps = {}) {
     super(scope, id);
@@ -51,7 +51,7 @@ export class Xqless extends Construct {
       throw new Error('authorization must be "tokens" or "iam".');
     }
     const { settings, environment, memorySize } = resolveSettings(props);
-    const adminToken = authorization === 'tokens' ? this.createAdminToken() : undefined;
+    const adminToken = authorization === 'tokens' ? this.#createAdminToken() : undefined;
     const storage = new Storage(this, 'Storage', props.bucket);
     const functions = new Functions(this, 'Functions', {
       bundles: props.bundles,
@@ -69,8 +69,8 @@ export class Xqless extends Construct {
     const parts: Parts = { settings, storage, functions, gateway, monitoring };
 
     monitoring.watchApi(gateway.api);
-    this.scheduler = new Scheduler(this, 'Scheduler', parts, props.jobConcurrency);
-    addHttpFunctions(parts, this.scheduler);
+    this.#scheduler = new Scheduler(this, 'Scheduler', parts, props.jobConcurrency);
+    addHttpFunctions(parts, this.#scheduler);
     monitoring.watchFunctions(functions.all);
 
     this.api = gateway.api;
@@ -80,17 +80,17 @@ export class Xqless extends Construct {
     this.functions = functions.all;
     this.alarms = monitoring.alarms;
     this.dashboard = monitoring.drawDashboard();
-    this.table = this.scheduler.state.table;
-    this.deadLetterQueue = this.scheduler.state.deadLetters;
-    this.jobEvents = this.scheduler.jobEvents;
+    this.table = this.#scheduler.state.table;
+    this.deadLetterQueue = this.#scheduler.state.deadLetters;
+    this.jobEvents = this.#scheduler.jobEvents;
   }
 
   /** A target for any EventBridge rule: starts the stored module as a job, with `$event` bound. */
   moduleTarget(uri: string, props: ModuleTargetProps = {}): IRuleTarget {
-    return this.scheduler.triggerTarget(new StartModuleInput(uri, props));
+    return this.#scheduler.triggerTarget(new StartModuleInput(uri, props));
   }
 
-  private createAdminToken(): ISecret {
+  #createAdminToken(): ISecret {
     const secret = new Secret(this, 'AdminToken', {
       description: 'The first admin token of xqless',
       generateSecretString: { passwordLength: 48, excludePunctuation: true },

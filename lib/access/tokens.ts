@@ -38,13 +38,13 @@ export function randomSecret(): string {
 
 /** Issues, checks and revokes tokens. A token's id is the owner of what it starts. */
 export class Tokens {
-  private readonly store: FileStore;
-  private readonly adminHash: AdminHash;
-  private readonly cache = new Map<string, { record: TokenRecord; expires: number }>();
+  readonly #store: FileStore;
+  readonly #adminHash: AdminHash;
+  readonly #cache = new Map<string, { record: TokenRecord; expires: number }>();
 
   constructor(store: FileStore, adminHash: AdminHash = () => Promise.resolve(undefined)) {
-    this.store = store;
-    this.adminHash = adminHash;
+    this.#store = store;
+    this.#adminHash = adminHash;
   }
 
   async create(name: string, permission: Permission): Promise<TokenInfo & { token: string }> {
@@ -52,14 +52,14 @@ export class Tokens {
     const token = `xq_${id}_${randomSecret()}`;
     const info = { id, name, permission, created: new Date().toISOString() };
     const record: TokenRecord = { format: 1, ...info, sha256: hashToken(token) };
-    await this.store.write(PREFIX + id, Buffer.from(JSON.stringify(record)));
+    await this.#store.write(PREFIX + id, Buffer.from(JSON.stringify(record)));
     return { ...info, token };
   }
 
   async list(after?: string): Promise<{ tokens: TokenInfo[]; cursor?: string }> {
-    const { files, cursor } = await this.store.list(PREFIX, after);
+    const { files, cursor } = await this.#store.list(PREFIX, after);
     const records = await Promise.all(
-      files.map(({ path }) => this.find(path.slice(PREFIX.length))),
+      files.map(({ path }) => this.#find(path.slice(PREFIX.length))),
     );
     const tokens = records
       .filter((record) => record !== undefined)
@@ -68,9 +68,9 @@ export class Tokens {
   }
 
   async revoke(id: string): Promise<void> {
-    if (!(await this.find(id))) throw notFound(`There is no token with the id ${id}.`);
-    await this.store.delete(PREFIX + id);
-    this.cache.delete(id);
+    if (!(await this.#find(id))) throw notFound(`There is no token with the id ${id}.`);
+    await this.#store.delete(PREFIX + id);
+    this.#cache.delete(id);
   }
 
   /** The caller behind an `Authorization` header. Refuses with 401. */
@@ -78,11 +78,11 @@ export class Tokens {
     const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (!token) throw unauthorized('Send a token in the header "Authorization: Bearer TOKEN".');
     const hash = hashToken(token);
-    const record = await this.find(TOKEN.exec(token)?.[1] ?? '');
+    const record = await this.#find(TOKEN.exec(token)?.[1] ?? '');
     if (record && same(hash, record.sha256)) {
       return { owner: record.id, permission: record.permission };
     }
-    if (!record && same(hash, await this.adminHash())) return ADMIN;
+    if (!record && same(hash, await this.#adminHash())) return ADMIN;
     throw unauthorized('The token is wrong, or has been revoked.');
   }
 
@@ -90,20 +90,20 @@ export class Tokens {
   async permissionOf(owner: string): Promise<Permission | undefined> {
     // Only an admin can make a function public, and its jobs keep the permission that it had.
     if (owner === ADMIN.owner || owner === PUBLIC_OWNER) return ADMIN.permission;
-    return (await this.find(owner))?.permission;
+    return (await this.#find(owner))?.permission;
   }
 
-  private async find(id: string): Promise<TokenRecord | undefined> {
+  async #find(id: string): Promise<TokenRecord | undefined> {
     if (!ID.test(id)) return undefined;
     const now = Date.now();
-    const cached = this.cache.get(id);
+    const cached = this.#cache.get(id);
     if (cached && cached.expires > now) return cached.record;
-    this.cache.delete(id);
-    const file = await this.store.read(PREFIX + id);
+    this.#cache.delete(id);
+    const file = await this.#store.read(PREFIX + id);
     if (!file) return undefined;
     const record = JSON.parse(Buffer.from(file.bytes).toString()) as TokenRecord;
     if (record.format !== 1) throw unavailable(`The token ${id} was stored by a later release.`);
-    this.cache.set(id, { record, expires: now + CACHE_MILLISECONDS });
+    this.#cache.set(id, { record, expires: now + CACHE_MILLISECONDS });
     return record;
   }
 }

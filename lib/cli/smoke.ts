@@ -54,45 +54,45 @@ interface Reply {
 }
 
 class SmokeCheck {
-  private readonly options: SmokeOptions;
-  private readonly id = `smoke-${randomUUID().slice(0, 8)}`;
+  readonly #options: SmokeOptions;
+  readonly #id = `smoke-${randomUUID().slice(0, 8)}`;
   /** The routes to DELETE afterwards. */
-  private readonly made: string[] = [];
+  readonly #made: string[] = [];
 
   constructor(options: SmokeOptions) {
-    this.options = options;
+    this.#options = options;
   }
 
   steps(): Record<string, () => Promise<unknown>> {
-    const { id } = this;
+    const id = this.#id;
     const context = { type: 'file', value: `${id}/order.xml` };
     const uri = `${id}/total.xq`;
     return {
-      health: () => this.expect('GET /v1/health', undefined, 'ok'),
-      eval: () => this.expect('POST /v1/eval', { query: '1+3' }, '"value":"4"'),
-      parse: () => this.expect('POST /v1/parse', { query: '1+3' }, '"updating":false'),
+      health: () => this.#expect('GET /v1/health', undefined, 'ok'),
+      eval: () => this.#expect('POST /v1/eval', { query: '1+3' }, '"value":"4"'),
+      parse: () => this.#expect('POST /v1/parse', { query: '1+3' }, '"updating":false'),
       files: async () => {
-        await this.putFile(context.value, DOCUMENT);
-        await this.putFile(uri, MODULE);
-        await this.expect(`GET /v1/files/${context.value}`, undefined, DOCUMENT);
-        await this.expect(`GET /v1/files?prefix=${id}/`, undefined, uri);
+        await this.#putFile(context.value, DOCUMENT);
+        await this.#putFile(uri, MODULE);
+        await this.#expect(`GET /v1/files/${context.value}`, undefined, DOCUMENT);
+        await this.#expect(`GET /v1/files?prefix=${id}/`, undefined, uri);
       },
-      invoke: () => this.expect('POST /v1/invoke', { uri, context }, TOTAL),
+      invoke: () => this.#expect('POST /v1/invoke', { uri, context }, TOTAL),
       update: async () => {
         const query = 'insert node <paid/> into /order';
-        await this.expect('POST /v1/eval-update', {
+        await this.#expect('POST /v1/eval-update', {
           query,
           context,
           options: { engine: 'native' },
         });
-        await this.expect(`GET /v1/files/${context.value}`, undefined, '<paid/>');
+        await this.#expect(`GET /v1/files/${context.value}`, undefined, '<paid/>');
       },
-      upload: () => this.upload(`${id}/upload.xml`),
-      tokens: () => this.issueToken(),
+      upload: () => this.#upload(`${id}/upload.xml`),
+      tokens: () => this.#issueToken(),
       'scheduled job': async () => {
-        this.made.push(`/v1/jobs/${id}`);
-        await this.expect('POST /v1/jobs', { uri, context, options: { id, start: 'PT1S' } });
-        await this.waitFor(`GET /v1/jobs/${id}/result?wait=10`, 409, TOTAL);
+        this.#made.push(`/v1/jobs/${id}`);
+        await this.#expect('POST /v1/jobs', { uri, context, options: { id, start: 'PT1S' } });
+        await this.#waitFor(`GET /v1/jobs/${id}/result?wait=10`, 409, TOTAL);
       },
       trigger: async () => {
         const trigger = {
@@ -101,18 +101,18 @@ class SmokeCheck {
           uri,
           target: `${id}/out/{name}.txt`,
         };
-        this.made.push(`/v1/files/${id}/out/order.txt`, `/v1/triggers/${id}`);
-        await this.expect(`PUT /v1/triggers/${id}`, trigger);
-        await this.putFile(`${id}/in/order.xml`, DOCUMENT);
-        await this.waitFor(`GET /v1/files/${id}/out/order.txt`, 404, TOTAL);
+        this.#made.push(`/v1/files/${id}/out/order.txt`, `/v1/triggers/${id}`);
+        await this.#expect(`PUT /v1/triggers/${id}`, trigger);
+        await this.#putFile(`${id}/in/order.xml`, DOCUMENT);
+        await this.#waitFor(`GET /v1/files/${id}/out/order.txt`, 404, TOTAL);
       },
     };
   }
 
   async cleanUp(): Promise<void> {
     const left: string[] = [];
-    for (const path of this.made.toReversed()) {
-      const status = await this.send(`DELETE ${path}`).then(
+    for (const path of this.#made.toReversed()) {
+      const status = await this.#send(`DELETE ${path}`).then(
         (reply) => reply.status,
         () => Infinity,
       );
@@ -121,54 +121,50 @@ class SmokeCheck {
     if (left.length > 0) throw new Error(`Could not delete ${left.join(', ')}.`);
   }
 
-  private async upload(path: string): Promise<void> {
-    const { url } = JSON.parse(await this.expect('POST /v1/uploads', { path })) as { url: string };
-    this.made.push(`/v1/files/${path}`);
+  async #upload(path: string): Promise<void> {
+    const { url } = JSON.parse(await this.#expect('POST /v1/uploads', { path })) as { url: string };
+    this.#made.push(`/v1/files/${path}`);
     const signal = AbortSignal.timeout(REQUEST_MILLISECONDS);
     const { status } = await fetch(url, { method: 'PUT', body: DOCUMENT, signal });
     if (status >= 300) throw new Error(`The upload URL answered ${status}.`);
-    await this.expect(`GET /v1/files/${path}`, undefined, DOCUMENT);
+    await this.#expect(`GET /v1/files/${path}`, undefined, DOCUMENT);
   }
 
-  private async issueToken(): Promise<void> {
-    const answer = await this.expect('POST /v1/tokens', { name: this.id, permission: 'none' });
+  async #issueToken(): Promise<void> {
+    const answer = await this.#expect('POST /v1/tokens', { name: this.#id, permission: 'none' });
     const { id, token } = JSON.parse(answer) as { id: string; token: string };
-    this.made.push(`/v1/tokens/${id}`);
-    const isOpen = (await this.send('GET /v1/caller', undefined, '')).status === 200;
-    if (isOpen && this.options.url.startsWith('https:')) throw new Error('No token is asked for.');
-    const { status } = await this.send('GET /v1/files', undefined, token);
+    this.#made.push(`/v1/tokens/${id}`);
+    const isOpen = (await this.#send('GET /v1/caller', undefined, '')).status === 200;
+    if (isOpen && this.#options.url.startsWith('https:')) throw new Error('No token is asked for.');
+    const { status } = await this.#send('GET /v1/files', undefined, token);
     if (!isOpen && status !== 403) throw new Error(`A token that may not read got ${status}.`);
   }
 
-  private async putFile(path: string, text: string): Promise<void> {
+  async #putFile(path: string, text: string): Promise<void> {
     const route = `PUT /v1/files/${path}`;
-    const reply = await this.send(route, text);
-    if (reply.status !== 401 && reply.status !== 403) this.made.push(`/v1/files/${path}`);
+    const reply = await this.#send(route, text);
+    if (reply.status !== 401 && reply.status !== 403) this.#made.push(`/v1/files/${path}`);
     verified(route, reply, '');
   }
 
-  private async expect(route: string, body?: object, expected = ''): Promise<string> {
-    return verified(route, await this.send(route, body), expected);
+  async #expect(route: string, body?: object, expected = ''): Promise<string> {
+    return verified(route, await this.#send(route, body), expected);
   }
 
   /** Asks again for as long as the answer is `notYet`. */
-  private async waitFor(route: string, notYet: number, expected: string): Promise<void> {
+  async #waitFor(route: string, notYet: number, expected: string): Promise<void> {
     const deadline = Date.now() + WAIT_MILLISECONDS;
-    let reply = await this.send(route);
+    let reply = await this.#send(route);
     while (reply.status === notYet && Date.now() < deadline) {
       await sleep(POLL_MILLISECONDS);
-      reply = await this.send(route);
+      reply = await this.#send(route);
     }
     verified(route, reply, expected);
   }
 
-  private async send(
-    route: string,
-    body?: string | object,
-    token = this.options.token,
-  ): Promise<Reply> {
+  async #send(route: string, body?: string | object, token = this.#options.token): Promise<Reply> {
     const [method, path] = route.split(' ');
-    const { url } = this.options;
+    const { url } = this.#options;
     try {
       const response = await fetch(url.replace(/\/+$/, '') + path, {
         method,

@@ -12,30 +12,30 @@ type Ticket = { upload: string } | { answer: string; mediaType: string };
 
 /** Stands in for presigned S3 URLs: an unguessable ticket allows one kind of transfer for a while. */
 export class LocalTransfers implements Transfers {
-  private readonly internal: FileStore;
-  private readonly tickets = new Map<string, Ticket>();
+  readonly #internal: FileStore;
+  readonly #tickets = new Map<string, Ticket>();
 
   constructor(internal: FileStore) {
-    this.internal = internal;
+    this.#internal = internal;
   }
 
   /** Tickets end with the process, so the answers of an earlier one cannot be fetched any more. */
   async discardOldAnswers(): Promise<void> {
     for (;;) {
-      const { files } = await this.internal.list(ANSWERS_PREFIX);
+      const { files } = await this.#internal.list(ANSWERS_PREFIX);
       if (files.length === 0) return;
-      for (const { path } of files) await this.internal.delete(path);
+      for (const { path } of files) await this.#internal.delete(path);
     }
   }
 
   uploadUrl(path: string, origin: string): Promise<string> {
-    return Promise.resolve(this.issue({ upload: path }, origin));
+    return Promise.resolve(this.#issue({ upload: path }, origin));
   }
 
   async answerUrl(body: Uint8Array, mediaType: string, origin: string): Promise<string> {
     const answer = ANSWERS_PREFIX + randomUUID();
-    await this.internal.write(answer, body);
-    return this.issue({ answer, mediaType }, origin);
+    await this.#internal.write(answer, body);
+    return this.#issue({ answer, mediaType }, origin);
   }
 
   routes(): Route<FileServices>[] {
@@ -47,7 +47,7 @@ export class LocalTransfers implements Transfers {
         summary: 'Takes an upload',
         permission: 'open',
         handle: (request, services) => {
-          const ticket = this.tickets.get(request.segments.ticket);
+          const ticket = this.#tickets.get(request.segments.ticket);
           if (!ticket || !('upload' in ticket)) throw expired();
           return store(ticket.upload, request, services);
         },
@@ -58,9 +58,9 @@ export class LocalTransfers implements Transfers {
         summary: 'Gives a large answer',
         permission: 'open',
         handle: async (request) => {
-          const ticket = this.tickets.get(request.segments.ticket);
+          const ticket = this.#tickets.get(request.segments.ticket);
           if (!ticket || !('answer' in ticket)) throw expired();
-          const file = await this.internal.read(ticket.answer);
+          const file = await this.#internal.read(ticket.answer);
           if (!file) throw expired();
           return { body: file.bytes, mediaType: ticket.mediaType, anySize: true };
         },
@@ -68,13 +68,13 @@ export class LocalTransfers implements Transfers {
     ];
   }
 
-  private issue(ticket: Ticket, origin: string): string {
+  #issue(ticket: Ticket, origin: string): string {
     const id = randomSecret();
-    this.tickets.set(id, ticket);
+    this.#tickets.set(id, ticket);
     setTimeout(() => {
-      this.tickets.delete(id);
+      this.#tickets.delete(id);
       // What a failure leaves behind is discarded at the next start.
-      if ('answer' in ticket) this.internal.delete(ticket.answer).catch(() => undefined);
+      if ('answer' in ticket) this.#internal.delete(ticket.answer).catch(() => undefined);
     }, TRANSFER_SECONDS * 1000).unref();
     return `${origin}/v1/transfers/${id}`;
   }

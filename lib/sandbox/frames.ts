@@ -50,27 +50,27 @@ export function encodeFrame(message: object): Uint8Array[] {
  * so the blocking side can read a large document straight into its final place.
  */
 export class FrameDecoder {
-  private readonly steps = decodeFrames((message) => this.messages.push(message));
-  private target = this.steps.next().value;
-  private filled = 0;
+  readonly #steps = decodeFrames((message) => this.messages.push(message));
+  #target = this.#steps.next().value;
+  #filled = 0;
   /** Complete messages, oldest first. */
   readonly messages: unknown[] = [];
 
   get space(): Buffer {
-    return this.target.subarray(this.filled);
+    return this.#target.subarray(this.#filled);
   }
 
   advance(byteCount: number): void {
-    this.filled += byteCount;
-    while (this.filled === this.target.length) {
-      this.target = this.steps.next().value;
-      this.filled = 0;
+    this.#filled += byteCount;
+    while (this.#filled === this.#target.length) {
+      this.#target = this.#steps.next().value;
+      this.#filled = 0;
     }
   }
 
   push(chunk: Buffer): void {
     for (let offset = 0; offset < chunk.length;) {
-      const copied = chunk.copy(this.target, this.filled, offset);
+      const copied = chunk.copy(this.#target, this.#filled, offset);
       offset += copied;
       this.advance(copied);
     }

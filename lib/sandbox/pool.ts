@@ -9,66 +9,66 @@ const IDLE_MILLISECONDS = 60_000;
 
 /** Starts workers as they are needed, keeps them warm, and queues callers when all are busy. */
 export class WorkerPool {
-  private readonly settings: Settings;
-  private readonly background: boolean;
-  private readonly all = new Set<WorkerProcess>();
+  readonly #settings: Settings;
+  readonly #background: boolean;
+  readonly #all = new Set<WorkerProcess>();
   /** A stack, so that the worker with the warmest caches is used first. */
-  private readonly idle: { worker: WorkerProcess; since: number }[] = [];
-  private readonly queue = new Set<() => void>();
-  private readonly trimmer = setInterval(() => this.trim(), IDLE_MILLISECONDS).unref();
-  private early?: Promise<WorkerProcess>;
-  private busy = 0;
-  private closed = false;
+  readonly #idle: { worker: WorkerProcess; since: number }[] = [];
+  readonly #queue = new Set<() => void>();
+  readonly #trimmer = setInterval(() => this.#trim(), IDLE_MILLISECONDS).unref();
+  #early?: Promise<WorkerProcess>;
+  #busy = 0;
+  #closed = false;
 
   constructor(settings: Settings, background: boolean) {
-    this.settings = settings;
-    this.background = background;
+    this.#settings = settings;
+    this.#background = background;
   }
 
   /** Starts a worker that the first `acquire` takes, so that it loads while its host does. */
   startEarly(): void {
-    this.early = this.start();
+    this.#early = this.#start();
     // Whoever takes it learns of a failure.
-    this.early.catch(() => undefined);
+    this.#early.catch(() => undefined);
   }
 
   /** The worker must be given back with `release`, also if it has ended. */
   async acquire(signal?: AbortSignal): Promise<WorkerProcess> {
-    if (this.busy < this.settings.workers) this.busy++;
-    else await this.waitForTurn(signal);
+    if (this.#busy < this.#settings.workers) this.#busy++;
+    else await this.#waitForTurn(signal);
     try {
-      for (let next = this.idle.pop(); next; next = this.idle.pop()) {
+      for (let next = this.#idle.pop(); next; next = this.#idle.pop()) {
         if (next.worker.isAlive) return next.worker;
       }
-      const starting = this.early ?? this.start();
-      this.early = undefined;
+      const starting = this.#early ?? this.#start();
+      this.#early = undefined;
       return await starting;
     } catch (error) {
-      this.passTurn();
+      this.#passTurn();
       throw error;
     }
   }
 
   release(worker: WorkerProcess): void {
-    if (worker.isAlive) this.idle.push({ worker, since: Date.now() });
-    this.passTurn();
+    if (worker.isAlive) this.#idle.push({ worker, since: Date.now() });
+    this.#passTurn();
   }
 
   async close(): Promise<void> {
-    this.closed = true;
-    clearInterval(this.trimmer);
-    for (const worker of this.all) worker.end(stopping());
-    await Promise.all([...this.all].map((worker) => worker.exited));
+    this.#closed = true;
+    clearInterval(this.#trimmer);
+    for (const worker of this.#all) worker.end(stopping());
+    await Promise.all([...this.#all].map((worker) => worker.exited));
   }
 
-  private async start(): Promise<WorkerProcess> {
+  async #start(): Promise<WorkerProcess> {
     const folder = await workerCodeFolder();
-    if (this.closed) throw stopping();
+    if (this.#closed) throw stopping();
     try {
-      const worker = new WorkerProcess(folder, this.settings);
-      if (this.background) worker.lowerPriority();
-      this.all.add(worker);
-      void worker.exited.then(() => this.all.delete(worker));
+      const worker = new WorkerProcess(folder, this.#settings);
+      if (this.#background) worker.lowerPriority();
+      this.#all.add(worker);
+      void worker.exited.then(() => this.#all.delete(worker));
       await worker.receive();
       return worker;
     } catch (error) {
@@ -76,9 +76,10 @@ export class WorkerPool {
     }
   }
 
-  private waitForTurn(signal?: AbortSignal): Promise<void> {
-    const { settings, queue, background } = this;
-    if (!background && queue.size >= settings.queueLength) {
+  #waitForTurn(signal?: AbortSignal): Promise<void> {
+    const settings = this.#settings;
+    const queue = this.#queue;
+    if (!this.#background && queue.size >= settings.queueLength) {
       throw busy(`the queue is at ${describeLimit(settings, 'queueLength')}`);
     }
     return new Promise((resolve, reject) => {
@@ -99,21 +100,23 @@ export class WorkerPool {
         leave();
         reject(busy(`none came free within ${describeLimit(settings, 'requestSeconds')}`));
       }
-      const timer = background ? undefined : setTimeout(giveUp, settings.requestSeconds * 1000);
+      const timer = this.#background
+        ? undefined
+        : setTimeout(giveUp, settings.requestSeconds * 1000);
       signal?.addEventListener('abort', abort);
       queue.add(admit);
     });
   }
 
-  private passTurn(): void {
-    const [next] = this.queue;
+  #passTurn(): void {
+    const [next] = this.#queue;
     if (next) next();
-    else this.busy--;
+    else this.#busy--;
   }
 
-  private trim(): void {
-    while (this.idle.length > 1 && Date.now() - this.idle[0].since > IDLE_MILLISECONDS) {
-      this.idle.shift()?.worker.end();
+  #trim(): void {
+    while (this.#idle.length > 1 && Date.now() - this.#idle[0].since > IDLE_MILLISECONDS) {
+      this.#idle.shift()?.worker.end();
     }
   }
 }

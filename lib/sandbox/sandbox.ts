@@ -36,27 +36,27 @@ export interface SandboxOptions {
 
 /** Runs queries in pooled worker processes, under hard limits, and answers their host calls. */
 export class Sandbox implements Evaluator {
-  private readonly options: SandboxOptions;
-  private readonly pool: WorkerPool;
-  private readonly updates: StoredUpdates;
-  private started?: Promise<void>;
+  readonly #options: SandboxOptions;
+  readonly #pool: WorkerPool;
+  readonly #updates: StoredUpdates;
+  #started?: Promise<void>;
 
   constructor(options: SandboxOptions) {
-    this.options = options;
-    this.pool = options.pool ?? new WorkerPool(options.settings, options.background ?? false);
-    this.updates = new StoredUpdates(options.services, options.log);
+    this.#options = options;
+    this.#pool = options.pool ?? new WorkerPool(options.settings, options.background ?? false);
+    this.#updates = new StoredUpdates(options.services, options.log);
   }
 
   /** Starts the first worker, and resolves once it has evaluated a query. */
   ready(): Promise<void> {
-    this.started ??= this.run({ kind: 'evaluate', evaluation: this.ownEvaluation('1') }).then(
+    this.#started ??= this.run({ kind: 'evaluate', evaluation: this.#ownEvaluation('1') }).then(
       () => undefined,
       (error: unknown) => {
-        this.started = undefined;
+        this.#started = undefined;
         throw error;
       },
     );
-    return this.started;
+    return this.#started;
   }
 
   async evaluate(
@@ -85,7 +85,7 @@ export class Sandbox implements Evaluator {
 
   /** Rejects with line and column unless `bytes` are well-formed XML within the limits. */
   async checkXml(path: string, bytes: Uint8Array): Promise<void> {
-    const evaluation = this.ownEvaluation('');
+    const evaluation = this.#ownEvaluation('');
     // Whether a file may be stored does not depend on how much memory and time queries get.
     const megabytes = Math.ceil(bytes.length / MEGABYTE);
     evaluation.memoryMegabytes = Math.max(evaluation.memoryMegabytes, PARSING_FACTOR * megabytes);
@@ -96,20 +96,20 @@ export class Sandbox implements Evaluator {
   /** Aborting `signal` ends the query at once, and rejects with the signal's reason. */
   async run(task: Task, signal?: AbortSignal, aroundWrite?: AroundWrite): Promise<TaskResult> {
     if (task.kind !== 'evaluate' || task.updating === false)
-      return (await this.attempt(task, signal)).result;
+      return (await this.#attempt(task, signal)).result;
     const runQuery = (evaluation: Evaluation): Promise<Attempt> =>
-      this.attempt({ ...task, evaluation }, signal);
-    return this.updates.run(task.evaluation, runQuery, signal, aroundWrite);
+      this.#attempt({ ...task, evaluation }, signal);
+    return this.#updates.run(task.evaluation, runQuery, signal, aroundWrite);
   }
 
   close(): Promise<void> {
-    return this.pool.close();
+    return this.#pool.close();
   }
 
-  private async attempt(task: Task, signal?: AbortSignal): Promise<Attempt> {
+  async #attempt(task: Task, signal?: AbortSignal): Promise<Attempt> {
     signal?.throwIfAborted();
     const { evaluation } = task;
-    const worker = await this.pool.acquire(signal);
+    const worker = await this.#pool.acquire(signal);
     const abort = (): void => worker.end(signal?.reason);
     const timer = setTimeout(
       () => worker.end(timeExceeded(evaluation)),
@@ -118,24 +118,21 @@ export class Sandbox implements Evaluator {
     signal?.addEventListener('abort', abort);
     try {
       signal?.throwIfAborted();
-      const outcome = await this.converse(worker, task);
+      const outcome = await this.#converse(worker, task);
       if (outcome.spent || 'fault' in outcome) worker.end();
       if ('result' in outcome) return outcome;
-      throw 'problem' in outcome ? new Problem(outcome.problem) : this.crashed(outcome.fault);
+      throw 'problem' in outcome ? new Problem(outcome.problem) : this.#crashed(outcome.fault);
     } catch (error) {
       if (!(error instanceof WorkerEnded)) throw error;
-      throw error.outOfMemory ? memoryExceeded(evaluation) : this.crashed(error.message);
+      throw error.outOfMemory ? memoryExceeded(evaluation) : this.#crashed(error.message);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);
-      this.pool.release(worker);
+      this.#pool.release(worker);
     }
   }
 
-  private async converse(
-    worker: WorkerProcess,
-    task: Task,
-  ): Promise<Outcome & { hadEffect: boolean }> {
+  async #converse(worker: WorkerProcess, task: Task): Promise<Outcome & { hadEffect: boolean }> {
     let hadEffect = false;
     let call: AbortController | undefined;
     worker.send(task);
@@ -146,20 +143,20 @@ export class Sandbox implements Evaluator {
         hadEffect ||= hasEffect(message);
         call ??= new AbortController();
         // Not awaited, so that a deadline or a stop is noticed while the call is under way.
-        void this.reply(worker, message, task.evaluation, call.signal);
+        void this.#reply(worker, message, task.evaluation, call.signal);
       }
     } finally {
       call?.abort(QUERY_ENDED);
     }
   }
 
-  private async reply(
+  async #reply(
     worker: WorkerProcess,
     call: HostCall,
     evaluation: Evaluation,
     signal: AbortSignal,
   ): Promise<void> {
-    const { settings, services, log } = this.options;
+    const { settings, services, log } = this.#options;
     try {
       const output = await answerCall(call, { ...services, evaluation, settings, log, signal });
       if (!signal.aborted) worker.send({ output: output ?? null });
@@ -172,18 +169,18 @@ export class Sandbox implements Evaluator {
     }
   }
 
-  private crashed(fault: string): Problem {
-    this.options.log.error('A query crashed its worker', { fault });
+  #crashed(fault: string): Problem {
+    this.#options.log.error('A query crashed its worker', { fault });
     const detail = 'The query crashed its worker. The cause is in the log of the server.';
     return new Problem({
-      status: this.options.background ? 503 : 422,
+      status: this.#options.background ? 503 : 422,
       code: 'xqless:crash',
       detail,
     });
   }
 
-  private ownEvaluation(query: string): Evaluation {
-    const { requestSeconds, memoryMegabytes } = this.options.settings;
+  #ownEvaluation(query: string): Evaluation {
+    const { requestSeconds, memoryMegabytes } = this.#options.settings;
     return {
       source: { query },
       bindings: {},

@@ -26,11 +26,11 @@ export class WorkerEnded extends Error {
 
 /** A child process with no environment, which can read its own code and no other file. */
 export class WorkerProcess {
-  private readonly child: ChildProcess;
-  private readonly pipe: Socket;
-  private readonly decoder = new FrameDecoder();
-  private waiting?: { resolve(message: WorkerMessage): void; reject(error: unknown): void };
-  private endReason?: unknown;
+  readonly #child: ChildProcess;
+  readonly #pipe: Socket;
+  readonly #decoder = new FrameDecoder();
+  #waiting?: { resolve(message: WorkerMessage): void; reject(error: unknown): void };
+  #endReason?: unknown;
   readonly exited: Promise<void>;
 
   constructor(codeFolder: string, settings: Settings) {
@@ -42,24 +42,24 @@ export class WorkerProcess {
       '--no-warnings',
     ];
     const entry = join(codeFolder, 'supervisor.mjs');
-    this.child = spawn(process.execPath, [...flags, entry, JSON.stringify(settings)], {
+    this.#child = spawn(process.execPath, [...flags, entry, JSON.stringify(settings)], {
       cwd: codeFolder,
       env: { TZ: 'UTC' },
       stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
       windowsHide: true,
     });
-    this.pipe = this.child.stdio[3] as Socket;
-    this.pipe.on('data', (chunk: Buffer) => this.onData(chunk));
+    this.#pipe = this.#child.stdio[3] as Socket;
+    this.#pipe.on('data', (chunk: Buffer) => this.#onData(chunk));
     // A broken pipe is followed by "close", which knows the cause.
-    this.pipe.on('error', () => undefined);
+    this.#pipe.on('error', () => undefined);
 
     let errorOutput = '';
-    this.child.stderr?.on('data', (chunk: Buffer) => {
+    this.#child.stderr?.on('data', (chunk: Buffer) => {
       if (errorOutput.length < 4000) errorOutput += chunk.toString();
     });
-    this.child.on('error', (error) => this.end(error));
+    this.#child.on('error', (error) => this.end(error));
     this.exited = new Promise((resolve) => {
-      this.child.on('close', (code, signal) => {
+      this.#child.on('close', (code, signal) => {
         this.end(new WorkerEnded(signal ?? `status ${code}`, errorOutput));
         resolve();
       });
@@ -67,51 +67,51 @@ export class WorkerProcess {
   }
 
   get isAlive(): boolean {
-    return this.endReason === undefined;
+    return this.#endReason === undefined;
   }
 
   /** Threads inherit the priority, so this must come before the worker is ready. */
   lowerPriority(): void {
     try {
-      if (this.child.pid) setPriority(this.child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+      if (this.#child.pid) setPriority(this.#child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
     } catch {
       // The host already runs at a lower priority.
     }
   }
 
   send(message: Task | HostReply): void {
-    for (const part of encodeFrame(message)) this.pipe.write(part);
+    for (const part of encodeFrame(message)) this.#pipe.write(part);
   }
 
   /** Rejects with the reason for the worker's end, if that comes first. */
   receive(): Promise<WorkerMessage> {
     return new Promise((resolve, reject) => {
-      this.waiting = { resolve, reject };
-      this.deliver();
+      this.#waiting = { resolve, reject };
+      this.#deliver();
     });
   }
 
   end(reason: unknown = new Error('The worker was retired.')): void {
-    this.endReason ??= reason;
-    this.child.kill('SIGKILL');
-    this.deliver();
+    this.#endReason ??= reason;
+    this.#child.kill('SIGKILL');
+    this.#deliver();
   }
 
-  private onData(chunk: Buffer): void {
+  #onData(chunk: Buffer): void {
     try {
-      this.decoder.push(chunk);
-      this.deliver();
+      this.#decoder.push(chunk);
+      this.#deliver();
     } catch (error) {
       this.end(error);
     }
   }
 
-  private deliver(): void {
-    const { waiting } = this;
+  #deliver(): void {
+    const waiting = this.#waiting;
     if (!waiting) return;
-    if (!this.isAlive) waiting.reject(this.endReason);
-    else if (this.decoder.messages.length === 0) return;
-    else waiting.resolve(this.decoder.messages.shift() as WorkerMessage);
-    this.waiting = undefined;
+    if (!this.isAlive) waiting.reject(this.#endReason);
+    else if (this.#decoder.messages.length === 0) return;
+    else waiting.resolve(this.#decoder.messages.shift() as WorkerMessage);
+    this.#waiting = undefined;
   }
 }

@@ -25,14 +25,14 @@ const readFile = promisify(fs.readFile);
  * without yielding, which makes it safe within the one process that owns the folder.
  */
 export class FolderStore implements FileStore {
-  private readonly root: string;
-  private readonly walker: FolderWalker;
-  private lastWriteMicroseconds = 0;
+  readonly #root: string;
+  readonly #walker: FolderWalker;
+  #lastWriteMicroseconds = 0;
 
   constructor(folder: string) {
     fs.mkdirSync(folder, { recursive: true });
-    this.root = join(fs.realpathSync.native(folder), sep);
-    this.walker = new FolderWalker(this.root);
+    this.#root = join(fs.realpathSync.native(folder), sep);
+    this.#walker = new FolderWalker(this.#root);
   }
 
   stat(path: string): Promise<FileInfo | undefined> {
@@ -42,7 +42,7 @@ export class FolderStore implements FileStore {
   read(path: string, maxBytes = Infinity): Promise<StoredFile | undefined> {
     return guarded(path, async () => {
       if (!this.info(path)) return undefined;
-      const descriptor = fs.openSync(this.root + path, 'r');
+      const descriptor = fs.openSync(this.#root + path, 'r');
       try {
         const info = describe(path, fs.fstatSync(descriptor, { bigint: true }));
         if (info.size > maxBytes) throw fileTooLarge(path, info.size, maxBytes);
@@ -60,16 +60,16 @@ export class FolderStore implements FileStore {
     condition: WriteCondition = {},
   ): Promise<{ etag: string; created: boolean }> {
     return guarded(path, async () => {
-      const target = this.root + checkPath(path);
+      const target = this.#root + checkPath(path);
       const folder = dirname(target);
-      this.checkInside(path, folder);
+      this.#checkInside(path, folder);
       const firstNewFolder = fs.mkdirSync(folder, { recursive: true });
       // No path has a "%", so listings never show a draft. It exists before the first wait,
       // so that a concurrent delete cannot prune the folder.
       const draft = join(folder, `.%${randomUUID()}`);
       fs.closeSync(fs.openSync(draft, 'wx'));
       try {
-        const { etag } = describe(path, await this.fill(draft, bytes));
+        const { etag } = describe(path, await this.#fill(draft, bytes));
         const previous = this.info(path);
         if (!holds(condition, previous?.etag)) throw preconditionFailed(path, condition);
         if (previous) fs.chmodSync(draft, fs.statSync(target).mode);
@@ -78,7 +78,7 @@ export class FolderStore implements FileStore {
         return { etag, created: !previous };
       } catch (error) {
         await rm(draft, { force: true });
-        this.prune(folder);
+        this.#prune(folder);
         throw error;
       }
     });
@@ -89,8 +89,8 @@ export class FolderStore implements FileStore {
       const current = this.info(path);
       if (!holds(condition, current?.etag)) throw preconditionFailed(path, condition);
       if (!current) return;
-      fs.unlinkSync(this.root + path);
-      const survivor = this.prune(dirname(this.root + path));
+      fs.unlinkSync(this.#root + path);
+      const survivor = this.#prune(dirname(this.#root + path));
       await syncFolders(survivor, survivor);
     });
   }
@@ -102,7 +102,7 @@ export class FolderStore implements FileStore {
   /** `list`, for callers that cannot wait. */
   page(prefix: string, cursor?: string): FilePage {
     const files: FileInfo[] = [];
-    for (const path of this.walker.paths(prefix, cursor ? pathOfCursor(cursor) : '')) {
+    for (const path of this.#walker.paths(prefix, cursor ? pathOfCursor(cursor) : '')) {
       const info = this.info(path);
       if (!info) continue;
       if (files.length === PAGE_SIZE) {
@@ -116,32 +116,32 @@ export class FolderStore implements FileStore {
   /** A link that leads out of the folder counts as missing. */
   info(path: string): FileInfo | undefined {
     try {
-      const location = this.root + checkPath(path);
+      const location = this.#root + checkPath(path);
       const stats = fs.statSync(location, { bigint: true, throwIfNoEntry: false });
-      return stats?.isFile() && this.contains(location) ? describe(path, stats) : undefined;
+      return stats?.isFile() && this.#contains(location) ? describe(path, stats) : undefined;
     } catch (error) {
       if (isMissing(error)) return undefined;
       throw error;
     }
   }
 
-  private contains(location: string): boolean {
-    return (fs.realpathSync.native(location) + sep).startsWith(this.root);
+  #contains(location: string): boolean {
+    return (fs.realpathSync.native(location) + sep).startsWith(this.#root);
   }
 
-  private checkInside(path: string, folder: string): void {
+  #checkInside(path: string, folder: string): void {
     let existing = folder;
     while (!fs.existsSync(existing)) existing = dirname(existing);
-    if (!this.contains(existing)) throw badRequest(`${path} leads out of the file tree.`);
+    if (!this.#contains(existing)) throw badRequest(`${path} leads out of the file tree.`);
   }
 
-  private async fill(draft: string, bytes: Uint8Array): Promise<fs.BigIntStats> {
+  async #fill(draft: string, bytes: Uint8Array): Promise<fs.BigIntStats> {
     const file = await open(draft, 'r+');
     try {
       await file.writeFile(bytes);
       // The kernel's file times are coarse and inodes are reused, so two versions could share an ETag.
-      this.lastWriteMicroseconds = Math.max(Date.now() * 1000, this.lastWriteMicroseconds + 2);
-      await file.utimes(new Date(), this.lastWriteMicroseconds / 1e6);
+      this.#lastWriteMicroseconds = Math.max(Date.now() * 1000, this.#lastWriteMicroseconds + 2);
+      await file.utimes(new Date(), this.#lastWriteMicroseconds / 1e6);
       await file.sync();
       return await file.stat({ bigint: true });
     } finally {
@@ -150,9 +150,9 @@ export class FolderStore implements FileStore {
   }
 
   /** Removes empty folders, which S3 does not have, and returns the first one that stays. */
-  private prune(folder: string): string {
+  #prune(folder: string): string {
     try {
-      for (; folder.length > this.root.length; folder = dirname(folder)) fs.rmdirSync(folder);
+      for (; folder.length > this.#root.length; folder = dirname(folder)) fs.rmdirSync(folder);
     } catch {
       // Not empty.
     }

@@ -45,7 +45,7 @@ export class S3Store implements FileStore {
 
   async stat(path: string): Promise<FileInfo | undefined> {
     try {
-      const head = await this.client.send(new HeadObjectCommand(this.object(path)));
+      const head = await this.client.send(new HeadObjectCommand(this.#object(path)));
       return describe(path, head.ContentLength, head);
     } catch (error) {
       if (isMissingKey(error)) return undefined;
@@ -57,7 +57,7 @@ export class S3Store implements FileStore {
     for (let attempt = 1; ; attempt++) {
       let answered = false;
       try {
-        const object = await this.client.send(new GetObjectCommand(this.object(path)));
+        const object = await this.client.send(new GetObjectCommand(this.#object(path)));
         answered = true;
         const info = describe(path, object.ContentLength, object);
         const body = object.Body as Readable;
@@ -77,12 +77,12 @@ export class S3Store implements FileStore {
     bytes: Uint8Array,
     condition: WriteCondition = {},
   ): Promise<{ etag: string; created: boolean }> {
-    const { ifMatch, ifNoneMatch } = await this.expressible(path, condition);
+    const { ifMatch, ifNoneMatch } = await this.#expressible(path, condition);
     const created = ifNoneMatch ? true : ifMatch ? false : !(await this.stat(path));
-    const { ETag } = await this.change(path, condition, () =>
+    const { ETag } = await this.#change(path, condition, () =>
       this.client.send(
         new PutObjectCommand({
-          ...this.object(path),
+          ...this.#object(path),
           Body: bytes,
           IfMatch: ifMatch && `"${ifMatch}"`,
           IfNoneMatch: ifNoneMatch,
@@ -93,11 +93,11 @@ export class S3Store implements FileStore {
   }
 
   async delete(path: string, condition: WriteCondition = {}): Promise<void> {
-    const { ifMatch, ifNoneMatch } = await this.pin(path, condition);
+    const { ifMatch, ifNoneMatch } = await this.#pin(path, condition);
     if (ifNoneMatch) return;
-    await this.change(path, condition, () =>
+    await this.#change(path, condition, () =>
       this.client.send(
-        new DeleteObjectCommand({ ...this.object(path), IfMatch: ifMatch && `"${ifMatch}"` }),
+        new DeleteObjectCommand({ ...this.#object(path), IfMatch: ifMatch && `"${ifMatch}"` }),
       ),
     );
   }
@@ -121,30 +121,26 @@ export class S3Store implements FileStore {
     }
   }
 
-  private object(path: string): { Bucket: string; Key: string } {
+  #object(path: string): { Bucket: string; Key: string } {
     return { Bucket: this.bucket, Key: checkPath(path) };
   }
 
   /** A PUT takes only `If-Match: etag` or `If-None-Match: *`. */
-  private async expressible(path: string, condition: WriteCondition): Promise<WriteCondition> {
+  async #expressible(path: string, condition: WriteCondition): Promise<WriteCondition> {
     const { ifMatch, ifNoneMatch } = condition;
     const direct = ifMatch === undefined ? ifNoneMatch === '*' : ifMatch !== '*' && !ifNoneMatch;
-    return direct && ifMatch !== '' ? condition : this.pin(path, condition);
+    return direct && ifMatch !== '' ? condition : this.#pin(path, condition);
   }
 
   /** Checks a condition now, and narrows it to the version that was seen. */
-  private async pin(path: string, condition: WriteCondition): Promise<WriteCondition> {
+  async #pin(path: string, condition: WriteCondition): Promise<WriteCondition> {
     if (condition.ifMatch === undefined && condition.ifNoneMatch === undefined) return condition;
     const etag = (await this.stat(path))?.etag;
     if (!holds(condition, etag)) throw preconditionFailed(path, condition);
     return etag === undefined ? { ifNoneMatch: '*' } : { ifMatch: etag };
   }
 
-  private async change<T>(
-    path: string,
-    condition: WriteCondition,
-    send: () => Promise<T>,
-  ): Promise<T> {
+  async #change<T>(path: string, condition: WriteCondition, send: () => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await send();

@@ -10,34 +10,34 @@ const LIFETIME = { expiresIn: TRANSFER_SECONDS };
 
 /** Presigned S3 URLs. A lifecycle rule removes the answers. */
 export class S3Transfers implements Transfers {
-  private readonly files: S3Store;
-  private readonly internal: S3Store;
+  readonly #files: S3Store;
+  readonly #internal: S3Store;
 
   constructor(files: S3Store, internal: S3Store) {
-    this.files = files;
-    this.internal = internal;
+    this.#files = files;
+    this.#internal = internal;
   }
 
   uploadUrl(path: string): Promise<string> {
-    const upload = new PutObjectCommand({ Bucket: this.files.bucket, Key: checkPath(path) });
-    return getSignedUrl(this.files.client, upload, LIFETIME);
+    const upload = new PutObjectCommand({ Bucket: this.#files.bucket, Key: checkPath(path) });
+    return getSignedUrl(this.#files.client, upload, LIFETIME);
   }
 
   async answerUrl(body: Uint8Array, mediaType: string): Promise<string> {
     const path = ANSWERS_PREFIX + randomUUID();
-    await this.internal.write(path, body, { ifNoneMatch: '*' });
-    return downloadUrl(this.internal, path, mediaType);
+    await this.#internal.write(path, body, { ifNoneMatch: '*' });
+    return downloadUrl(this.#internal, path, mediaType);
   }
 
   async origins(): Promise<string[]> {
-    const urls = [this.files, this.internal].map((store) =>
+    const urls = [this.#files, this.#internal].map((store) =>
       downloadUrl(store, 'any', 'text/plain'),
     );
     return (await Promise.all(urls)).map((url) => new URL(url).origin);
   }
 
   fileUrl(path: string, mediaType: string): Promise<string> {
-    return downloadUrl(this.files, path, mediaType);
+    return downloadUrl(this.#files, path, mediaType);
   }
 }
 

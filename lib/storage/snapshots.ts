@@ -8,48 +8,48 @@ const LIFETIME_MILLISECONDS = 30 * 86_400_000;
 
 /** Parsed documents in the internal store. They only save time, so no failure here fails a query. */
 export class Snapshots {
-  private readonly store: FileStore;
-  private readonly log: Log;
+  readonly #store: FileStore;
+  readonly #log: Log;
 
   constructor(store: FileStore, log: Log) {
-    this.store = store;
-    this.log = log;
+    this.#store = store;
+    this.#log = log;
   }
 
   read(path: string, etag: string, format: number): Promise<Uint8Array | undefined> {
-    return this.attempt(async () => (await this.store.read(keyOf(path, etag, format)))?.bytes);
+    return this.#attempt(async () => (await this.#store.read(keyOf(path, etag, format)))?.bytes);
   }
 
   /** Replaces the snapshots of the document's other versions. */
   write(path: string, etag: string, format: number, bytes: Uint8Array): Promise<void> {
-    return this.attempt(async () => {
+    return this.#attempt(async () => {
       const key = keyOf(path, etag, format);
-      await this.store.write(key, bytes);
-      const { files } = await this.store.list(folderOf(path));
-      for (const old of files) if (old.path !== key) await this.store.delete(old.path);
+      await this.#store.write(key, bytes);
+      const { files } = await this.#store.list(folderOf(path));
+      for (const old of files) if (old.path !== key) await this.#store.delete(old.path);
     });
   }
 
   /** Frees those of documents that have been deleted, where no lifecycle rule does. */
   removeOld(): Promise<void> {
-    return this.attempt(async () => {
+    return this.#attempt(async () => {
       let cursor: string | undefined;
       do {
-        const page = await this.store.list(PREFIX, cursor);
+        const page = await this.#store.list(PREFIX, cursor);
         for (const { path, modified } of page.files) {
           if (Date.now() - modified.getTime() > LIFETIME_MILLISECONDS)
-            await this.store.delete(path);
+            await this.#store.delete(path);
         }
         cursor = page.cursor;
       } while (cursor);
     });
   }
 
-  private async attempt<T>(action: () => Promise<T>): Promise<T | undefined> {
+  async #attempt<T>(action: () => Promise<T>): Promise<T | undefined> {
     try {
       return await action();
     } catch (error) {
-      this.log.warn('Snapshots are unavailable', { error });
+      this.#log.warn('Snapshots are unavailable', { error });
       return undefined;
     }
   }

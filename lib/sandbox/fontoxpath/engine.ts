@@ -49,24 +49,24 @@ interface RunOptions {
 
 /** fontoxpath over xmldom, with the gaps that it has in a browser. */
 export class FontoxpathEngine implements Engine {
-  private readonly settings: Settings;
-  private readonly sources: Sources;
-  private readonly documents: FileCache<Document>;
-  private readonly plain = this.newLibrary();
-  private readonly withImports = new BoundedCache<Fontoxpath>(COPIES);
-  private readonly encoding = syntax.parseTree(this.plain, ENCODING_TEMPLATE, false);
+  readonly #settings: Settings;
+  readonly #sources: Sources;
+  readonly #documents: FileCache<Document>;
+  readonly #plain = this.#newLibrary();
+  readonly #withImports = new BoundedCache<Fontoxpath>(COPIES);
+  readonly #encoding = syntax.parseTree(this.#plain, ENCODING_TEMPLATE, false);
   /** Of the query that is running. */
-  private current = {
+  #current = {
     base: '',
     documents: new Map<string, Document>(),
     refusal: undefined as unknown,
   };
 
   constructor(settings: Settings) {
-    this.settings = settings;
-    this.sources = new Sources(settings);
-    this.documents = new FileCache(settings.cacheMegabytes, {
-      parse: (bytes, path) => parseDocument(this.decode(bytes, path), path),
+    this.#settings = settings;
+    this.#sources = new Sources(settings);
+    this.#documents = new FileCache(settings.cacheMegabytes, {
+      parse: (bytes, path) => parseDocument(this.#decode(bytes, path), path),
       weigh: (document, fileBytes) =>
         2 * fileBytes + document.getElementsByTagName('*').length * BYTES_PER_ELEMENT,
     });
@@ -76,12 +76,14 @@ export class FontoxpathEngine implements Engine {
     if (updating) throw badRequest('The engine fontoxpath cannot store updates. Use "native".');
     const { output } = evaluation;
     checkOutput(output);
-    const query = this.load(evaluation);
+    const query = this.#load(evaluation);
     const context =
       document &&
-      parseDocument(this.decode(document.bytes, 'The body', document.charset), 'The body');
-    const template = this.encoding.cloneNode(true) as Element;
-    const items = (this.run(query, evaluation, { template, context }) as Encoded[]).map(toJsonItem);
+      parseDocument(this.#decode(document.bytes, 'The body', document.charset), 'The body');
+    const template = this.#encoding.cloneNode(true) as Element;
+    const items = (this.#run(query, evaluation, { template, context }) as Encoded[]).map(
+      toJsonItem,
+    );
     if (!output) return { items };
     return stage(422, () =>
       serializeResult(fromJsonItems(items), output, {}, evaluation.outputExtension),
@@ -90,12 +92,12 @@ export class FontoxpathEngine implements Engine {
 
   check({ evaluation }: CheckTask): void {
     // fontoxpath analyses a query only on the way to evaluating it.
-    const template = syntax.parseTree(this.plain, 'if (fn:false()) then $part0 else ()', false);
-    this.run(this.load(evaluation), evaluation, { template });
+    const template = syntax.parseTree(this.#plain, 'if (fn:false()) then $part0 else ()', false);
+    this.#run(this.#load(evaluation), evaluation, { template });
   }
 
   parse({ evaluation }: ParseTask): ParsedQuery {
-    const { tree } = this.load(evaluation, false);
+    const { tree } = this.#load(evaluation, false);
     const variables = syntax.externalVariables(tree);
     return {
       plan: new XMLSerializer().serializeToString(tree),
@@ -106,49 +108,45 @@ export class FontoxpathEngine implements Engine {
 
   rows({ evaluation, columns, namespaces }: RowsTask): Cell[][] {
     const parts = Object.entries(columns).map(([name, text]) =>
-      this.guarded(`column ${name}`, () => mainBody(syntax.parseTree(this.plain, text, true))),
+      this.#guarded(`column ${name}`, () => mainBody(syntax.parseTree(this.#plain, text, true))),
     );
     const cells = parts.map((_, index) => `array { fn:data($part${index + 1}) ! fn:string(.) }`);
-    const template = syntax.parseTree(this.plain, `($part0) ! [${cells.join(', ')}]`, false);
+    const template = syntax.parseTree(this.#plain, `($part0) ! [${cells.join(', ')}]`, false);
     const options = { template, parts, namespaces, autodeclare: true };
-    return this.run(this.load(evaluation), evaluation, options) as Cell[][];
+    return this.#run(this.#load(evaluation), evaluation, options) as Cell[][];
   }
 
-  private load(evaluation: Evaluation, withPositions = true): Query {
-    const { text, path } = this.sources.main(evaluation, callHost);
+  #load(evaluation: Evaluation, withPositions = true): Query {
+    const { text, path } = this.#sources.main(evaluation, callHost);
     const base = evaluation.baseUri ?? path ?? '';
-    const library = this.libraryFor(text, base);
-    const tree = this.guarded(path, () => syntax.parseTree(library, text, withPositions));
+    const library = this.#libraryFor(text, base);
+    const tree = this.#guarded(path, () => syntax.parseTree(library, text, withPositions));
     return { library, tree, path, base };
   }
 
-  private libraryFor(text: string, base: string): Fontoxpath {
+  #libraryFor(text: string, base: string): Fontoxpath {
     const modules = new Map<string, Versioned<string>>();
-    this.collectImports(text, base, modules);
-    if (modules.size === 0) return this.plain;
+    this.#collectImports(text, base, modules);
+    if (modules.size === 0) return this.#plain;
 
     const key = JSON.stringify([...modules].map(([name, { etag }]) => [name, etag]));
-    const cached = this.withImports.get(key);
-    const library = cached ?? this.newLibrary();
+    const cached = this.#withImports.get(key);
+    const library = cached ?? this.#newLibrary();
     if (!cached) {
       for (const [name, { value }] of modules) {
-        this.guarded(name, () => library.registerXQueryModule(value, { debug: true }));
+        this.#guarded(name, () => library.registerXQueryModule(value, { debug: true }));
       }
-      this.guarded(undefined, () => library.finalizeModuleRegistration());
-      this.withImports.set(key, library, 1);
+      this.#guarded(undefined, () => library.finalizeModuleRegistration());
+      this.#withImports.set(key, library, 1);
     }
     return library;
   }
 
-  private collectImports(
-    text: string,
-    base: string,
-    modules: Map<string, Versioned<string>>,
-  ): void {
+  #collectImports(text: string, base: string, modules: Map<string, Versioned<string>>): void {
     for (const location of syntax.importLocations(text)) {
       const path = resolvePath(location, base);
       if (modules.has(path)) continue;
-      const module = this.sources.get(path, callHost);
+      const module = this.#sources.get(path, callHost);
       if (!module) {
         throw new Problem({
           status: 400,
@@ -157,26 +155,26 @@ export class FontoxpathEngine implements Engine {
         });
       }
       modules.set(path, module);
-      this.collectImports(module.value, path, modules);
+      this.#collectImports(module.value, path, modules);
     }
   }
 
-  private run(query: Query, evaluation: Evaluation, options: RunOptions): unknown[] {
+  #run(query: Query, evaluation: Evaluation, options: RunOptions): unknown[] {
     const { library, tree, path, base } = query;
     const { template, parts = [], namespaces } = options;
-    this.current = { base, documents: new Map(), refusal: undefined };
+    this.#current = { base, documents: new Map(), refusal: undefined };
     try {
-      return this.guarded(path, () => {
-        const inputs = new InputWriter((reference) => this.storedDocument(resolvePath(reference)));
+      return this.#guarded(path, () => {
+        const inputs = new InputWriter((reference) => this.#storedDocument(resolvePath(reference)));
         const { '': focus = null, ...bindings } = evaluation.bindings;
-        this.bind(tree, bindings, inputs, options.autodeclare ?? evaluation.autodeclare);
+        this.#bind(tree, bindings, inputs, options.autodeclare ?? evaluation.autodeclare);
 
         const [first, second] = inputItems(focus);
         if (second) throw badRequest('The context must be one item.');
         const context = options.context ?? (first && inputs.node(first));
         if (first && !context)
-          this.wrap(tree, this.template(`${inputs.sequence(focus)} ! ($part0)`));
-        this.wrap(tree, template, parts);
+          this.#wrap(tree, this.#template(`${inputs.sequence(focus)} ! ($part0)`));
+        this.#wrap(tree, template, parts);
 
         const { evaluateXPath } = library;
         return evaluateXPath(
@@ -198,12 +196,12 @@ export class FontoxpathEngine implements Engine {
         );
       });
     } finally {
-      this.current = { base: '', documents: new Map(), refusal: undefined };
+      this.#current = { base: '', documents: new Map(), refusal: undefined };
     }
   }
 
   /** Turns each bound external variable into one that is declared with its value. */
-  private bind(
+  #bind(
     tree: Element,
     bindings: Record<string, InputValue>,
     inputs: InputWriter,
@@ -215,24 +213,26 @@ export class FontoxpathEngine implements Engine {
       const declared = declarations.find((declaration) => declaration.name === name);
       if (!declared && !(autodeclare && XML_NAME.test(name))) continue;
       const expression = inputs.sequence(value, declared?.atomicType);
-      const ours = this.template(`declare variable $${declared ? 'a' : name} := ${expression}; ()`);
+      const ours = this.#template(
+        `declare variable $${declared ? 'a' : name} := ${expression}; ()`,
+      );
       if (declared) syntax.giveValue(declared.element, ours);
       else syntax.prependProlog(tree, ours);
     }
   }
 
-  private wrap(tree: Element, template: Element, parts: Element[] = []): void {
+  #wrap(tree: Element, template: Element, parts: Element[] = []): void {
     const body = mainBody(tree);
     const holder = body.parentNode;
     syntax.fillTemplate(template, [body, ...parts]);
     holder?.appendChild(mainBody(template));
   }
 
-  private template(text: string): Element {
-    return syntax.parseTree(this.plain, text, false);
+  #template(text: string): Element {
+    return syntax.parseTree(this.#plain, text, false);
   }
 
-  private newLibrary(): Fontoxpath {
+  #newLibrary(): Fontoxpath {
     const library = loadFontoxpath();
     const name = { namespaceURI: FUNCTIONS, localName: 'doc' };
     library.registerCustomXPathFunction(
@@ -241,10 +241,10 @@ export class FontoxpathEngine implements Engine {
       'node()?',
       (_, uri: string | null) => {
         try {
-          return uri === null ? null : this.storedDocument(resolvePath(uri, this.current.base));
+          return uri === null ? null : this.#storedDocument(resolvePath(uri, this.#current.base));
         } catch (error) {
           // fontoxpath keeps only the text of what a custom function throws.
-          this.current.refusal = error;
+          this.#current.refusal = error;
           throw error;
         }
       },
@@ -252,25 +252,26 @@ export class FontoxpathEngine implements Engine {
     return library;
   }
 
-  private storedDocument(path: string): Document {
-    const document = this.current.documents.get(path) ?? this.documents.get(path, callHost)?.value;
+  #storedDocument(path: string): Document {
+    const document =
+      this.#current.documents.get(path) ?? this.#documents.get(path, callHost)?.value;
     if (!document) throw notFound(`There is no file ${path}.`);
-    this.current.documents.set(path, document);
+    this.#current.documents.set(path, document);
     return document;
   }
 
-  private decode(bytes: Uint8Array, name: string, charset?: string): string {
-    const maxBytes = Math.ceil(this.settings.documentMegabytes * MEGABYTE);
+  #decode(bytes: Uint8Array, name: string, charset?: string): string {
+    const maxBytes = Math.ceil(this.#settings.documentMegabytes * MEGABYTE);
     const origin = { code: 'FODC0002', label: name };
     const plain = isGzip(bytes) ? stage(422, () => gunzip(bytes, maxBytes, origin)) : bytes;
     return decodeText(plain, name, charset === 'utf-8' ? undefined : charset);
   }
 
-  private guarded<T>(module: string | undefined, action: () => T): T {
+  #guarded<T>(module: string | undefined, action: () => T): T {
     try {
       return action();
     } catch (error) {
-      throw toProblem(this.current.refusal ?? error, module);
+      throw toProblem(this.#current.refusal ?? error, module);
     }
   }
 }

@@ -87,17 +87,17 @@ function nodeItem(node: Node): SimpleItem {
 /** Writes expressions for inputs. Users' text stays in `variables`, and is never part of the code. */
 export class InputWriter {
   readonly variables: Record<string, string | Node> = {};
-  private readonly storedDocument: (path: string) => Document;
-  private count = 0;
+  readonly #storedDocument: (path: string) => Document;
+  #count = 0;
 
   constructor(storedDocument: (path: string) => Document) {
-    this.storedDocument = storedDocument;
+    this.#storedDocument = storedDocument;
   }
 
   sequence(value: InputValue, castTo?: string): string {
     const expressions = inputItems(value).map((item) => {
       const isCast = castTo && castTo !== 'xs:anyAtomicType' && item.type.startsWith('xs:');
-      return isCast ? `(${this.item(item)} cast as ${castTo})` : this.item(item);
+      return isCast ? `(${this.#item(item)} cast as ${castTo})` : this.#item(item);
     });
     return `(${expressions.join(', ')})`;
   }
@@ -106,7 +106,7 @@ export class InputWriter {
   node(item: InputItem): Node | undefined {
     if (!('value' in item) || typeof item.value !== 'string') return undefined;
     const { type, value } = item;
-    if (type === 'file') return this.storedDocument(value);
+    if (type === 'file') return this.#storedDocument(value);
     if (type === 'text()') return emptyDocument().createTextNode(value);
     if (type === 'document-node()') return parseDocument(value, 'The value');
     if (type === 'attribute()') {
@@ -121,27 +121,27 @@ export class InputWriter {
     return wrapper.removeChild(wrapper.childNodes[0]);
   }
 
-  private item(item: InputItem): string {
+  #item(item: InputItem): string {
     if ('entries' in item) {
       const entries = item.entries.map(
-        ({ key, value }) => `${this.item(key)} : ${this.sequence(value)}`,
+        ({ key, value }) => `${this.#item(key)} : ${this.sequence(value)}`,
       );
       return `map { ${entries.join(', ')} }`;
     }
     if ('members' in item)
       return `[${item.members.map((member) => this.sequence(member)).join(', ')}]`;
-    if (item.type === 'json') return `fn:parse-json(${this.variable(JSON.stringify(item.value))})`;
+    if (item.type === 'json') return `fn:parse-json(${this.#variable(JSON.stringify(item.value))})`;
     const node = this.node(item);
-    if (node) return this.variable(node);
+    if (node) return this.#variable(node);
     const { type, value, namespace = '' } = item as SimpleItem;
     if (type === 'xs:QName')
-      return `fn:QName(${this.variable(namespace)}, ${this.variable(value)})`;
-    if (ATOMIC_TYPES.includes(type.slice('xs:'.length))) return `${type}(${this.variable(value)})`;
+      return `fn:QName(${this.#variable(namespace)}, ${this.#variable(value)})`;
+    if (ATOMIC_TYPES.includes(type.slice('xs:'.length))) return `${type}(${this.#variable(value)})`;
     throw badRequest(`The engine fontoxpath takes no values of the type ${type}.`);
   }
 
-  private variable(value: string | Node): string {
-    const name = `xqless-input-${this.count++}`;
+  #variable(value: string | Node): string {
+    const name = `xqless-input-${this.#count++}`;
     this.variables[name] = value;
     return `$${name}`;
   }

@@ -29,7 +29,7 @@ interface Parsed {
 /** A worker's parsed documents. Large ones are also stored as snapshots, for other workers. */
 export class Documents extends FileCache<XNode> {
   /** The large documents that the current query has had to parse. */
-  private readonly unsaved: Parsed[];
+  readonly #unsaved: Parsed[];
 
   constructor(settings: Limits) {
     const limits = documentLimitsOf(settings);
@@ -50,12 +50,12 @@ export class Documents extends FileCache<XNode> {
         },
       },
     });
-    this.unsaved = unsaved;
+    this.#unsaved = unsaved;
   }
 
   /** Called as a query ends. `canAfford` says whether its limits leave room for so many bytes. */
   saveSnapshots(host: CallHost, canAfford: (bytes: number) => boolean): void {
-    for (const { path, etag, document } of this.unsaved.splice(0)) {
+    for (const { path, etag, document } of this.#unsaved.splice(0)) {
       if (!canAfford(weigh(document))) continue;
       const bytes = encodeSnapshot(document.tree);
       host('storeSnapshot', { path, etag, format: SNAPSHOT_VERSION, bytes });

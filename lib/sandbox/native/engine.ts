@@ -45,28 +45,28 @@ const SNAPSHOT_MEMORY_FACTOR = 2;
 
 /** The native engine, with a worker's caches. `callHost` is its only way to the world. */
 export class NativeEngine implements Engine {
-  private readonly limits: Limits;
-  private readonly callHost: CallHost;
-  private readonly caches: FileCaches;
-  private readonly queries = new QueryCache(catalogue);
+  readonly #limits: Limits;
+  readonly #callHost: CallHost;
+  readonly #caches: FileCaches;
+  readonly #queries = new QueryCache(catalogue);
 
   constructor(limits: Limits, callHost: CallHost) {
-    this.limits = limits;
-    this.callHost = callHost;
-    this.caches = { documents: new Documents(limits), sources: new Sources(limits) };
+    this.#limits = limits;
+    this.#callHost = callHost;
+    this.#caches = { documents: new Documents(limits), sources: new Sources(limits) };
   }
 
   evaluate({ evaluation, updating, document, resource }: EvaluateTask): Evaluated {
     checkOutput(evaluation.output);
-    return this.withHost(evaluation, (host, { traces, files }) => {
+    return this.#withHost(evaluation, (host, { traces, files }) => {
       const { query, bindings } = resource
-        ? this.prepareCall(evaluation, resource, host)
-        : this.prepare(evaluation, host);
+        ? this.#prepareCall(evaluation, resource, host)
+        : this.#prepare(evaluation, host);
       const { program } = query;
       checkKind(query, updating);
       if (document) bindings.set('', readBody(document, host));
       const cast = stage(400, () => castBindings(program, bindings));
-      const session = new Session(host, this.queries, cast);
+      const session = new Session(host, this.#queries, cast);
       const value = withOutputs(runQuery(query, session), session.updates);
       const changes = program.updating ? changesOf(session, files) : undefined;
       const trace = traces.length > 0 ? traces : undefined;
@@ -81,15 +81,15 @@ export class NativeEngine implements Engine {
 
   check({ evaluation }: CheckTask): void {
     checkOutput(evaluation.output);
-    this.withHost(evaluation, (host) => {
+    this.#withHost(evaluation, (host) => {
       const bindings = withoutFiles(evaluation.bindings);
-      checkKind(this.prepare({ ...evaluation, bindings }, host).query);
+      checkKind(this.#prepare({ ...evaluation, bindings }, host).query);
     });
   }
 
   parse({ evaluation, compile, plan }: ParseTask): ParsedQuery {
-    return this.withHost(evaluation, (host) => {
-      const { query } = this.prepare(evaluation, host);
+    return this.#withHost(evaluation, (host) => {
+      const { query } = this.#prepare(evaluation, host);
       const program = compile
         ? query.program
         : analyze(query.text, { ...query.options, resolver: host });
@@ -106,17 +106,17 @@ export class NativeEngine implements Engine {
   }
 
   rows({ evaluation, rows, columns, namespaces }: RowsTask): Cell[][] {
-    return this.withHost(evaluation, (host) => {
+    return this.#withHost(evaluation, (host) => {
       const known = new Map(Object.entries(namespaces));
       const bindings = readInputs(evaluation.bindings, host, known);
       const compile = (text: string, session: Session, subject: string): Query => {
         const declared = implicitVariables(session.bindings, true);
         const recipe = { text, baseUri: baseUriOf(evaluation), namespaces, declared };
-        const query = stage(400, () => this.queries.get(recipe, host), subject);
+        const query = stage(400, () => this.#queries.get(recipe, host), subject);
         checkKind(query, false);
         return query;
       };
-      const session = new Session(host, this.queries, bindings);
+      const session = new Session(host, this.#queries, bindings);
       const rowsQuery = compile(rows, session, 'The field "rows"');
       const ofCells = session.nested(new Map([...bindings].filter(([name]) => name !== '')));
       const cellQueries = Object.entries(columns).map(([name, text]) => {
@@ -139,17 +139,21 @@ export class NativeEngine implements Engine {
   }
 
   resources({ evaluation, paths }: ResourcesTask): ModuleResources[] {
-    return this.withHost(evaluation, (host) => paths.map((path) => resourcesOf(path, host)));
+    return this.#withHost(evaluation, (host) => paths.map((path) => resourcesOf(path, host)));
   }
 
   /** Runs `work` under the evaluation's deadline, with its own view of the files. */
-  private withHost<Result>(
+  #withHost<Result>(
     evaluation: Evaluation,
     work: (host: QueryHost, world: World) => Result,
   ): Result {
-    const { limits, callHost, caches } = this;
     const { timeoutSeconds, memoryMegabytes, caller } = evaluation;
-    const world: World = { limits, callHost, files: new FileView(caches), traces: [] };
+    const world: World = {
+      limits: this.#limits,
+      callHost: this.#callHost,
+      files: new FileView(this.#caches),
+      traces: [],
+    };
     const host = new QueryHost(world, caller.permission);
     const started = performance.now();
     let succeeded = false;
@@ -159,8 +163,8 @@ export class NativeEngine implements Engine {
       return result;
     } finally {
       // A snapshot must not push a query that has its result over a limit.
-      caches.documents.saveSnapshots(
-        callHost,
+      this.#caches.documents.saveSnapshots(
+        this.#callHost,
         (bytes) =>
           succeeded &&
           performance.now() - started < (timeoutSeconds * 1000) / 3 &&
@@ -169,36 +173,36 @@ export class NativeEngine implements Engine {
     }
   }
 
-  private prepareCall(
+  #prepareCall(
     evaluation: Evaluation,
     call: ResourceCall,
     host: QueryHost,
   ): { query: Query; bindings: Map<string, Value> } {
     const { module, name, parameters } = call.target;
-    const { text } = this.caches.sources.main(evaluation, this.callHost);
+    const { text } = this.#caches.sources.main(evaluation, this.#callHost);
     const entry = { uri: name.uri, local: name.local, arity: parameters.length };
     const query = stage(400, () =>
-      this.queries.get({ text, moduleUri: uriOfPath(module), entry }, host),
+      this.#queries.get({ text, moduleUri: uriOfPath(module), entry }, host),
     );
     return { query, bindings: callBindings(call, query.program, host) };
   }
 
-  private prepare(
+  #prepare(
     evaluation: Evaluation,
     host: QueryHost,
   ): { query: Query; bindings: Map<string, Value> } {
-    const { text, path } = this.caches.sources.main(evaluation, this.callHost);
+    const { text, path } = this.#caches.sources.main(evaluation, this.#callHost);
     const moduleUri = path && uriOfPath(path);
     const recipe = { text, moduleUri, baseUri: baseUriOf(evaluation, moduleUri) };
     return stage(400, () => {
       // A binding's prefix is the query's, and the query's implicit variables are the bindings'.
       const hasPrefixes = Object.keys(evaluation.bindings).some((name) => /^[^{]*:/.test(name));
       const namespaces = hasPrefixes
-        ? this.queries.get(recipe, host).program.scope.namespaces
+        ? this.#queries.get(recipe, host).program.scope.namespaces
         : undefined;
       const bindings = readInputs(evaluation.bindings, host, namespaces);
       const declared = implicitVariables(bindings, evaluation.autodeclare);
-      return { query: this.queries.get({ ...recipe, declared }, host), bindings };
+      return { query: this.#queries.get({ ...recipe, declared }, host), bindings };
     });
   }
 }

@@ -25,20 +25,20 @@ export interface FileCaches {
 export class FileView {
   /** With the version that was read, or undefined for a file that was missing. */
   readonly documents = new Map<string, Versioned<XNode> | undefined>();
-  private readonly sources = new Map<string, string | undefined>();
-  private readonly listings = new Map<string, ListedFile[]>();
-  private readonly firstPages = new Map<string, string[]>();
+  readonly #sources = new Map<string, string | undefined>();
+  readonly #listings = new Map<string, ListedFile[]>();
+  readonly #firstPages = new Map<string, string[]>();
   /** The first version of each file that the query has learnt of in any other way. */
-  private readonly versions = new Map<string, Version>();
-  private readonly caches: FileCaches;
+  readonly #versions = new Map<string, Version>();
+  readonly #caches: FileCaches;
 
   constructor(caches: FileCaches) {
-    this.caches = caches;
+    this.#caches = caches;
   }
 
   document(path: string, host: CallHost, listedEtag?: string): XNode | undefined {
     if (!this.documents.has(path)) {
-      this.documents.set(path, this.caches.documents.get(path, host, listedEtag));
+      this.documents.set(path, this.#caches.documents.get(path, host, listedEtag));
     }
     return this.documents.get(path)?.value;
   }
@@ -49,11 +49,11 @@ export class FileView {
     return files.flatMap(({ path, etag }, index) => {
       budget.spend(1);
       try {
-        if (!fetched.has(path) && this.needsFetching(files[index]))
-          this.fetch(files, index, host, fetched);
+        if (!fetched.has(path) && this.#needsFetching(files[index]))
+          this.#fetch(files, index, host, fetched);
         const content = fetched.get(path);
         if (content !== undefined)
-          this.documents.set(path, this.caches.documents.take(path, content));
+          this.documents.set(path, this.#caches.documents.take(path, content));
         return this.document(path, host, etag) ?? [];
       } catch (error) {
         if (error instanceof InputError && !isXmlPath(path)) return [];
@@ -66,7 +66,7 @@ export class FileView {
 
   bytes(path: string, host: CallHost): Uint8Array | undefined {
     const file = host('readFile', { path });
-    this.noteVersion(path, file?.etag ?? null);
+    this.#noteVersion(path, file?.etag ?? null);
     return file?.bytes;
   }
 
@@ -74,39 +74,39 @@ export class FileView {
   existing(paths: readonly string[], host: CallHost): string[] {
     const unknown = paths.filter((path) => this.versionSeen(path) === undefined);
     const versions = unknown.length > 0 ? host('readVersions', { paths: unknown }) : [];
-    for (const [index, path] of unknown.entries()) this.noteVersion(path, versions[index]);
+    for (const [index, path] of unknown.entries()) this.#noteVersion(path, versions[index]);
     return paths.filter((path) => this.versionSeen(path) !== null);
   }
 
   /** What a write to the path must find there. Undefined if the query has not looked. */
   versionSeen(path: string): Version | undefined {
     if (this.documents.has(path)) return this.documents.get(path)?.etag ?? null;
-    if (this.versions.has(path)) return this.versions.get(path);
+    if (this.#versions.has(path)) return this.#versions.get(path);
     for (let end = 0; ;) {
-      if (this.listings.has(path.slice(0, end))) return null;
+      if (this.#listings.has(path.slice(0, end))) return null;
       end = path.indexOf('/', end) + 1;
       if (end === 0) return undefined;
     }
   }
 
   firstPage(prefix: string, host: CallHost): string[] {
-    let paths = this.firstPages.get(prefix);
-    paths ??= (this.listings.get(prefix) ?? host('listFiles', { prefix }).files).map(
+    let paths = this.#firstPages.get(prefix);
+    paths ??= (this.#listings.get(prefix) ?? host('listFiles', { prefix }).files).map(
       ({ path }) => path,
     );
-    this.firstPages.set(prefix, paths);
+    this.#firstPages.set(prefix, paths);
     return paths;
   }
 
   source(path: string, host: CallHost, listedEtag?: string): string | undefined {
-    if (!this.sources.has(path)) {
-      this.sources.set(path, this.caches.sources.get(path, host, listedEtag)?.value);
+    if (!this.#sources.has(path)) {
+      this.#sources.set(path, this.#caches.sources.get(path, host, listedEtag)?.value);
     }
-    return this.sources.get(path);
+    return this.#sources.get(path);
   }
 
   list(prefix: string, host: CallHost): ListedFile[] {
-    let files = this.listings.get(prefix);
+    let files = this.#listings.get(prefix);
     if (files) return files;
     files = [];
     let cursor: string | undefined;
@@ -115,8 +115,8 @@ export class FileView {
       files.push(...page.files);
       cursor = page.cursor;
     } while (cursor);
-    this.listings.set(prefix, files);
-    for (const { path, etag } of files) this.noteVersion(path, etag);
+    this.#listings.set(prefix, files);
+    for (const { path, etag } of files) this.#noteVersion(path, etag);
     return files;
   }
 
@@ -133,20 +133,20 @@ export class FileView {
       .map(({ path }) => path);
   }
 
-  private noteVersion(path: string, version: Version): void {
-    if (!this.versions.has(path)) this.versions.set(path, version);
+  #noteVersion(path: string, version: Version): void {
+    if (!this.#versions.has(path)) this.#versions.set(path, version);
   }
 
-  private needsFetching({ path, etag, size }: ListedFile): boolean {
+  #needsFetching({ path, etag, size }: ListedFile): boolean {
     return (
       size <= BATCH.largestFile &&
       !this.documents.has(path) &&
-      !this.caches.documents.current(path, etag)
+      !this.#caches.documents.current(path, etag)
     );
   }
 
   /** Fetches the next files that are not cached, all in one call. */
-  private fetch(
+  #fetch(
     files: readonly ListedFile[],
     start: number,
     host: CallHost,
@@ -155,7 +155,7 @@ export class FileView {
     const paths: string[] = [];
     let bytes = 0;
     for (const file of files.slice(start, start + BATCH.files)) {
-      if (fetched.has(file.path) || !this.needsFetching(file)) continue;
+      if (fetched.has(file.path) || !this.#needsFetching(file)) continue;
       paths.push(file.path);
       if ((bytes += file.size) >= BATCH.bytes) break;
     }

@@ -34,44 +34,44 @@ export interface World {
 /** The world outside a query, at one permission. */
 export class QueryHost implements ModuleHost {
   readonly permission: Permission;
-  private readonly world: World;
+  readonly #world: World;
   /** Calls with this host's permission, and throws refusals as `Problem`s. */
-  private readonly ask: CallHost;
+  readonly #ask: CallHost;
 
   constructor(world: World, permission: Permission) {
-    this.world = world;
+    this.#world = world;
     this.permission = permission;
-    this.ask = (name, input) => world.callHost(name, input, permission);
+    this.#ask = (name, input) => world.callHost(name, input, permission);
   }
 
   get limits(): Limits {
-    return this.world.limits;
+    return this.#world.limits;
   }
 
   get documentLimits(): DocumentLimits {
-    return documentLimitsOf(this.world.limits);
+    return documentLimitsOf(this.#world.limits);
   }
 
   narrowed(permission: Permission): ModuleHost {
-    return new QueryHost(this.world, narrow(this.permission, permission));
+    return new QueryHost(this.#world, narrow(this.permission, permission));
   }
 
   readonly call: ModuleHost['call'] = (name, input) =>
-    catchable(() => this.ask(name, input) as ReturnType<DataCalls[typeof name]>);
+    catchable(() => this.#ask(name, input) as ReturnType<DataCalls[typeof name]>);
 
   document(uri: string): XNode | undefined {
-    return this.readFile(uri, (path) => this.world.files.document(path, this.ask));
+    return this.#readFile(uri, (path) => this.#world.files.document(path, this.#ask));
   }
 
   source(uri: string): ModuleSource | undefined {
-    return this.readFile(uri, (path) => {
-      const text = this.world.files.source(path, this.ask);
+    return this.#readFile(uri, (path) => {
+      const text = this.#world.files.source(path, this.#ask);
       return text === undefined ? undefined : { uri: uriOfPath(path), text };
     });
   }
 
   resource(uri: string): TextResource | undefined {
-    const bytes = this.readFile(uri, (path) => this.world.files.bytes(path, this.ask));
+    const bytes = this.#readFile(uri, (path) => this.#world.files.bytes(path, this.#ask));
     return bytes && { bytes };
   }
 
@@ -79,45 +79,45 @@ export class QueryHost implements ModuleHost {
     // Without the right to read there is no repository, and built-in modules can still be imported.
     const searches = locations.length === 0 && allows(this.permission, 'read');
     const uris = searches
-      ? catchable(() => this.world.files.libraries(namespace, this.ask)).map(uriOfPath)
+      ? catchable(() => this.#world.files.libraries(namespace, this.#ask)).map(uriOfPath)
       : locations;
     const sources = uris.map((uri) => this.source(uri));
     return sources.every((source) => source !== undefined) ? sources : [];
   }
 
   collection(uri: string | undefined): XNode[] | undefined {
-    const members = this.members(uri);
-    return members && catchable(() => this.world.files.documentsAmong(members, this.ask));
+    const members = this.#members(uri);
+    return members && catchable(() => this.#world.files.documentsAmong(members, this.#ask));
   }
 
   uriCollection(uri: string | undefined): string[] | undefined {
     const isDocument = (file: ListedFile): boolean =>
-      isXmlPath(file.path) || this.world.files.documentsAmong([file], this.ask).length > 0;
+      isXmlPath(file.path) || this.#world.files.documentsAmong([file], this.#ask).length > 0;
     return catchable(() =>
-      this.members(uri)
+      this.#members(uri)
         ?.filter(isDocument)
         .map(({ path }) => uriOfPath(path)),
     );
   }
 
   filesBelow(folder: string): string[] {
-    return this.reading(folder, () =>
-      this.world.files.list(folder, this.ask).map(({ path }) => path),
+    return this.#reading(folder, () =>
+      this.#world.files.list(folder, this.#ask).map(({ path }) => path),
     );
   }
 
   someFilesBelow(folder: string): string[] {
-    return this.reading(folder, () => this.world.files.firstPage(folder, this.ask));
+    return this.#reading(folder, () => this.#world.files.firstPage(folder, this.#ask));
   }
 
   folders(): string[] {
-    return this.reading('', () => this.ask('listFolders', null));
+    return this.#reading('', () => this.#ask('listFolders', null));
   }
 
   existing(paths: readonly string[]): string[] {
     return paths.length === 0
       ? []
-      : this.reading(paths[0], () => this.world.files.existing(paths, this.ask));
+      : this.#reading(paths[0], () => this.#world.files.existing(paths, this.#ask));
   }
 
   valueOfInput(input: InputValue): Value {
@@ -125,34 +125,36 @@ export class QueryHost implements ModuleHost {
   }
 
   trace(message: string): void {
-    const { traces } = this.world;
+    const { traces } = this.#world;
     if (traces.length < MAX_TRACES) traces.push(message.slice(0, MAX_TRACE_LENGTH));
   }
 
   /** The files that may be XML in and below a folder, or the one file that the URI names. */
-  private members(uri = uriOfPath('')): ListedFile[] | undefined {
-    return this.read(uri, (path) => {
-      const { files } = this.world;
+  #members(uri = uriOfPath('')): ListedFile[] | undefined {
+    return this.#read(uri, (path) => {
+      const { files } = this.#world;
       const folder = path === '' || path.endsWith('/') ? path : `${path}/`;
-      const inFolder = files.list(folder, this.ask);
+      const inFolder = files.list(folder, this.#ask);
       if (inFolder.length > 0 || path === '')
         return inFolder.filter((file) => isXmlPath(file.path) || hasNoExtension(file.path));
-      const single = files.list(path, this.ask).find((file) => file.path === path);
+      const single = files.list(path, this.#ask).find((file) => file.path === path);
       return single && [single];
     });
   }
 
-  private readFile<Result>(uri: string, action: (path: string) => Result): Result | undefined {
-    return this.read(uri, (path) => (path === '' || path.endsWith('/') ? undefined : action(path)));
+  #readFile<Result>(uri: string, action: (path: string) => Result): Result | undefined {
+    return this.#read(uri, (path) =>
+      path === '' || path.endsWith('/') ? undefined : action(path),
+    );
   }
 
-  private read<Result>(uri: string, action: (path: string) => Result): Result | undefined {
+  #read<Result>(uri: string, action: (path: string) => Result): Result | undefined {
     const path = pathOfUri(uri);
-    return path === undefined ? undefined : this.reading(path, () => action(path));
+    return path === undefined ? undefined : this.#reading(path, () => action(path));
   }
 
   /** Checks here too, because the shared view may hold what a caller with more rights has read. */
-  private reading<Result>(path: string, action: () => Result): Result {
+  #reading<Result>(path: string, action: () => Result): Result {
     return catchable(() => {
       demand(this.permission, 'read', `Reading ${path || 'the files'}`);
       return action();

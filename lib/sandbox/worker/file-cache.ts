@@ -19,19 +19,19 @@ export interface Loader<Value> {
 
 /** What was made of stored files. Every use asks the host, which checks permission and version. */
 export class FileCache<Value> {
-  private readonly cache: BoundedCache<Versioned<Value>>;
-  private readonly loader: Loader<Value>;
+  readonly #cache: BoundedCache<Versioned<Value>>;
+  readonly #loader: Loader<Value>;
 
   constructor(megabytes: number, loader: Loader<Value>) {
-    this.cache = new BoundedCache(megabytes * MEGABYTE);
-    this.loader = loader;
+    this.#cache = new BoundedCache(megabytes * MEGABYTE);
+    this.#loader = loader;
   }
 
   /** `listedEtag` comes from a listing that the same `host` has just given, and saves asking. */
   get(path: string, host: CallHost, listedEtag?: string): Versioned<Value> | undefined {
-    const cached = this.cache.get(path);
+    const cached = this.#cache.get(path);
     if (cached && cached.etag === listedEtag) return cached;
-    const snapshotFormat = this.loader.snapshots?.format;
+    const snapshotFormat = this.#loader.snapshots?.format;
     const file = host('readFile', { path, knownEtag: cached?.etag, snapshotFormat });
     if (file && !file.bytes) return cached;
     const reread = (): Uint8Array => host('readFile', { path })?.bytes ?? new Uint8Array();
@@ -43,7 +43,7 @@ export class FileCache<Value> {
 
   /** The cached value, if it is of this version. */
   current(path: string, etag: string): Versioned<Value> | undefined {
-    const cached = this.cache.get(path);
+    const cached = this.#cache.get(path);
     return cached?.etag === etag ? cached : undefined;
   }
 
@@ -53,17 +53,16 @@ export class FileCache<Value> {
     file: FileContent | null,
     reread?: () => Uint8Array,
   ): Versioned<Value> | undefined {
-    const { cache, loader } = this;
-    cache.delete(path);
+    this.#cache.delete(path);
     if (!file?.bytes) return undefined;
     const { etag, bytes, isSnapshot } = file;
-    cache.makeRoom(bytes.length);
+    this.#cache.makeRoom(bytes.length);
     const value = isSnapshot
-      ? loader.snapshots?.decode(bytes)
-      : loader.parse(bytes, path, etag, reread);
+      ? this.#loader.snapshots?.decode(bytes)
+      : this.#loader.parse(bytes, path, etag, reread);
     if (value === undefined) return undefined;
     const entry = { etag, value };
-    cache.set(path, entry, loader.weigh(value, bytes.length));
+    this.#cache.set(path, entry, this.#loader.weigh(value, bytes.length));
     return entry;
   }
 }

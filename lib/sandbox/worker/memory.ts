@@ -15,25 +15,25 @@ export function residentMegabytes(): number {
 export class MemoryCeiling {
   readonly buffer: SharedArrayBuffer;
   /** Megabytes, or 0 between queries. */
-  private readonly cell: Int32Array;
+  readonly #cell: Int32Array;
 
   constructor(buffer = new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)) {
     this.buffer = buffer;
-    this.cell = new Int32Array(buffer);
+    this.#cell = new Int32Array(buffer);
   }
 
   /** `resident` is what the process holds as the query starts. */
   set(resident: number, queryMegabytes: number): void {
-    Atomics.store(this.cell, 0, Math.ceil(resident + queryMegabytes + ALLOWANCE_MEGABYTES));
+    Atomics.store(this.#cell, 0, Math.ceil(resident + queryMegabytes + ALLOWANCE_MEGABYTES));
   }
 
   lift(): void {
-    Atomics.store(this.cell, 0, 0);
+    Atomics.store(this.#cell, 0, 0);
   }
 
   /** Polls, because waking this thread for each query would slow every short one. */
   watch(onExceeded: () => void): void {
-    const ceiling = Atomics.load(this.cell, 0);
+    const ceiling = Atomics.load(this.#cell, 0);
     if (ceiling > 0 && residentMegabytes() > ceiling) onExceeded();
     setTimeout(
       () => this.watch(onExceeded),

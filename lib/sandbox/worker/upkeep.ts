@@ -15,35 +15,35 @@ const SMALL_HEAP_MEGABYTES = 64;
 export class Upkeep {
   /** Megabytes, as of the end of the last task. */
   resident = residentMegabytes();
-  private readonly limits: Limits;
+  readonly #limits: Limits;
   /** Megabytes, as of the last collection that was forced. */
-  private live = 0;
-  private tasks = 0;
+  #live = 0;
+  #tasks = 0;
 
   constructor(limits: Limits) {
-    this.limits = limits;
+    this.#limits = limits;
   }
 
   /** Garbage that a query leaves behind would otherwise be a gift to the next one's limit. */
   isSpent(): boolean {
-    const { cacheMegabytes } = this.limits;
+    const { cacheMegabytes } = this.#limits;
     this.resident = residentMegabytes();
     if (names.length > MAX_NAMES) return true;
-    if (this.resident <= BASE_MEGABYTES + Math.max(cacheMegabytes, this.live)) return false;
-    this.collect();
-    return this.resident > BASE_MEGABYTES + Math.max(cacheMegabytes, 2 * this.live);
+    if (this.resident <= BASE_MEGABYTES + Math.max(cacheMegabytes, this.#live)) return false;
+    this.#collect();
+    return this.resident > BASE_MEGABYTES + Math.max(cacheMegabytes, 2 * this.#live);
   }
 
   /** Evicted queries die in the old generation, which V8 would let grow to several times its size. */
   afterAnswering(): void {
-    if (++this.tasks % TASKS_BETWEEN_COLLECTIONS !== 0) return;
-    if (process.memoryUsage().heapUsed < SMALL_HEAP_MEGABYTES * MEGABYTE) this.collect();
+    if (++this.#tasks % TASKS_BETWEEN_COLLECTIONS !== 0) return;
+    if (process.memoryUsage().heapUsed < SMALL_HEAP_MEGABYTES * MEGABYTE) this.#collect();
   }
 
-  private collect(): void {
+  #collect(): void {
     globalThis.gc?.();
     const { heapUsed, external, rss } = process.memoryUsage();
-    this.live = (heapUsed + external) / MEGABYTE;
+    this.#live = (heapUsed + external) / MEGABYTE;
     this.resident = rss / MEGABYTE;
   }
 }
