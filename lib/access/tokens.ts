@@ -1,9 +1,11 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { ADMIN } from '../contract/permission.ts';
 import type { Caller, Permission } from '../contract/permission.ts';
-import { Problem, notFound, unavailable } from '../contract/problem.ts';
+import { Problem, notFound } from '../contract/problem.ts';
 import { PUBLIC_OWNER } from '../contract/restxq.ts';
+import { mapConcurrently } from '../storage/concurrently.ts';
 import type { FileStore } from '../storage/file-store.ts';
+import { decodeRecord, encodeRecord } from '../storage/stored-format.ts';
 
 /** Where the records are in the internal store. */
 const PREFIX = 'tokens/';
@@ -20,7 +22,6 @@ export interface TokenInfo {
 }
 
 interface TokenRecord extends TokenInfo {
-  format: 1;
   /** A token has 256 random bits, so a fast hash is enough. */
   sha256: string;
 }
@@ -51,15 +52,15 @@ export class Tokens {
     const id = randomBytes(8).toString('hex');
     const token = `xq_${id}_${randomSecret()}`;
     const info = { id, name, permission, created: new Date().toISOString() };
-    const record: TokenRecord = { format: 1, ...info, sha256: hashToken(token) };
-    await this.#store.write(PREFIX + id, Buffer.from(JSON.stringify(record)));
+    const record: TokenRecord = { ...info, sha256: hashToken(token) };
+    await this.#store.write(PREFIX + id, encodeRecord(record));
     return { ...info, token };
   }
 
   async list(after?: string): Promise<{ tokens: TokenInfo[]; cursor?: string }> {
     const { files, cursor } = await this.#store.list(PREFIX, after);
-    const records = await Promise.all(
-      files.map(({ path }) => this.#find(path.slice(PREFIX.length))),
+    const records = await mapConcurrently(files, ({ path }) =>
+      this.#find(path.slice(PREFIX.length)),
     );
     const tokens = records
       .filter((record) => record !== undefined)
@@ -101,8 +102,7 @@ export class Tokens {
     this.#cache.delete(id);
     const file = await this.#store.read(PREFIX + id);
     if (!file) return undefined;
-    const record = JSON.parse(Buffer.from(file.bytes).toString()) as TokenRecord;
-    if (record.format !== 1) throw unavailable(`The token ${id} was stored by a later release.`);
+    const record = decodeRecord<TokenRecord>(file);
     this.#cache.set(id, { record, expires: now + CACHE_MILLISECONDS });
     return record;
   }

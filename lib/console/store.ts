@@ -46,9 +46,13 @@ addEventListener('beforeunload', (event) => {
   if (unsaved.size > 0) event.preventDefault();
 });
 
+const FORMAT = 1;
+
 function read(storage: StorageName, key: string): unknown {
   try {
-    return (JSON.parse(window[storage].getItem(key) ?? '{}') as { value?: unknown }).value;
+    const text = window[storage].getItem(key) ?? '{}';
+    const { format, value } = JSON.parse(text) as { format?: number; value?: unknown };
+    return format === FORMAT ? value : undefined;
   } catch {
     return undefined;
   }
@@ -58,7 +62,8 @@ function write(storage: StorageName, key: string, value: unknown): boolean {
   try {
     // First, so that a full storage does not leave an older value to come back.
     window[storage].removeItem(key);
-    if (value !== undefined) window[storage].setItem(key, JSON.stringify({ format: 1, value }));
+    if (value !== undefined)
+      window[storage].setItem(key, JSON.stringify({ format: FORMAT, value }));
     return true;
   } catch {
     return value === undefined;

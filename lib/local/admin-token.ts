@@ -1,10 +1,10 @@
 import { hashToken, randomSecret } from '../access/tokens.ts';
 import type { FileStore } from '../storage/file-store.ts';
+import { decodeRecord, encodeRecord } from '../storage/stored-format.ts';
 
 const RECORD = 'admin-token.json';
 
 interface AdminRecord {
-  format: 1;
   sha256: string;
 }
 
@@ -15,11 +15,12 @@ export async function firstAdminToken(
 ): Promise<{ hash: string; generated?: string; keep?: () => Promise<unknown> }> {
   if (given) return { hash: hashToken(given) };
   const stored = await internal.read(RECORD);
-  if (stored) {
-    return { hash: (JSON.parse(Buffer.from(stored.bytes).toString()) as AdminRecord).sha256 };
-  }
+  if (stored) return { hash: decodeRecord<AdminRecord>(stored).sha256 };
   const generated = `xq_admin_${randomSecret()}`;
-  const record: AdminRecord = { format: 1, sha256: hashToken(generated) };
-  const bytes = Buffer.from(JSON.stringify(record));
-  return { hash: record.sha256, generated, keep: () => internal.write(RECORD, bytes) };
+  const record: AdminRecord = { sha256: hashToken(generated) };
+  return {
+    hash: record.sha256,
+    generated,
+    keep: () => internal.write(RECORD, encodeRecord(record)),
+  };
 }

@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Log } from '../contract/log.ts';
 import type { Triggers } from '../jobs/triggers/triggers.ts';
 import type { FileInfo, FileStore } from '../storage/file-store.ts';
+import { checkedValue, FORMAT } from '../storage/stored-format.ts';
 import type { Table } from '../storage/table.ts';
 
 /** A file that changed more recently may still be being copied. */
@@ -55,7 +56,7 @@ export class FileEvents {
 
   async scan(): Promise<void> {
     const { table, triggers } = this.#options;
-    this.#handledBefore ??= (await table.get<{ time: number }>(SCANNED_KEY))?.value.time ?? 0;
+    this.#handledBefore ??= await timeOfLastScan(table);
     const begun = Date.now();
     const patterns = new Set<string>();
     const present = new Set<string>();
@@ -74,7 +75,11 @@ export class FileEvents {
     this.#lastScan = { patterns, begun };
     if (!this.#hasNews) return;
     this.#hasNews = false;
-    await table.put({ ...SCANNED_KEY, format: 1, value: { time: begun - SETTLE_MILLISECONDS } });
+    await table.put({
+      ...SCANNED_KEY,
+      format: FORMAT,
+      value: { time: begun - SETTLE_MILLISECONDS },
+    });
   }
 
   async #examine(file: FileInfo, isWatched: boolean): Promise<void> {
@@ -105,4 +110,9 @@ export class FileEvents {
       await nextTurn();
     } while (cursor !== undefined);
   }
+}
+
+async function timeOfLastScan(table: Table): Promise<number> {
+  const row = await table.get<{ time: number }>(SCANNED_KEY);
+  return row ? checkedValue(row, 'The time of the last scan').time : 0;
 }

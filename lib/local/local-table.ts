@@ -2,6 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { createTable, tableStatus } from '../storage/create-table.ts';
 import { DynamoTable } from '../storage/dynamo-table.ts';
+import { FORMAT } from '../storage/stored-format.ts';
 import { sortable, type Expectation, type NewRow } from '../storage/table.ts';
 import { openEmbeddedDynamoDb, type EmbeddedDynamoDb } from './embedded-dynamodb.ts';
 
@@ -39,7 +40,10 @@ export class LocalTable extends DynamoTable {
     const before = sortable(Date.now());
     for (const key of await this.entries('due', EXPIRING, { before, limit: 1000 })) {
       // Taking the row over first keeps a rewrite that comes meanwhile from being deleted.
-      const revision = await this.put({ ...key, format: 1, value: null, expires: 0 }, 'absent');
+      const revision = await this.put(
+        { ...key, format: FORMAT, value: null, expires: 0 },
+        'absent',
+      );
       if (revision) await this.delete(key, { revision });
     }
   }

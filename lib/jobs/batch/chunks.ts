@@ -1,5 +1,6 @@
 import type { JsonItem } from '../../contract/items.ts';
 import type { ProblemDetails } from '../../contract/problem.ts';
+import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
 import type { NewRow, RowKey } from '../../storage/table.ts';
 import { DAY } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
@@ -92,11 +93,11 @@ export class Chunks {
 
   async #find(key: RowKey): Promise<StoredChunk | undefined> {
     const row = await this.#retrying(() => this.#dependencies.table.get<Chunk>(key));
-    return row && { ...row.value, key, revision: row.revision };
+    return row && { ...checkedValue(row, 'A part of the batch'), key, revision: row.revision };
   }
 
   #row(key: RowKey, value: Chunk): NewRow<Chunk> {
-    return { ...key, format: 1, value, expires: this.#dependencies.clock.now() + KEPT_FOR };
+    return { ...key, format: FORMAT, value, expires: this.#dependencies.clock.now() + KEPT_FOR };
   }
 
   #retrying<Result>(step: () => Promise<Result>): Promise<Result> {

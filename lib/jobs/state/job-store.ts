@@ -1,12 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { unavailable } from '../../contract/problem.ts';
+import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { indexesOf, jobKey } from './job-indexes.ts';
 import type { Job } from './job.ts';
 import { isSamePayload, Payloads, type Payload } from './payloads.ts';
 import { RunHistory } from './run-history.ts';
 
-const FORMAT = 1;
 const MAX_CONFLICTS = 50;
 
 export interface StoredJob {
@@ -32,10 +32,7 @@ export class JobStore {
 
   async read(id: string): Promise<StoredJob | undefined> {
     const row = await this.#dependencies.table.get<Job>(jobKey(id));
-    if (row && row.format > FORMAT) {
-      throw unavailable(`The job "${id}" was stored by a later release of xqless.`);
-    }
-    return row && { job: row.value, revision: row.revision };
+    return row && { job: checkedValue(row, `The job "${id}"`), revision: row.revision };
   }
 
   async get(id: string): Promise<Job | undefined> {

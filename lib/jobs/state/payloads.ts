@@ -1,3 +1,4 @@
+import { decodeRecord, encodeRecord } from '../../storage/stored-format.ts';
 import type { JobDependencies } from '../dependencies.ts';
 
 /** A value kept in its row, or in the object store if it is large. */
@@ -17,7 +18,7 @@ export class Payloads {
   }
 
   async save<Value>(folder: Folder, value: Value, limit = INLINE_BYTES): Promise<Payload<Value>> {
-    const bytes = Buffer.from(JSON.stringify({ format: 1, value }));
+    const bytes = encodeRecord({ value });
     if (bytes.length <= limit) return { inline: value };
     const path = `${folder}/${this.#dependencies.randomId()}.json`;
     await this.#dependencies.internal.write(path, bytes);
@@ -28,7 +29,7 @@ export class Payloads {
   async load<Value>(payload: Payload<Value>): Promise<Value | undefined> {
     if ('inline' in payload) return payload.inline;
     const file = await this.#dependencies.internal.read(payload.path);
-    return file && (JSON.parse(new TextDecoder().decode(file.bytes)) as { value: Value }).value;
+    return file && decodeRecord<{ value: Value }>(file).value;
   }
 
   /** Never fails: an object left behind costs storage and nothing else. */

@@ -1,3 +1,4 @@
+import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
 import { sortable } from '../../storage/table.ts';
 import { SECOND } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
@@ -30,7 +31,7 @@ export class RunHistory {
     await this.#dependencies.table.put<ArchivedRuns>({
       partition: partitionOf(job),
       sort: sortable(first),
-      format: 1,
+      format: FORMAT,
       value: { first, runs },
       expires: this.#expiry(runs[RUNS_PER_ROW - 1]),
     });
@@ -53,7 +54,7 @@ export class RunHistory {
             descending: true,
             limit: Math.ceil(limit / RUNS_PER_ROW) + 2,
           });
-    const found = [recent, ...rows.map((row) => row.value)]
+    const found = [recent, ...rows.map((row) => checkedValue(row, 'The history'))]
       .flatMap(({ first, runs }) => runs.map((run, i) => ({ run, number: first + i })).reverse())
       .filter(({ run, number }) => number < before && this.#expiry(run) > clock.now());
     return {

@@ -1,5 +1,6 @@
 import type { AroundWrite } from '../../contract/evaluation.ts';
 import { concurrently } from '../../storage/concurrently.ts';
+import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
 import type { NewRow, RowKey } from '../../storage/table.ts';
 import { HOUR, MINUTE } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
@@ -35,14 +36,19 @@ export async function depthOf(
   // In the opposite order to the writer's, so that one of the two is found.
   const pending = await table.get<Mark>(keyOf(path, BEING_WRITTEN));
   const mark = (await table.get<Mark>(keyOf(path, etag))) ?? pending;
-  return mark?.value.depth ?? 0;
+  return mark ? checkedValue(mark, `The lineage of ${path}`).depth : 0;
 }
 
 /** Marks what is written as caused by `depth` triggered jobs in a row. */
 export function markWrites(dependencies: JobDependencies, depth: number): AroundWrite {
   const { table, files, clock, log } = dependencies;
   const mark = (key: RowKey, life: number): Promise<string | undefined> => {
-    const row: NewRow<Mark> = { ...key, format: 1, value: { depth }, expires: clock.now() + life };
+    const row: NewRow<Mark> = {
+      ...key,
+      format: FORMAT,
+      value: { depth },
+      expires: clock.now() + life,
+    };
     return retrying(clock, () => table.put(row));
   };
   const settle = async (path: string, revision: string, isWritten: boolean): Promise<void> => {

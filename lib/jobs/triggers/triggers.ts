@@ -3,7 +3,8 @@ import { permissionToWrite, resolvePath } from '../../contract/paths.ts';
 import { demand, narrow, type Caller } from '../../contract/permission.ts';
 import { badRequest, notFound, tooLarge, type Problem } from '../../contract/problem.ts';
 import { concurrently } from '../../storage/concurrently.ts';
-import type { RowKey } from '../../storage/table.ts';
+import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
+import type { Row, RowKey } from '../../storage/table.ts';
 import { isoTime } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { quoted } from '../errors.ts';
@@ -58,24 +59,23 @@ export class Triggers {
       updated: isoTime(clock.now()),
     };
     await this.#check(caller, trigger);
-    const previous = await table.get<StoredTrigger>(keyOf(id));
-    const isSamePattern =
-      previous?.value.prefix === trigger.prefix && previous.value.suffix === trigger.suffix;
+    const previous = await this.#find(id);
+    const isSamePattern = previous?.prefix === trigger.prefix && previous.suffix === trigger.suffix;
     const value = {
       ...trigger,
-      since: isSamePattern ? previous.value.since : Date.parse(trigger.updated),
+      since: isSamePattern ? previous.since : Date.parse(trigger.updated),
     };
-    await table.put({ ...keyOf(id), format: 1, value }).finally(() => (this.#cached = undefined));
+    await table
+      .put({ ...keyOf(id), format: FORMAT, value })
+      .finally(() => (this.#cached = undefined));
     return { trigger, created: !previous };
   }
 
   async get(caller: Caller, id: string): Promise<TriggerInfo> {
     demand(caller.permission, 'admin', 'Reading a trigger');
-    const row = idFault(id)
-      ? undefined
-      : await this.#dependencies.table.get<StoredTrigger>(keyOf(id));
-    if (!row) throw noTrigger(id);
-    return describe(row.value);
+    const trigger = idFault(id) ? undefined : await this.#find(id);
+    if (!trigger) throw noTrigger(id);
+    return describe(trigger);
   }
 
   async list(caller: Caller): Promise<TriggerInfo[]> {
@@ -143,10 +143,15 @@ export class Triggers {
     await checkRequest(this.#dependencies, caller, requestOf(trigger), output);
   }
 
+  async #find(id: string): Promise<StoredTrigger | undefined> {
+    const row = await this.#dependencies.table.get<StoredTrigger>(keyOf(id));
+    return row && triggerIn(row);
+  }
+
   #all(): Promise<StoredTrigger[]> {
     if (this.#cached) return this.#cached;
     const { table, pacing } = this.#dependencies;
-    const all = table.rows<StoredTrigger>(PARTITION).then((rows) => rows.map((row) => row.value));
+    const all = table.rows<StoredTrigger>(PARTITION).then((rows) => rows.map(triggerIn));
     if (pacing.isOnlyRunner) this.#cached = all;
     all.catch(() => (this.#cached = undefined));
     return all;
@@ -155,6 +160,10 @@ export class Triggers {
 
 function requestOf({ uri, bindings = {}, options = {} }: TriggerInfo): JobRequest {
   return { source: { uri }, bindings, options };
+}
+
+function triggerIn(row: Row<StoredTrigger>): StoredTrigger {
+  return checkedValue(row, `The trigger ${quoted(row.sort)}`);
 }
 
 function describe({ since: _since, ...trigger }: StoredTrigger): TriggerInfo {

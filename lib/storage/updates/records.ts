@@ -1,8 +1,6 @@
-import { unavailable } from '../../contract/problem.ts';
 import type { FileStore } from '../file-store.ts';
+import { decodeRecord, encodeRecord } from '../stored-format.ts';
 import { conditionOn, unlessOvertaken, type Version } from './changes.ts';
-
-const FORMAT = 1;
 
 export interface Stored<Value> {
   value: Value;
@@ -21,19 +19,13 @@ export class Records<Value extends object> {
 
   async get(name: string): Promise<Stored<Value> | undefined> {
     const file = await this.#store.read(this.prefix + name);
-    if (!file) return undefined;
-    const record = JSON.parse(new TextDecoder().decode(file.bytes)) as {
-      format: number;
-      value: Value;
-    };
-    if (record.format !== FORMAT) throw unavailable(`${file.path} was written by a later release.`);
-    return { value: record.value, etag: file.etag };
+    return file && { value: decodeRecord<{ value: Value }>(file).value, etag: file.etag };
   }
 
   /** Undefined if the record is not of the expected version. */
   async put(name: string, value: Value, expected: Version): Promise<Stored<Value> | undefined> {
     const path = this.prefix + name;
-    const bytes = Buffer.from(JSON.stringify({ format: FORMAT, value }));
+    const bytes = encodeRecord({ value });
     const written = await unlessOvertaken(this.#store.write(path, bytes, conditionOn(expected)));
     if (written) return { value, etag: written.etag };
     // Records name their writer, so the same bytes mean that only the answer was lost.
