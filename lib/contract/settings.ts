@@ -48,6 +48,9 @@ export const RESOURCE_VARIABLES = {
   name: 'XQLESS_DEPLOYMENT',
 } as const;
 
+/** Node fires a timer of more than 24.8 days at once, which would time out every query. */
+const LONGEST_TIMER_SECONDS = 24 * 86_400;
+
 type Environment = Record<string, string | undefined>;
 
 export function variableOf(setting: keyof Settings): string {
@@ -74,8 +77,11 @@ export function readSettings(environment: Environment = process.env): Settings {
   return { ...limits, engine, allowedHosts: hosts.split(/[\s,]+/).filter(Boolean) };
 }
 
-export function parseLimit(name: keyof Limits, text: string): number {
+function parseLimit(name: keyof Limits, text: string): number {
   const value = Number(text);
+  if ((name === 'requestSeconds' || name === 'jobSeconds') && value > LONGEST_TIMER_SECONDS) {
+    throw new Error(`${variableOf(name)} can be ${LONGEST_TIMER_SECONDS} at most, not "${text}".`);
+  }
   const isCount = !/Megabytes$|Seconds$/.test(name);
   if (value > 0 && (isCount ? Number.isInteger(value) : Number.isFinite(value))) return value;
   const expected = isCount ? 'a positive whole number' : 'a positive number';

@@ -68,11 +68,11 @@ function toRequest(event: HttpEvent): Request | undefined {
   const body = Buffer.from(event.body ?? '', event.isBase64Encoded ? 'base64' : 'utf8');
   try {
     const headers = new Headers();
-    for (const [name, value = ''] of Object.entries(event.headers ?? {})) {
+    const cookies = event.cookies && { cookie: event.cookies.join('; ') };
+    for (const [name, value = ''] of Object.entries({ ...event.headers, ...cookies })) {
       // As on a socket, a header's value is bytes.
       headers.set(name, Buffer.from(value).toString('latin1'));
     }
-    if (event.cookies) headers.set('cookie', event.cookies.join('; '));
     headers.set('content-length', String(body.length));
     return new Request(`https://${event.requestContext.domainName}${path}${query}`, {
       method,

@@ -15,6 +15,7 @@ test.each([
   ['XQLESS_WORKERS', '1.5'],
   ['XQLESS_MEMORY_MEGABYTES', '2GB'],
   ['XQLESS_JOB_SECONDS', '0'],
+  ['XQLESS_JOB_SECONDS', '999999999'],
   ['XQLESS_ENGINE', 'other'],
 ])('%s=%s is refused by name', (name, value) => {
   expect(() => readSettings({ [name]: value })).toThrow(name);

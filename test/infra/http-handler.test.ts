@@ -5,7 +5,7 @@ import { httpHandler } from '../../lib/lambda/http.ts';
 
 afterEach(() => vi.unstubAllEnvs());
 
-async function statusOf(authorization: string, rawPath: string, authorizer?: object) {
+async function statusOf(authorization: string, rawPath: string, authorizer?: object, rest = {}) {
   const environment = {
     XQLESS_AUTHORIZATION: authorization,
     XQLESS_FILES_BUCKET: 'files',
@@ -20,7 +20,7 @@ async function statusOf(authorization: string, rawPath: string, authorizer?: obj
   const deployment = openDeployment();
   const handler = httpHandler(deployment, tokenRoutes, deployment);
   const requestContext = { domainName: 'api.test', http: { method: 'GET' }, authorizer };
-  return (await handler({ rawPath, requestContext })).statusCode;
+  return (await handler({ rawPath, requestContext, ...rest })).statusCode;
 }
 
 const signed = { iam: { userArn: 'arn:aws:iam::000000000000:user/reports' } };
@@ -37,3 +37,7 @@ test.each(['/app/../v1/caller', '/app/%2E%2e/v1/caller'])(
     expect(await statusOf('iam', path, signed)).toBe(400);
   },
 );
+
+test('a cookie outside ASCII does not spoil the request', async () => {
+  expect(await statusOf('iam', '/v1/caller', signed, { cookies: ['currency=€'] })).toBe(200);
+});

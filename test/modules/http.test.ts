@@ -10,6 +10,7 @@ const PAGES = {
   '/json': ['application/json', '{"a":1}'],
   '/image': ['image/png', Buffer.from([0, 255])],
   '/broken': ['text/xml', '<a>'],
+  '/deep': ['text/xml', '<a>'.repeat(21) + '</a>'.repeat(21)],
   '/parts': ['multipart/mixed; boundary=b', PARTS],
   '/huge': ['text/plain', 'x'.repeat(2 << 20)],
 };
@@ -32,7 +33,7 @@ let server, web, partner, unlisted;
 beforeAll(async () => {
   [web, partner, unlisted] = await Promise.all([1, 2, 3].map(() => startWebServer(answer)));
   server = await startTestServer({
-    settings: { allowedHosts: [web.host, partner.host], responseMegabytes: 1 },
+    settings: { allowedHosts: [web.host, partner.host], responseMegabytes: 1, documentDepth: 20 },
   });
 });
 afterAll(async () => {
@@ -80,6 +81,7 @@ describe('responses', () => {
 
   test.each([
     ['/broken', 'method="get"', 'experr:HC0002'],
+    ['/deep', 'method="get"', 'experr:HC0002'],
     ['/silent', 'method="get" timeout="0.1"', 'experr:HC0006'],
     ['/move', 'method="get"', 'experr:HC0001'],
     ['/huge', 'method="get"', 'xqless:limit'],

@@ -24,7 +24,7 @@ function sendRequest(
     throw moduleError('experr', 'HC0001', `There is no file ${quote(reference)} to send.`);
   });
   const outcome = collect(host, host.call('startRequest', request)) as HttpOutcome;
-  if ('response' in outcome) return responseItems(outcome.response, mediaType);
+  if ('response' in outcome) return responseItems(outcome.response, mediaType, host.documentLimits);
   throw moduleError('experr', outcome.isTimeout ? 'HC0006' : 'HC0001', outcome.failure);
 }
 

@@ -5,6 +5,7 @@ import { nameId } from '../../xquery/tree/names.ts';
 import { Binary } from '../../xquery/values/binary.ts';
 import type { Item } from '../../xquery/values/sequence.ts';
 import { decodeText } from '../../xquery/xml/decode.ts';
+import type { DocumentLimits } from '../../xquery/xml/limits.ts';
 import { parseXml } from '../../xquery/xml/parse.ts';
 import { writeAttributes, xmlText } from '../elements.ts';
 import { MODULE_NS, moduleError } from '../namespaces.ts';
@@ -24,10 +25,15 @@ function typeOf({ headers }: Part, fallback: string): MediaType {
   return parseMediaType(given?.[1] ?? fallback);
 }
 
-function itemOf({ body }: Part, { kind }: MediaType, charset: string | undefined): Item {
+function itemOf(
+  { body }: Part,
+  { kind }: MediaType,
+  charset: string | undefined,
+  limits: DocumentLimits,
+): Item {
   try {
     if (kind === 'text') return xmlText(decodeText(body, charset));
-    if (kind === 'xml') return parseXml(charset ? decodeText(body, charset) : body);
+    if (kind === 'xml') return parseXml(charset ? decodeText(body, charset) : body, { limits });
     return new Binary(body);
   } catch (error) {
     throw error instanceof XQueryError ? unreadable(error.message) : error;
@@ -51,7 +57,11 @@ function splitParts(body: Uint8Array, boundary: string): Part[] {
 }
 
 /** The `http:response` element, and after it an item for each body. */
-export function responseItems(response: IncomingResponse, override: string | undefined): Item[] {
+export function responseItems(
+  response: IncomingResponse,
+  override: string | undefined,
+  limits: DocumentLimits,
+): Item[] {
   const builder = new TreeBuilder();
   const bodies: Item[] = [];
   const start = (local: string): void =>
@@ -67,7 +77,9 @@ export function responseItems(response: IncomingResponse, override: string | und
     start('body');
     writeAttributes(builder, { 'media-type': type.essence });
     builder.end();
-    bodies.push(itemOf(part, readAs, readAs.parameter('charset') ?? type.parameter('charset')));
+    bodies.push(
+      itemOf(part, readAs, readAs.parameter('charset') ?? type.parameter('charset'), limits),
+    );
   }
 
   start('response');
