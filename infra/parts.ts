@@ -1,4 +1,3 @@
-import type { Settings } from '../lib/contract/settings.ts';
 import type { Functions } from './functions.ts';
 import type { Gateway } from './gateway.ts';
 import type { Monitoring } from './monitoring.ts';
@@ -6,7 +5,6 @@ import type { Storage } from './storage.ts';
 
 /** What the construct's features build on. */
 export interface Parts {
-  settings: Settings;
   storage: Storage;
   functions: Functions;
   gateway: Gateway;

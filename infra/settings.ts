@@ -15,7 +15,6 @@ const CEILINGS: Partial<Record<keyof Limits, [most: number, why: string]>> = {
 const OVERHEAD_MEGABYTES = 512;
 
 export interface ResolvedSettings {
-  settings: Settings;
   environment: Record<string, string>;
   memorySize: number;
 }
@@ -42,5 +41,5 @@ export function resolveSettings(props: XqlessProps): ResolvedSettings {
       `memorySize (${memorySize}) must exceed limits.memoryMegabytes (${settings.memoryMegabytes}) by ${OVERHEAD_MEGABYTES} or more.`,
     );
   }
-  return { settings, environment, memorySize };
+  return { environment, memorySize };
 }

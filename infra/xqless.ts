@@ -50,7 +50,7 @@ export class Xqless extends Construct {
     if (authorization !== 'tokens' && authorization !== 'iam') {
       throw new Error('authorization must be "tokens" or "iam".');
     }
-    const { settings, environment, memorySize } = resolveSettings(props);
+    const { environment, memorySize } = resolveSettings(props);
     const adminToken = authorization === 'tokens' ? this.#createAdminToken() : undefined;
     const storage = new Storage(this, 'Storage', props.bucket);
     const functions = new Functions(this, 'Functions', {
@@ -66,7 +66,7 @@ export class Xqless extends Construct {
     });
     const gateway = new Gateway(this, 'Gateway', { ...props, logRetention, storage, adminToken });
     const monitoring = new Monitoring(this, 'Monitoring', props.alarmTopic);
-    const parts: Parts = { settings, storage, functions, gateway, monitoring };
+    const parts: Parts = { storage, functions, gateway, monitoring };
 
     monitoring.watchApi(gateway.api);
     this.#scheduler = new Scheduler(this, 'Scheduler', parts, props.jobConcurrency);

@@ -1,5 +1,5 @@
 import { unavailable } from '../contract/problem.ts';
-import { hashToken } from './tokens.ts';
+import { sha256 } from '../storage/sha256.ts';
 import type { AdminHash } from './tokens.ts';
 
 /** Bounds how long the old token works after the secret is changed. */
@@ -12,7 +12,7 @@ export function adminHashFromSecret(secretId: string): AdminHash {
     const now = Date.now();
     if (!cached || cached.expires <= now) {
       const token = await readSecret(secretId);
-      cached = { hash: token && hashToken(token), expires: now + CACHE_MILLISECONDS };
+      cached = { hash: token && sha256(token), expires: now + CACHE_MILLISECONDS };
     }
     return cached.hash;
   };

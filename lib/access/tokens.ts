@@ -1,10 +1,11 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { ADMIN } from '../contract/permission.ts';
 import type { Caller, Permission } from '../contract/permission.ts';
 import { Problem, notFound } from '../contract/problem.ts';
 import { PUBLIC_OWNER } from '../contract/restxq.ts';
 import { mapConcurrently } from '../storage/concurrently.ts';
 import type { FileStore } from '../storage/file-store.ts';
+import { sha256 } from '../storage/sha256.ts';
 import { decodeRecord, encodeRecord } from '../storage/stored-format.ts';
 
 /** Where the records are in the internal store. */
@@ -29,10 +30,6 @@ interface TokenRecord extends TokenInfo {
 /** The hash of the first admin token, which is kept outside the store. */
 export type AdminHash = () => Promise<string | undefined>;
 
-export function hashToken(token: string): string {
-  return createHash('sha256').update(token).digest('hex');
-}
-
 export function randomSecret(): string {
   return randomBytes(32).toString('base64url');
 }
@@ -52,7 +49,7 @@ export class Tokens {
     const id = randomBytes(8).toString('hex');
     const token = `xq_${id}_${randomSecret()}`;
     const info = { id, name, permission, created: new Date().toISOString() };
-    const record: TokenRecord = { ...info, sha256: hashToken(token) };
+    const record: TokenRecord = { ...info, sha256: sha256(token) };
     await this.#store.write(PREFIX + id, encodeRecord(record));
     return { ...info, token };
   }
@@ -78,7 +75,7 @@ export class Tokens {
   async authenticate(authorization: string | undefined): Promise<Caller> {
     const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (!token) throw unauthorized('Send a token in the header "Authorization: Bearer TOKEN".');
-    const hash = hashToken(token);
+    const hash = sha256(token);
     const record = await this.#find(TOKEN.exec(token)?.[1] ?? '');
     if (record && same(hash, record.sha256)) {
       return { owner: record.id, permission: record.permission };

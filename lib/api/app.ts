@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http';
 import { Hono } from 'hono';
 import type { Log } from '../contract/log.ts';
 import { demand } from '../contract/permission.ts';
@@ -9,7 +8,7 @@ import { MEGABYTE } from '../contract/settings.ts';
 import type { Settings } from '../contract/settings.ts';
 import type { Transfers } from '../storage/transfers.ts';
 import { ApiRequest } from './request.ts';
-import type { Answer, Route, RouteDescription } from './route.ts';
+import { type Answer, problemAnswer, type Route, type RouteDescription } from './route.ts';
 
 /** Says who is calling, or refuses with 401. */
 export type Authenticate = (request: Request) => Caller | Promise<Caller>;
@@ -72,12 +71,8 @@ export function createApp<Services>(options: AppOptions<Services>): App {
   return (request) => hono.fetch(request);
 }
 
-export function problemResponse({ status, ...rest }: ProblemDetails): Response {
-  const headers: Record<string, string> = {};
-  if (status === 401) headers['www-authenticate'] = 'Bearer';
-  if (status === 429 || status === 503) headers['retry-after'] = '1';
-  const body = JSON.stringify({ title: STATUS_CODES[status], status, ...rest });
-  return respond({ status, body, mediaType: 'application/problem+json', headers });
+export function problemResponse(details: ProblemDetails): Response {
+  return respond(problemAnswer(details));
 }
 
 function respond({ status = 200, body, mediaType, headers, cookies }: Answer): Response {
@@ -119,9 +114,8 @@ function noRoute(routes: RouteDescription[], method: string, path: string): Resp
     return problemResponse(notFound(detail).details);
   }
   const detail = `${path} takes ${allowed.join(' or ')}, not ${method}.`;
-  const response = problemResponse({ status: 405, code: 'xqless:request', detail });
-  response.headers.set('allow', allowed.join(', '));
-  return response;
+  const allow = allowed.join(', ');
+  return respond(problemAnswer({ status: 405, code: 'xqless:request', detail }, { allow }));
 }
 
 function patternOf({ path }: RouteDescription): RegExp {

@@ -4,7 +4,7 @@ import type { InputValue } from '../contract/items.ts';
 import { resolvePath } from '../contract/paths.ts';
 import { narrow } from '../contract/permission.ts';
 import { badRequest, tooLarge } from '../contract/problem.ts';
-import { MEGABYTE, describeLimit } from '../contract/settings.ts';
+import { checkLimit, describeLimit, MEGABYTE } from '../contract/settings.ts';
 import type { Limits } from '../contract/settings.ts';
 import type { ApiRequest } from './request.ts';
 import type { EvalOptions } from './schemas.ts';
@@ -55,6 +55,7 @@ function withinLimit(
   limits: Limits,
   limit: keyof Limits,
 ): number {
-  if (value === undefined || value <= limits[limit]) return value ?? limits[limit];
-  throw badRequest(`The option "${option}" is ${value}, over ${describeLimit(limits, limit)}.`);
+  if (value === undefined) return limits[limit];
+  checkLimit(`The option "${option}"`, value, limits, limit);
+  return value;
 }

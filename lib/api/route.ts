@@ -1,5 +1,7 @@
+import { STATUS_CODES } from 'node:http';
 import type { z } from 'zod';
 import type { Permission } from '../contract/permission.ts';
+import type { ProblemDetails } from '../contract/problem.ts';
 import type { ApiRequest } from './request.ts';
 
 export interface Answer {
@@ -45,6 +47,17 @@ export interface Route<Services> extends RouteDescription {
 
 export function json(value: unknown, status = 200): Answer {
   return { status, body: JSON.stringify(value), mediaType: 'application/json' };
+}
+
+export function problemAnswer(
+  { status, ...rest }: ProblemDetails,
+  given: Answer['headers'] = {},
+): Answer {
+  const headers = { ...given };
+  if (status === 401) headers['www-authenticate'] = 'Bearer';
+  if (status === 429 || status === 503) headers['retry-after'] = '1';
+  const body = JSON.stringify({ title: STATUS_CODES[status], status, ...rest });
+  return { status, body, mediaType: 'application/problem+json', headers };
 }
 
 export const NO_CONTENT: Answer = { status: 204 };

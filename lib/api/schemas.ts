@@ -1,6 +1,8 @@
 /** The parts that request bodies share. They validate requests and describe them in OpenAPI. */
 import * as z from 'zod';
+import { ENGINE_NAMES } from '../contract/evaluation.ts';
 import type { InputValue, JsonItem } from '../contract/items.ts';
+import { Flag, PositiveNumber } from '../contract/option-schemas.ts';
 import { PERMISSIONS } from '../contract/permission.ts';
 
 const SIMPLE_TYPE =
@@ -56,28 +58,6 @@ export const Input: z.ZodType<InputValue> = z
 
 export const Bindings = z.record(z.string(), Input);
 
-/** Options take numbers and booleans as strings too, as they do in XQuery. */
-export const PositiveNumber = z.union(
-  [
-    z.number().positive(),
-    z
-      .string()
-      .regex(/^(?=.*[1-9])\d*\.?\d+$/, 'expected a positive number')
-      .transform(Number),
-  ],
-  'expected a positive number',
-);
-
-export const Flag = z.union(
-  [
-    z.boolean(),
-    z.enum(['true', 'false', 'yes', 'no']).transform((text) => text === 'true' || text === 'yes'),
-  ],
-  'expected true or false',
-);
-
-export const Engine = z.enum(['native', 'fontoxpath']);
-
 export const EvalOptions = z.strictObject({
   permission: z.enum(PERMISSIONS).optional(),
   timeout: PositiveNumber.optional().meta({ description: 'Seconds' }),
@@ -85,7 +65,7 @@ export const EvalOptions = z.strictObject({
   'base-uri': z.string().optional(),
   pass: Flag.optional(),
   autodeclare: Flag.optional(),
-  engine: Engine.optional(),
+  engine: z.enum(ENGINE_NAMES).optional(),
 });
 
 export const Output = z

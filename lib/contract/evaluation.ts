@@ -1,7 +1,9 @@
 import type { InputValue, JsonItem } from './items.ts';
 import type { Caller } from './permission.ts';
 
-export type EngineName = 'native' | 'fontoxpath';
+export const ENGINE_NAMES = ['native', 'fontoxpath'] as const;
+
+export type EngineName = (typeof ENGINE_NAMES)[number];
 
 /** Query text, or the path of a stored module. */
 export type QuerySource = { query: string } | { uri: string };

@@ -21,3 +21,8 @@ export interface IncomingResponse {
 }
 
 export type HttpOutcome = { response: IncomingResponse } | { failure: string; isTimeout: boolean };
+
+/** Whether it can be the name of a header or of a method. */
+export function isHttpToken(text: string): boolean {
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(text);
+}

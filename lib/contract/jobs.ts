@@ -14,6 +14,11 @@ export const JOB_STATES = [
 ] as const;
 
 export type JobState = (typeof JOB_STATES)[number];
+/** The job is running, or will. */
+export function isActiveState(state: JobState): boolean {
+  return state === 'scheduled' || state === 'queued' || state === 'running';
+}
+
 export type RunOutcome = 'succeeded' | 'failed' | 'stopped';
 
 export interface ScheduleOptions {

@@ -24,6 +24,10 @@ export function badRequest(detail: string): Problem {
   return new Problem({ status: 400, code: 'xqless:request', detail });
 }
 
+export function badCursor(): Problem {
+  return badRequest('The cursor is not one that a listing gave.');
+}
+
 export function unavailable(detail: string, cause?: unknown): Problem {
   return new Problem({ status: 503, code: 'xqless:unavailable', detail }, { cause });
 }

@@ -1,4 +1,5 @@
 import type { EngineName } from './evaluation.ts';
+import { badRequest } from './problem.ts';
 
 export const MEGABYTE = 1024 * 1024;
 
@@ -61,6 +62,13 @@ export function variableOf(setting: keyof Settings): string {
 export function describeLimit(limits: Limits, name: keyof Limits): string {
   const unit = name.endsWith('Megabytes') ? ' MB' : name.endsWith('Seconds') ? ' s' : '';
   return `the limit of ${limits[name]}${unit} (${variableOf(name)})`;
+}
+
+/** Refuses a request that asks for more than a limit. `what` starts the sentence. */
+export function checkLimit(what: string, value: number, limits: Limits, name: keyof Limits): void {
+  if (value > limits[name]) {
+    throw badRequest(`${what} is ${value}, over ${describeLimit(limits, name)}.`);
+  }
 }
 
 export function readSettings(environment: Environment = process.env): Settings {

@@ -7,6 +7,7 @@ const utf8 = new TextDecoder('utf-8', { fatal: true });
 /**
  * Decodes a query, a JSON body or a document. A byte-order mark decides, then `charset`, then an
  * XQuery or XML encoding declaration; the default is UTF-8. `name` starts the error's sentence.
+ * The engine has decoders of its own, for more encodings. This one also runs in a browser.
  */
 export function decodeText(bytes: Uint8Array, name: string, charset?: string): string {
   const encoding = markedEncoding(bytes) ?? charset ?? declaredEncoding(bytes) ?? 'utf-8';

@@ -1,7 +1,7 @@
 import type { JobInfo, JobPage, JobState } from '../contract/jobs.ts';
 import { allows, demand, type Caller } from '../contract/permission.ts';
-import { badRequest } from '../contract/problem.ts';
-import { concurrently } from '../storage/concurrently.ts';
+import { badCursor } from '../contract/problem.ts';
+import { concurrently, ROWS_AT_ONCE } from '../storage/concurrently.ts';
 import { progressOf } from './batch/lanes.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { digest } from './digest.ts';
@@ -87,14 +87,12 @@ export class JobListing {
   }
 
   #readAll(ids: string[]): Promise<(Job | undefined)[]> {
-    return concurrently(ids, 16, (id) => this.#store.get(id));
+    return concurrently(ids, ROWS_AT_ONCE, (id) => this.#store.get(id));
   }
 }
 
 function positionOf(cursor: string): string {
   const position = Buffer.from(cursor, 'base64url').toString();
-  if (!/^\d{15} .{1,200}$/su.test(position)) {
-    throw badRequest('The cursor is not one that a listing gave.');
-  }
+  if (!/^\d{15} .{1,200}$/su.test(position)) throw badCursor();
   return position;
 }

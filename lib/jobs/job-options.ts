@@ -1,15 +1,11 @@
 import * as z from 'zod';
+import { ENGINE_NAMES } from '../contract/evaluation.ts';
 import type { JobOptions } from '../contract/jobs.ts';
+import { Flag, PositiveNumber } from '../contract/option-schemas.ts';
 import { PERMISSIONS } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
 import { quoted } from './errors.ts';
 
-// XQuery option maps and jobs.xml give numbers and booleans as strings.
-const flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
-const positive = z.union(
-  [z.number().positive(), z.string().transform(Number).pipe(z.number().positive())],
-  'expected a number above 0',
-);
 // A service's options must be writable as jobs.xml.
 const xmlText = z
   .string()
@@ -30,17 +26,17 @@ export const scheduleOptionsSchema = z.strictObject({
 export const runOptionsSchema = z.strictObject({
   'base-uri': xmlText.max(2000).optional(),
   permission: z.enum(PERMISSIONS).optional().describe("Can only narrow the owner's"),
-  timeout: positive.optional().describe('Seconds for each evaluation'),
-  memory: positive.optional().describe('Megabytes for each evaluation'),
-  engine: z.enum(['native', 'fontoxpath']).optional(),
-  autodeclare: flag.optional(),
+  timeout: PositiveNumber.optional().describe('Seconds for each evaluation'),
+  memory: PositiveNumber.optional().describe('Megabytes for each evaluation'),
+  engine: z.enum(ENGINE_NAMES).optional(),
+  autodeclare: Flag.optional(),
 });
 
 export const jobOptionsSchema = z.strictObject({
   id: z.string().optional().describe('An unused id that does not start with "job"'),
   ...scheduleOptionsSchema.shape,
-  cache: flag.optional().describe('Keep the result; by default for a single run only'),
-  service: flag.optional().describe('List the job as a service, replacing one of the same id'),
+  cache: Flag.optional().describe('Keep the result; by default for a single run only'),
+  service: Flag.optional().describe('List the job as a service, replacing one of the same id'),
   log: xmlText.max(1000).optional().describe('Logged before and after each run'),
   ...runOptionsSchema.shape,
 });

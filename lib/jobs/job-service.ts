@@ -1,6 +1,6 @@
 import type { FailedFile, JobInfo, JobResult, RunPage } from '../contract/jobs.ts';
 import { demand, type Caller } from '../contract/permission.ts';
-import { badRequest, Problem } from '../contract/problem.ts';
+import { badCursor, Problem } from '../contract/problem.ts';
 import type { JobCaller } from '../contract/scheduler.ts';
 import { progressOf } from './batch/lanes.ts';
 import { SECOND } from './clock.ts';
@@ -68,9 +68,7 @@ export class JobService {
   }
 
   async runs(caller: Caller, id: string, cursor?: string, limit = 100): Promise<RunPage> {
-    if (cursor !== undefined && !/^\d{1,15}$/.test(cursor)) {
-      throw badRequest('The cursor is not one that a listing gave.');
-    }
+    if (cursor !== undefined && !/^\d{1,15}$/.test(cursor)) throw badCursor();
     const { job } = await this.#find(caller, id);
     const before = cursor === undefined ? undefined : Number(cursor);
     const { runs, next } = await this.#store.history.read(job, limit, before);

@@ -3,7 +3,7 @@ import type { FileSelection, JobOptions, RunOptions } from '../contract/jobs.ts'
 import { pathFault } from '../contract/paths.ts';
 import { demand, narrow, type Caller } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
-import { describeLimit, type Limits } from '../contract/settings.ts';
+import { checkLimit, type Limits } from '../contract/settings.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { jobProblem, located, quoted } from './errors.ts';
 import { evaluationOf } from './run/work.ts';
@@ -68,7 +68,7 @@ export function combineDefinition(
   return { source: { query }, bindings: { ...bindings, results } };
 }
 
-export function checkLimits({ timeout = 0, memory = 0 }: RunOptions, limits: Limits): void {
+function checkLimits({ timeout = 0, memory = 0 }: RunOptions, limits: Limits): void {
   checkLimit('The option "timeout"', timeout, limits, 'jobSeconds');
   checkLimit('The option "memory"', memory, limits, 'memoryMegabytes');
 }
@@ -128,12 +128,6 @@ function checkBatch({ each = {}, bindings, combine }: JobRequest, limits: Limits
   if ('' in bindings) throw badRequest('A batch takes no context: each file is the context.');
   if (combine !== undefined && ('results' in bindings || '$results' in bindings)) {
     throw badRequest('The binding "results" is taken: "combine" gets the results in it.');
-  }
-}
-
-function checkLimit(what: string, value: number, limits: Limits, name: keyof Limits): void {
-  if (value > limits[name]) {
-    throw badRequest(`${what} is ${value}, over ${describeLimit(limits, name)}.`);
   }
 }
 

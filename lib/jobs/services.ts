@@ -1,6 +1,6 @@
 import { demand, type Caller } from '../contract/permission.ts';
 import { hasStatus } from '../contract/problem.ts';
-import { concurrently } from '../storage/concurrently.ts';
+import { concurrently, ROWS_AT_ONCE } from '../storage/concurrently.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { digest } from './digest.ts';
 import { jobProblem, located, quoted } from './errors.ts';
@@ -71,9 +71,11 @@ export class Services {
       }
       changed.push([id, request]);
     }
-    await concurrently(changed, 16, ([id, request]) => this.#creator.add(id, caller, request));
+    await concurrently(changed, ROWS_AT_ONCE, ([id, request]) =>
+      this.#creator.add(id, caller, request),
+    );
     const removed = [...existing.keys()].filter((id) => !wanted.has(id));
-    await concurrently(removed, 16, (id) => this.#unregister(caller, id));
+    await concurrently(removed, ROWS_AT_ONCE, (id) => this.#unregister(caller, id));
     return [...wanted.values()];
   }
 
@@ -93,7 +95,7 @@ export class Services {
   async #registered(): Promise<Registered[]> {
     const { table, clock } = this.#dependencies;
     const entries = await table.entries('tagged', SERVICES);
-    const found = await concurrently(entries.map(jobIdOf), 16, async (id) => {
+    const found = await concurrently(entries.map(jobIdOf), ROWS_AT_ONCE, async (id) => {
       const job = await this.#store.get(id);
       if (!job || !isRegisteredService(job, clock.now())) return [];
       const definition = await this.#store.payloads.load(job.definition);

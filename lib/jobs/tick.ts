@@ -1,4 +1,4 @@
-import { concurrently } from '../storage/concurrently.ts';
+import { concurrently, ROWS_AT_ONCE } from '../storage/concurrently.ts';
 import { sortable } from '../storage/table.ts';
 import { SECOND } from './clock.ts';
 import type { JobDependencies, WakeUp } from './dependencies.ts';
@@ -31,7 +31,9 @@ export class Tick {
     const until = now + pacing.lookAhead;
     let oldest = now;
     const wake = async (entries: DueEntry[]): Promise<void> => {
-      const wakeUps = await concurrently(entries, 16, (entry) => this.#plan(entry, now, until));
+      const wakeUps = await concurrently(entries, ROWS_AT_ONCE, (entry) =>
+        this.#plan(entry, now, until),
+      );
       await queue.send(wakeUps.flat());
     };
     const wakeLive = (entries: DueEntry[]): Promise<void> => {

@@ -7,6 +7,7 @@ import { groupsOf } from '../jobs/groups.ts';
 import { concurrently } from '../storage/concurrently.ts';
 
 const BATCH_SIZE = 10;
+const BATCHES_AT_ONCE = 16;
 const MAX_DELAY_SECONDS = 900;
 const TRIES = 3;
 
@@ -27,7 +28,7 @@ export class SqsQueue implements WakeUpQueue {
 
   /** Sends all that it can before it reports those that failed. */
   async send(wakeUps: WakeUp[]): Promise<void> {
-    const causes = await concurrently(groupsOf(wakeUps, BATCH_SIZE), 16, (batch) =>
+    const causes = await concurrently(groupsOf(wakeUps, BATCH_SIZE), BATCHES_AT_ONCE, (batch) =>
       this.#sendBatch(batch).catch((error: unknown) => error),
     );
     const cause = causes.find((each) => each !== undefined);

@@ -5,8 +5,8 @@ import { FolderStore } from '../storage/folder-store.ts';
 import { addExample } from './example.ts';
 import { startServer } from './server.ts';
 
-export const DEFAULT_PORT = 8984;
-export const DEFAULT_DATA = '.xqless';
+const DEFAULT_PORT = 8984;
+const DEFAULT_DATA = '.xqless';
 
 export interface ServeOptions {
   port?: number;

@@ -4,7 +4,7 @@ import type { Route } from '../api/route.ts';
 import { store } from '../api/routes/files.ts';
 import type { FileServices } from '../api/routes/files.ts';
 import { Problem } from '../contract/problem.ts';
-import type { FileStore } from '../storage/file-store.ts';
+import { type FileStore, listAll } from '../storage/file-store.ts';
 import { ANSWERS_PREFIX, TRANSFER_SECONDS } from '../storage/transfers.ts';
 import type { Transfers } from '../storage/transfers.ts';
 
@@ -21,10 +21,8 @@ export class LocalTransfers implements Transfers {
 
   /** Tickets end with the process, so the answers of an earlier one cannot be fetched any more. */
   async discardOldAnswers(): Promise<void> {
-    for (;;) {
-      const { files } = await this.#internal.list(ANSWERS_PREFIX);
-      if (files.length === 0) return;
-      for (const { path } of files) await this.#internal.delete(path);
+    for (const { path } of await listAll(this.#internal, ANSWERS_PREFIX)) {
+      await this.#internal.delete(path);
     }
   }
 

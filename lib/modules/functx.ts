@@ -1,7 +1,6 @@
 import { budget } from '../xquery/context/budget.ts';
 import { type Builtin, define } from '../xquery/functions/builtin.ts';
-import type { XNode } from '../xquery/tree/node.ts';
-import { ELEMENT } from '../xquery/tree/tree.ts';
+import { childElements, type XNode } from '../xquery/tree/node.ts';
 import type { QName } from '../xquery/values/qname.ts';
 
 /** Names are compared as the document writes them, prefix and all. */
@@ -13,9 +12,7 @@ function passes(name: QName, test: string): boolean {
 
 function follow(parent: XNode, step: string): XNode[] {
   const isAttribute = step.startsWith('@');
-  const candidates = isAttribute
-    ? parent.attributes()
-    : parent.children().filter(({ kind }) => kind === ELEMENT);
+  const candidates = isAttribute ? parent.attributes() : childElements(parent);
   budget.spend(candidates.length);
   const test = isAttribute ? step.slice(1) : step;
   return candidates.filter(({ name }) => passes(name, test));

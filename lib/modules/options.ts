@@ -1,4 +1,4 @@
-import { XNode } from '../xquery/tree/node.ts';
+import { childElements, XNode } from '../xquery/tree/node.ts';
 import { ELEMENT } from '../xquery/tree/tree.ts';
 import { xqError } from '../xquery/errors.ts';
 import { describeValue, quote } from '../xquery/types/describe.ts';
@@ -71,13 +71,10 @@ function entriesOf(options: Item): [name: string, value: Value][] {
       `Expected a map or an options element, found ${describeValue(options)}.`,
     );
   }
-  return options
-    .children()
-    .filter((child) => child.kind === ELEMENT)
-    .map((child) => [
-      child.name.local,
-      child.attributes().find(({ name }) => name.local === 'value') ?? child,
-    ]);
+  return childElements(options).map((child) => [
+    child.name.local,
+    child.attributes().find(({ name }) => name.local === 'value') ?? child,
+  ]);
 }
 
 /** Reads a map, or `<m:options><m:name value="…"/></m:options>`. A bad option is refused by name. */

@@ -3,7 +3,7 @@
  * then the message's byte arrays, raw: documents and results are neither escaped nor copied.
  */
 
-export const LENGTH_BYTES = 4;
+const LENGTH_BYTES = 4;
 /** Up to this size, one write of a copy is cheaper than several writes. */
 const JOIN_BYTES = 64 * 1024;
 

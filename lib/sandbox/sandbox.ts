@@ -24,6 +24,9 @@ const GRACE_MILLISECONDS = 150;
 /** The most memory that parsing takes, over the size of a file that is nothing but tags. */
 const PARSING_FACTOR = 12;
 
+/** Shared, because the default reason captures a stack trace for every query. */
+const QUERY_ENDED = new Error('The query has ended.');
+
 export interface SandboxOptions {
   settings: Settings;
   services: HostServices;
@@ -190,6 +193,3 @@ export class Sandbox implements Evaluator {
     };
   }
 }
-
-/** Shared, because the default reason captures a stack trace for every query. */
-const QUERY_ENDED = new Error('The query has ended.');

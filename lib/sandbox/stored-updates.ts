@@ -44,18 +44,18 @@ export class StoredUpdates {
     aroundWrite: AroundWrite = (_paths, write) => write(),
   ): Promise<TaskResult> {
     const { job, caller, timeoutSeconds } = evaluation;
-    const patience = { deadline: Date.now() + timeoutSeconds * 1000, signal, aroundWrite };
+    const terms = { deadline: Date.now() + timeoutSeconds * 1000, signal, aroundWrite };
     if (job && allows(caller.permission, 'write')) {
-      const receipt = await this.#committer?.receiptOf(JSON.stringify([job.id, job.run]), patience);
+      const receipt = await this.#committer?.receiptOf(keyOfRun(job), terms);
       if (receipt) return resultOf(receipt);
     }
-    let outcome = await this.#store(await runQuery(evaluation), evaluation, patience);
+    let outcome = await this.#store(await runQuery(evaluation), evaluation, terms);
     for (let round = 0; outcome instanceof WriteConflict; round++) {
       const lost: WriteConflict = outcome;
       // Past a few rounds it pauses less again, or newcomers would always be first.
       if (round > 0) await backOff(Math.min(round + 3, Math.max(14 - round, 1)));
       outcome = await this.#inTurn(lost.path, () =>
-        this.#runAgain(lost, evaluation, runQuery, patience),
+        this.#runAgain(lost, evaluation, runQuery, terms),
       );
     }
     return outcome;
@@ -65,24 +65,24 @@ export class StoredUpdates {
     lost: WriteConflict,
     evaluation: Evaluation,
     runQuery: RunQuery,
-    patience: Terms,
+    terms: Terms,
   ): Promise<TaskResult | WriteConflict> {
     const outOfTime = conflict(
       `${lost.message} No time was left to run it again. Nothing was changed.`,
     );
-    const timeoutSeconds = (patience.deadline - Date.now()) / 1000;
+    const timeoutSeconds = (terms.deadline - Date.now()) / 1000;
     if (timeoutSeconds <= 0) throw outOfTime;
     const attempt = await runQuery({ ...evaluation, timeoutSeconds }).catch((error: unknown) => {
       const isLate = hasStatus(error, 422) && error.details.code === 'xquery:timeout';
       throw isLate ? outOfTime : error;
     });
-    return this.#store(attempt, evaluation, patience);
+    return this.#store(attempt, evaluation, terms);
   }
 
   async #store(
     { result: { changes, ...result }, hadEffect }: Attempt,
     { caller, job }: Evaluation,
-    patience: Terms,
+    terms: Terms,
   ): Promise<TaskResult | WriteConflict> {
     if (!changes?.length) return result;
     const committer = this.#committer;
@@ -90,7 +90,7 @@ export class StoredUpdates {
     for (const change of changes) checkAllowed(change, caller.permission);
     const updated = changes.map(({ path }) => path);
     const once = job && {
-      key: JSON.stringify([job.id, job.run]),
+      key: keyOfRun(job),
       receipt: {
         body: Buffer.from(result.body).toString('base64'),
         mediaType: result.mediaType,
@@ -98,8 +98,8 @@ export class StoredUpdates {
       },
     };
     try {
-      const earlier = await patience.aroundWrite(updated, () =>
-        committer.commit(changes, patience, once),
+      const earlier = await terms.aroundWrite(updated, () =>
+        committer.commit(changes, terms, once),
       );
       return earlier ? resultOf(earlier) : { ...result, updated };
     } catch (error) {
@@ -124,4 +124,9 @@ export class StoredUpdates {
 
 function checkAllowed({ path }: FileChange, held: Permission): void {
   demand(held, permissionToWrite(checkPath(path)), `Changing ${path}`);
+}
+
+/** The same for every try of a run. */
+function keyOfRun({ id, run }: { id: string; run: string }): string {
+  return JSON.stringify([id, run]);
 }

@@ -30,3 +30,6 @@ export function mapConcurrently<Input, Output>(
 ): Promise<Output[]> {
   return concurrently(inputs, FILES_AT_ONCE, work);
 }
+
+/** For work on many rows. Several tasks do so side by side, within the same 50 connections. */
+export const ROWS_AT_ONCE = 16;

@@ -1,4 +1,4 @@
-import { Problem, badRequest, tooLarge } from '../contract/problem.ts';
+import { badCursor, Problem, tooLarge } from '../contract/problem.ts';
 
 export interface FileInfo {
   path: string;
@@ -66,7 +66,7 @@ export function cursorAfter(path: string): string {
 
 export function pathOfCursor(cursor: string): string {
   const path = Buffer.from(cursor, 'base64url').toString();
-  if (cursorAfter(path) !== cursor) throw badRequest('The cursor is not one that a listing gave.');
+  if (cursorAfter(path) !== cursor) throw badCursor();
   return path;
 }
 

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import type { Log } from '../contract/log.ts';
-import type { FileStore } from './file-store.ts';
+import { type FileStore, listAll } from './file-store.ts';
+import { sha256 } from './sha256.ts';
 
 const PREFIX = 'snapshots/';
 /** As the lifecycle rule on AWS. */
@@ -33,15 +33,10 @@ export class Snapshots {
   /** Frees those of documents that have been deleted, where no lifecycle rule does. */
   removeOld(): Promise<void> {
     return this.#attempt(async () => {
-      let cursor: string | undefined;
-      do {
-        const page = await this.#store.list(PREFIX, cursor);
-        for (const { path, modified } of page.files) {
-          if (Date.now() - modified.getTime() > LIFETIME_MILLISECONDS)
-            await this.#store.delete(path);
-        }
-        cursor = page.cursor;
-      } while (cursor);
+      const limit = Date.now() - LIFETIME_MILLISECONDS;
+      for (const { path, modified } of await listAll(this.#store, PREFIX)) {
+        if (modified.getTime() < limit) await this.#store.delete(path);
+      }
     });
   }
 
@@ -57,7 +52,7 @@ export class Snapshots {
 
 /** Hashed, because a path may already be as long as a key can be. */
 function folderOf(path: string): string {
-  return `${PREFIX}${createHash('sha256').update(path).digest('hex')}/`;
+  return `${PREFIX}${sha256(path)}/`;
 }
 
 function keyOf(path: string, etag: string, format: number): string {

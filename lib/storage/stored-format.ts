@@ -5,7 +5,7 @@ import type { StoredFile } from './file-store.ts';
 export const FORMAT = 1;
 
 /** After a rollback, a record of a later release is refused: misread, it would be written back wrong. */
-export function checkFormat({ format }: { format: number }, name: string): void {
+function checkFormat({ format }: { format: number }, name: string): void {
   if (format > FORMAT) throw unavailable(`${name} was stored by a later release of xqless.`);
 }
 

@@ -10,7 +10,7 @@ import type { Sandbox } from '../../sandbox/sandbox.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import { toEvaluation } from '../evaluation-request.ts';
 import type { ApiRequest } from '../request.ts';
-import type { Answer } from '../route.ts';
+import { type Answer, problemAnswer } from '../route.ts';
 import { toAnswer } from './answer.ts';
 import { RequestValues } from './request-values.ts';
 import { RouteTable } from './route-table.ts';
@@ -78,18 +78,8 @@ function otherMethods(candidates: Selected[], method: string): Answer {
     ...new Set([...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS']),
   ].join(', ');
   if (method === 'OPTIONS') return { status: 204, headers: { allow } };
-  const problem = {
-    title: 'Method Not Allowed',
-    status: 405,
-    code: 'xqless:request',
-    detail: `This path takes ${allow}, not ${method}.`,
-  };
-  return {
-    status: 405,
-    headers: { allow },
-    body: JSON.stringify(problem),
-    mediaType: 'application/problem+json',
-  };
+  const detail = `This path takes ${allow}, not ${method}.`;
+  return problemAnswer({ status: 405, code: 'xqless:request', detail }, { allow });
 }
 
 /** Answers a request with the RESTXQ function that fits it best. */

@@ -3,22 +3,11 @@ import { isModulePath } from '../../contract/paths.ts';
 import { APP, type ModuleResources, PUBLIC_OWNER } from '../../contract/restxq.ts';
 import type { Limits } from '../../contract/settings.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
-import type { FileInfo, FileStore } from '../../storage/file-store.ts';
+import { type FileInfo, type FileStore, listAll } from '../../storage/file-store.ts';
 
 interface Known {
   etag: string;
   resources: Promise<ModuleResources>;
-}
-
-async function listModules(files: FileStore): Promise<FileInfo[]> {
-  const modules: FileInfo[] = [];
-  let cursor: string | undefined;
-  do {
-    const page = await files.list(`${APP}/`, cursor);
-    modules.push(...page.files.filter(({ path }) => isModulePath(path)));
-    cursor = page.cursor;
-  } while (cursor);
-  return modules;
 }
 
 /** What the modules under `app/` offer. Each request lists them, so a change shows at once. */
@@ -35,7 +24,8 @@ export class RouteTable {
   }
 
   async current(): Promise<ModuleResources[]> {
-    const modules = await listModules(this.#files);
+    const files = await listAll(this.#files, `${APP}/`);
+    const modules = files.filter(({ path }) => isModulePath(path));
     const known = new Map<string, Known>();
     const changed: FileInfo[] = [];
     for (const module of modules) {

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { JOB_STATES } from '../../contract/jobs.ts';
+import { Flag } from '../../contract/option-schemas.ts';
 import { badRequest } from '../../contract/problem.ts';
 import { jobOptionsSchema, scheduleOptionsSchema } from '../../jobs/job-options.ts';
 import type { Jobs } from '../../jobs/jobs.ts';
@@ -9,7 +10,7 @@ import { JobAnswer, ResultAnswer, RunAnswer, Selection } from '../job-schemas.ts
 import type { ApiRequest } from '../request.ts';
 import { NO_CONTENT, json } from '../route.ts';
 import type { Answer, Route } from '../route.ts';
-import { Bindings, Flag, Input } from '../schemas.ts';
+import { Bindings, Input } from '../schemas.ts';
 import { readQueryBody } from './queries.ts';
 
 export interface JobServices {

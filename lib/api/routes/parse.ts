@@ -1,7 +1,8 @@
 import * as z from 'zod';
+import { Flag } from '../../contract/option-schemas.ts';
 import { toEvaluation } from '../evaluation-request.ts';
 import type { Route } from '../route.ts';
-import { EvalOptions, Flag, ItemsAnswer } from '../schemas.ts';
+import { EvalOptions, ItemsAnswer } from '../schemas.ts';
 import { readQueryBody } from './queries.ts';
 import type { QueryServices } from './queries.ts';
 

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { indent } from '../../client/markup.ts';
+import { ENGINE_NAMES } from '../../contract/evaluation.ts';
 import { EXIT, Failure } from '../failure.ts';
 import { bindOption, connected, type Pairs, pairs, positiveNumber } from '../options.ts';
 import type { Source } from '../query/backend.ts';
@@ -9,9 +10,7 @@ import { write, writeJson, writeResult } from '../terminal.ts';
 function queryCommand(program: Command, usage: string, description: string): Command {
   return connected(program, usage, description)
     .option('--root <folder>', "without a server, treat this folder as a server's file tree")
-    .addOption(
-      new Option('--engine <name>', 'the XQuery engine').choices(['native', 'fontoxpath']),
-    );
+    .addOption(new Option('--engine <name>', 'the XQuery engine').choices(ENGINE_NAMES));
 }
 
 function withInputs(command: Command): Command {

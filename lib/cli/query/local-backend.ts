@@ -10,7 +10,7 @@ import { DiskTree } from '../../local/disk-tree.ts';
 import { Sandbox } from '../../sandbox/sandbox.ts';
 import type { Task } from '../../sandbox/tasks.ts';
 import { FolderStore } from '../../storage/folder-store.ts';
-import { digest } from '../../storage/updates/changes.ts';
+import { sha256 } from '../../storage/sha256.ts';
 import { Journal } from '../../storage/updates/journal.ts';
 import { EXIT, Failure } from '../failure.ts';
 import { nameOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
@@ -41,7 +41,7 @@ function localSettings(memory: number | undefined): Settings {
 /** The journal makes an update of several files all or nothing. It is kept out of the user's folder. */
 async function openJournal({ root, files }: DiskTree): Promise<FolderStore> {
   const state = process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state');
-  const internal = new FolderStore(join(state, 'xqless', digest(root)));
+  const internal = new FolderStore(join(state, 'xqless', sha256(root)));
   await new Journal({ files, internal }).recover();
   return internal;
 }

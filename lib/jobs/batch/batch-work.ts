@@ -2,7 +2,7 @@ import type { JsonItem } from '../../contract/items.ts';
 import type { FailedFile } from '../../contract/jobs.ts';
 import { Problem } from '../../contract/problem.ts';
 import { describeLimit, MEGABYTE } from '../../contract/settings.ts';
-import { concurrently } from '../../storage/concurrently.ts';
+import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import { MINUTE, SECOND } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { located } from '../errors.ts';
@@ -57,7 +57,7 @@ export class BatchWork implements Work {
     const lanes = await retrying(clock, () => readLanes(this.#store, job));
     if (areSettled(lanes)) return { items: await this.#conclude(attempt, batch, lanes) };
     const missing = lanes.flatMap((lane, index) => (lane ? [] : [index]));
-    await concurrently(missing, 16, (index) => this.#startLane(job, batch, index));
+    await concurrently(missing, ROWS_AT_ONCE, (index) => this.#startLane(job, batch, index));
     return {
       resumeAt: clock.now() + LOOK_AGAIN_AFTER,
       afterwards: () => wakeIfSettled(this.#dependencies, this.#store, job.id),
@@ -74,7 +74,7 @@ export class BatchWork implements Work {
     // Few files make small chunks, so that they too are spread over all lanes.
     const size = Math.min(Math.ceil(paths.length / concurrency), MAX_CHUNK_FILES);
     const groups = groupsOf(paths, size);
-    await concurrently([...groups.entries()], 16, ([index, group]) =>
+    await concurrently([...groups.entries()], ROWS_AT_ONCE, ([index, group]) =>
       this.#chunks.create(batch.run, batch.chunks + index, group),
     );
     const chunks = batch.chunks + groups.length;

@@ -1,5 +1,5 @@
 import type { BatchProgress } from '../../contract/jobs.ts';
-import { concurrently } from '../../storage/concurrently.ts';
+import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { retrying } from '../retry.ts';
 import { sendWakeUps } from '../run/notify.ts';
@@ -18,7 +18,7 @@ export function laneIds({ batch, run }: Job): string[] {
 }
 
 export function readLanes(store: JobStore, job: Job): Promise<(Job | undefined)[]> {
-  return concurrently(laneIds(job), 16, (id) => store.get(id));
+  return concurrently(laneIds(job), ROWS_AT_ONCE, (id) => store.get(id));
 }
 
 /** No lane has anything left to do, or one has failed, which fails the batch. */

@@ -1,5 +1,5 @@
 import type { AroundWrite } from '../../contract/evaluation.ts';
-import { concurrently } from '../../storage/concurrently.ts';
+import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
 import type { NewRow, RowKey } from '../../storage/table.ts';
 import { HOUR, MINUTE } from '../clock.ts';
@@ -57,7 +57,7 @@ export function markWrites(dependencies: JobDependencies, depth: number): Around
     await table.delete(keyOf(path, BEING_WRITTEN), { revision });
   };
   return async (paths, write) => {
-    const revisions = await concurrently(paths, 16, (path) =>
+    const revisions = await concurrently(paths, ROWS_AT_ONCE, (path) =>
       mark(keyOf(path, BEING_WRITTEN), PATH_MARK_LIFE),
     );
     let isWritten = false;
@@ -66,7 +66,7 @@ export function markWrites(dependencies: JobDependencies, depth: number): Around
       isWritten = true;
       return result;
     } finally {
-      await concurrently(paths, 16, (path, index) =>
+      await concurrently(paths, ROWS_AT_ONCE, (path, index) =>
         settle(path, revisions[index] ?? '', isWritten),
       ).catch((error: unknown) =>
         log.warn('The depth of a written file was not recorded', { error }),

@@ -2,7 +2,7 @@ import type { TriggerBody, TriggerInfo } from '../../contract/jobs.ts';
 import { permissionToWrite, resolvePath } from '../../contract/paths.ts';
 import { demand, narrow, type Caller } from '../../contract/permission.ts';
 import { badRequest, notFound, tooLarge, type Problem } from '../../contract/problem.ts';
-import { concurrently } from '../../storage/concurrently.ts';
+import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
 import type { Row, RowKey } from '../../storage/table.ts';
 import { isoTime } from '../clock.ts';
@@ -103,7 +103,7 @@ export class Triggers {
     );
     if (matching.length === 0) return 0;
     const depth = (await depthOf(this.#dependencies, event)) + 1;
-    await concurrently(matching, 16, (trigger) => this.#start(trigger, event, depth));
+    await concurrently(matching, ROWS_AT_ONCE, (trigger) => this.#start(trigger, event, depth));
     return matching.length;
   }
 

@@ -2,8 +2,8 @@ import { escapeFormula } from '../../contract/csv.ts';
 import { budget } from '../../xquery/context/budget.ts';
 import type { XQueryError } from '../../xquery/errors.ts';
 import { compileRegex } from '../../xquery/regex/regex.ts';
-import { XNode } from '../../xquery/tree/node.ts';
-import { DOCUMENT, ELEMENT } from '../../xquery/tree/tree.ts';
+import { childElements, XNode } from '../../xquery/tree/node.ts';
+import { DOCUMENT } from '../../xquery/tree/tree.ts';
 import { describeValue, quote } from '../../xquery/types/describe.ts';
 import { XArray } from '../../xquery/values/array.ts';
 import { joinAtomized } from '../../xquery/values/atomize.ts';
@@ -41,10 +41,6 @@ function rowsOfMap(input: Item, { header }: Dialect): string[][] {
   };
   const rows = toItems(entry('records')).map(fieldsOf);
   return header ? [fieldsOf(entry('names')), ...rows] : rows;
-}
-
-function childElements(node: XNode): XNode[] {
-  return node.children().filter(({ kind }) => kind === ELEMENT);
 }
 
 function columnName(field: XNode, { format, lax }: Dialect): string {

@@ -1,8 +1,8 @@
-import type { Header, OutgoingRequest } from '../../contract/http.ts';
+import { type Header, isHttpToken, type OutgoingRequest } from '../../contract/http.ts';
 import type { XQueryError } from '../../xquery/errors.ts';
 import { serializeToBytes } from '../../xquery/serialize/serialize.ts';
-import { XNode } from '../../xquery/tree/node.ts';
-import { ELEMENT, TEXT } from '../../xquery/tree/tree.ts';
+import { childElements, XNode } from '../../xquery/tree/node.ts';
+import { TEXT } from '../../xquery/tree/tree.ts';
 import { describeValue, quote } from '../../xquery/types/describe.ts';
 import { XS } from '../../xquery/values/atomic-type.ts';
 import { joinAtomized } from '../../xquery/values/atomize.ts';
@@ -27,7 +27,6 @@ interface Entity {
   bytes: Uint8Array;
 }
 
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const REQUEST_ATTRIBUTES = [
   'method',
   'href',
@@ -51,7 +50,7 @@ function attributesOf(element: XNode): Record<string, string | undefined> {
 }
 
 function childrenOf(element: XNode, allowed: readonly string[]): XNode[] {
-  const children = element.children().filter(({ kind }) => kind === ELEMENT);
+  const children = childElements(element);
   const stray = children.find(
     ({ name }) => name.uri !== MODULE_NS.http || !allowed.includes(name.local),
   );
@@ -61,7 +60,7 @@ function childrenOf(element: XNode, allowed: readonly string[]): XNode[] {
 
 /** A line break would let a value add headers of its own. */
 function header(name: string, value: string): Header {
-  if (!TOKEN.test(name)) throw invalid(`${quote(name)} is not the name of a header`);
+  if (!isHttpToken(name)) throw invalid(`${quote(name)} is not the name of a header`);
   if (/[\r\n]/.test(value)) throw invalid(`the header ${name} has a line break`);
   return [name, value];
 }
@@ -171,7 +170,7 @@ export function readRequest(
     return value;
   };
   const { method = '' } = attributes;
-  if (!TOKEN.test(method)) throw invalid('it needs a method, such as "get"');
+  if (!isHttpToken(method)) throw invalid('it needs a method, such as "get"');
   const url = href || attributes.href;
   if (!url) throw moduleError('experr', 'HC0005', 'The request has no URL.');
 

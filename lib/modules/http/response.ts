@@ -1,11 +1,11 @@
 import type { Header, IncomingResponse } from '../../contract/http.ts';
+import type { Host } from '../../xquery/context/host.ts';
 import { XQueryError } from '../../xquery/errors.ts';
 import { TreeBuilder } from '../../xquery/tree/builder.ts';
 import { nameId } from '../../xquery/tree/names.ts';
 import { Binary } from '../../xquery/values/binary.ts';
 import type { Item } from '../../xquery/values/sequence.ts';
-import { decodeText } from '../../xquery/xml/decode.ts';
-import type { DocumentLimits } from '../../xquery/xml/limits.ts';
+import { decodePlainText } from '../../xquery/xml/decode.ts';
 import { parseXml } from '../../xquery/xml/parse.ts';
 import { writeAttributes, xmlText } from '../elements.ts';
 import { MODULE_NS, moduleError } from '../namespaces.ts';
@@ -29,11 +29,12 @@ function itemOf(
   { body }: Part,
   { kind }: MediaType,
   charset: string | undefined,
-  limits: DocumentLimits,
+  limits: Host['documentLimits'],
 ): Item {
   try {
-    if (kind === 'text') return xmlText(decodeText(body, charset));
-    if (kind === 'xml') return parseXml(charset ? decodeText(body, charset) : body, { limits });
+    if (kind === 'text') return xmlText(decodePlainText(body, charset));
+    if (kind === 'xml')
+      return parseXml(charset ? decodePlainText(body, charset) : body, { limits });
     return new Binary(body);
   } catch (error) {
     throw error instanceof XQueryError ? unreadable(error.message) : error;
@@ -60,7 +61,7 @@ function splitParts(body: Uint8Array, boundary: string): Part[] {
 export function responseItems(
   response: IncomingResponse,
   override: string | undefined,
-  limits: DocumentLimits,
+  limits: Host['documentLimits'],
 ): Item[] {
   const builder = new TreeBuilder();
   const bodies: Item[] = [];

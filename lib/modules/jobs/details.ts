@@ -1,5 +1,5 @@
 import type { CallingQuery } from '../../contract/job-calls.ts';
-import type { JobInfo } from '../../contract/jobs.ts';
+import { isActiveState, type JobInfo } from '../../contract/jobs.ts';
 import { TreeBuilder } from '../../xquery/tree/builder.ts';
 import { nameId } from '../../xquery/tree/names.ts';
 import type { XNode } from '../../xquery/tree/node.ts';
@@ -28,11 +28,10 @@ function duration(from: number, to: number): string {
 
 function describeJob(job: JobInfo): XNode {
   const { id, state, started, finished, options } = job;
-  const isActive = state === 'scheduled' || state === 'queued' || state === 'running';
   const attributes = {
     id,
     type: 'QueryJob',
-    state: isActive ? state : 'cached',
+    state: isActiveState(state) ? state : 'cached',
     user: job.owner,
     duration:
       started && duration(Date.parse(started), finished ? Date.parse(finished) : Date.now()),

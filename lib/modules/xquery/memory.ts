@@ -4,7 +4,7 @@ import type { Limits } from '../../xquery/context/budget.ts';
 import { limitError } from '../../xquery/errors.ts';
 
 /** This thread's objects and typed arrays, without the youngest, which are mostly garbage. */
-export function bytesInUse(): number {
+function bytesInUse(): number {
   const spaces = getHeapSpaceStatistics().filter((space) => space.space_name !== 'new_space');
   return spaces.reduce(
     (sum, space) => sum + space.space_used_size,

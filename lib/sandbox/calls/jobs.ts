@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { JobCalls, Known } from '../../contract/job-calls.ts';
-import type { JobInfo } from '../../contract/jobs.ts';
+import { isActiveState, type JobInfo } from '../../contract/jobs.ts';
 import { Problem, hasStatus } from '../../contract/problem.ts';
 import type { CallContext, CallHandler } from '../host-calls.ts';
 import type { JobCaller, Scheduler } from '../../contract/scheduler.ts';
@@ -33,7 +33,7 @@ async function known<Value>(answer: Promise<Value>): Promise<Known<Value>> {
 }
 
 function isLive({ state, resultExpires }: JobInfo): boolean {
-  return ['scheduled', 'queued', 'running'].includes(state) || resultExpires !== undefined;
+  return isActiveState(state) || resultExpires !== undefined;
 }
 
 const LOOKING = (): ['read', string] => ['read', 'Looking at jobs'];

@@ -21,11 +21,11 @@ export function parseTree(library: Fontoxpath, text: string, withPositions: bool
   return library.parseScript(text, options, factory as never) as unknown as Element;
 }
 
-export function findAll(tree: Element, name: string): Element[] {
+function findAll(tree: Element, name: string): Element[] {
   return Array.from(tree.getElementsByTagNameNS(XQUERYX, name));
 }
 
-export function child(parent: Element, name: string): Element | undefined {
+function child(parent: Element, name: string): Element | undefined {
   return Array.from(parent.children).find(({ localName }) => localName === name);
 }
 

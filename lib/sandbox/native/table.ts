@@ -1,5 +1,5 @@
 import { xqError } from '../../xquery/errors.ts';
-import { XNode } from '../../xquery/tree/node.ts';
+import { childElements, XNode } from '../../xquery/tree/node.ts';
 import { DOCUMENT, ELEMENT } from '../../xquery/tree/tree.ts';
 import { XArray } from '../../xquery/values/array.ts';
 import { stringOf } from '../../xquery/values/atomic.ts';
@@ -64,8 +64,4 @@ function fieldsOf(record: Item): Field[] {
   // BaseX writes the fields of a record without a header as <entry>.
   const isPositional = parts.length > 0 && parts.every(({ name }) => name.local === 'entry');
   return parts.map((part) => [isPositional ? undefined : String(part.name), part]);
-}
-
-function childElements(node: XNode): XNode[] {
-  return node.children().filter(({ kind }) => kind === ELEMENT);
 }

@@ -1,3 +1,4 @@
+import { isHttpToken } from '../../contract/http.ts';
 import { PERMISSIONS } from '../../contract/permission.ts';
 import type { ParameterSource, ResourceFunction } from '../../contract/restxq.ts';
 import { MODULE_NS } from '../../modules/namespaces.ts';
@@ -127,7 +128,7 @@ class AnnotationReader {
     if (from === 'error' && !ERROR_PARTS.includes(name)) {
       throw restError(`%rest:error-param takes one of ${ERROR_PARTS.join(', ')}.`);
     }
-    if (from === 'header' && !/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
+    if (from === 'header' && !isHttpToken(name)) {
       throw restError(`${quote(name)} is not the name of a header.`);
     }
     const defaults = values

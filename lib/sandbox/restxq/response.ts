@@ -1,8 +1,9 @@
+import { isHttpToken } from '../../contract/http.ts';
 import type { ResourceCall, ResponseHead } from '../../contract/restxq.ts';
 import { MODULE_NS } from '../../modules/namespaces.ts';
 import type { Parameters } from '../../xquery/serialize/parameters.ts';
 import { isParameterElement } from '../../xquery/serialize/parameter-sources.ts';
-import { XNode } from '../../xquery/tree/node.ts';
+import { childElements, XNode } from '../../xquery/tree/node.ts';
 import { ELEMENT } from '../../xquery/tree/tree.ts';
 import { quote } from '../../xquery/types/describe.ts';
 import { itemAt, slice, type Value } from '../../xquery/values/sequence.ts';
@@ -19,10 +20,6 @@ interface Description extends ResponseHead {
   output: Record<string, string>;
 }
 
-function childElements(parent: XNode): XNode[] {
-  return parent.children().filter(({ kind }) => kind === ELEMENT);
-}
-
 function attributeOf(element: XNode, local: string): string | undefined {
   return element
     .attributes()
@@ -36,8 +33,7 @@ function isNamed({ name }: XNode, prefix: 'rest' | 'http', local: string): boole
 
 function checkedHeader(name: string, value: string): [string, string] {
   const lowerCase = name.toLowerCase();
-  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
-    throw restError(`${quote(name)} is not the name of a header.`);
+  if (!isHttpToken(name)) throw restError(`${quote(name)} is not the name of a header.`);
   if (RESERVED_HEADERS.test(lowerCase))
     throw restError(`A function cannot set the header ${name}.`);
   if (/(?!\t)\p{Cc}/u.test(value))

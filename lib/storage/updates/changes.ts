@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { hasStatus } from '../../contract/problem.ts';
 import type { FileStore, WriteCondition } from '../file-store.ts';
 
@@ -21,10 +20,6 @@ export class WriteConflict extends Error {
     super(`${path} was changed by someone else while the query ran.`);
     this.path = path;
   }
-}
-
-export function digest(content: Uint8Array | string): string {
-  return createHash('sha256').update(content).digest('hex');
 }
 
 export function conditionOn(version: Version): WriteCondition {

@@ -3,7 +3,8 @@ import type { Log } from '../../contract/log.ts';
 import { conflict, unavailable } from '../../contract/problem.ts';
 import { mapConcurrently } from '../concurrently.ts';
 import type { FileStore } from '../file-store.ts';
-import { applyChange, checkVersion, digest, type FileChange, type Version } from './changes.ts';
+import { sha256 } from '../sha256.ts';
+import { applyChange, checkVersion, type FileChange, type Version } from './changes.ts';
 import { type JournalEntry, LEASE_MILLISECONDS, type Receipt } from './journal-entry.ts';
 import { Journal, type Stores } from './journal.ts';
 import { backOff, locksFor, type Waiting } from './locks.ts';
@@ -39,7 +40,7 @@ export class Committer {
 
   /** The receipt of the update with this key, if it was applied. Waits for one under way. */
   async receiptOf(key: string, { deadline, signal }: Patience): Promise<Receipt | undefined> {
-    const id = digest(key);
+    const id = sha256(key);
     for (let attempt = 0; !(await this.#journal.settle(id)); attempt++) {
       signal?.throwIfAborted();
       if (Date.now() > deadline)
@@ -63,7 +64,7 @@ export class Committer {
       return undefined;
     }
     const locks = locksFor(changes.map(({ path }) => path));
-    const entry = await this.#journal.open(once ? digest(once.key) : randomUUID(), locks);
+    const entry = await this.#journal.open(once ? sha256(once.key) : randomUUID(), locks);
     if (!entry) throw unavailable('Another try of this run is storing its changes.');
     let earlier: Receipt | undefined;
     try {
@@ -114,7 +115,7 @@ export class Committer {
       const old = await this.#files.read(change.path);
       checkVersion(change, (versions[index] = old?.etag ?? null));
       const backup = old && (await this.#journal.backUp(entry.id, index, writes.length, old.bytes));
-      return { path: change.path, digest: digest(change.bytes ?? ''), backup };
+      return { path: change.path, digest: sha256(change.bytes ?? ''), backup };
     });
     await entry.change({ stage: 'writing', writes: planned });
     await mapConcurrently(writes, (change, index) => {

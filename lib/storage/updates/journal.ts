@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { unavailable } from '../../contract/problem.ts';
 import { mapConcurrently } from '../concurrently.ts';
 import { type FileStore, listAll } from '../file-store.ts';
-import { digest, unlessOvertaken } from './changes.ts';
+import { sha256 } from '../sha256.ts';
+import { unlessOvertaken } from './changes.ts';
 import { type EntryState, JournalEntry, type PlannedWrite, type Receipt } from './journal-entry.ts';
 import { type Holder, Locks } from './locks.ts';
 import { Records } from './records.ts';
@@ -138,7 +139,7 @@ export class Journal {
     if (entry.state.stage === 'preparing') return;
     await mapConcurrently(entry.state.writes, async (write) => {
       const current = await this.#files.read(write.path);
-      if (!current || digest(current.bytes) !== write.digest) return;
+      if (!current || sha256(current.bytes) !== write.digest) return;
       const condition = { ifMatch: current.etag };
       entry.checkLease();
       const { backup } = write;

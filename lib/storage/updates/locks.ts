@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type FileStore, listAll } from '../file-store.ts';
-import { digest } from './changes.ts';
+import { sha256 } from '../sha256.ts';
 import { Records } from './records.ts';
 
 /** Paths share this many locks, so that no update needs more. It is part of the stored format. */
@@ -28,7 +28,7 @@ export interface Waiting {
 /** In the order in which every update takes them, which rules out deadlocks. */
 export function locksFor(paths: readonly string[]): string[] {
   // Some local file systems ignore case and Unicode normalization.
-  const hashes = paths.map((path) => digest(path.normalize().toLowerCase()).slice(0, 4));
+  const hashes = paths.map((path) => sha256(path.normalize().toLowerCase()).slice(0, 4));
   return Array.from(new Set(hashes.map((hash) => String(parseInt(hash, 16) % LOCKS)))).sort();
 }
 

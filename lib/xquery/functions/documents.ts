@@ -15,7 +15,7 @@ import { NS } from '../values/namespaces.ts';
 import type { Item, Value } from '../values/sequence.ts';
 import { isValidUri, resolveUri } from '../values/uri.ts';
 import { describeCodepoint, indexOfNonXmlChar } from '../xml/characters.ts';
-import { decodeText, encodingDeclaredInXml } from '../xml/decode.ts';
+import { decodePlainText, encodingDeclaredInXml } from '../xml/decode.ts';
 import { canDecode } from '../xml/encodings.ts';
 import { InputError, placeInText } from '../xml/input-error.ts';
 import { parseXml } from '../xml/parse.ts';
@@ -81,7 +81,7 @@ export function readText(context: CallContext, reference: string, encoding?: str
   const isXml = /[/+]xml\b/.test(mediaType ?? '') || encoding === undefined;
   const chosen =
     resource.encoding ?? (isXml ? encodingDeclaredInXml(bytes) : undefined) ?? encoding;
-  return decodeText(bytes, chosen, {
+  return decodePlainText(bytes, chosen, {
     code: chosen === undefined ? 'FOUT1200' : 'FOUT1190',
     label: uri,
   });

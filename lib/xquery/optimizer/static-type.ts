@@ -22,7 +22,6 @@ export const ANY_NODE: ItemType = { kind: 'node' };
 export const BOOLEAN = one(atomicItem(XS.boolean));
 export const INTEGER = one(atomicItem(XS.integer));
 export const STRING = one(atomicItem(XS.string));
-export const DOUBLE = one(atomicItem(XS.double));
 export const UNTYPED = one(atomicItem(XS.untypedAtomic));
 /** Of an expression that always fails. It disappears from a choice. */
 export const NEVER: StaticType = { item: ANY_ITEM, min: 1, max: 0 };

@@ -12,7 +12,7 @@ export const SAVE = 2;
 export const ADVANCED = 3;
 export const ANCHOR = 4;
 export const REFERENCE = 5;
-export const ACCEPT = 6;
+const ACCEPT = 6;
 
 const LONGEST = 200_000;
 

@@ -1,6 +1,6 @@
 import type { Host } from '../context/host.ts';
 import { xqError } from '../errors.ts';
-import type { XNode } from '../tree/node.ts';
+import { childElements, type XNode } from '../tree/node.ts';
 import { DOCUMENT, ELEMENT } from '../tree/tree.ts';
 import { describeValue, quote } from '../types/describe.ts';
 import { XS } from '../values/atomic-type.ts';
@@ -23,10 +23,6 @@ import {
 
 function malformed(reason: string): Error {
   return xqError('SEPM0017', `The serialization parameters are malformed: ${reason}`);
-}
-
-function childElements(parent: XNode): XNode[] {
-  return parent.children().filter((child) => child.kind === ELEMENT);
 }
 
 /** The values of exactly these attributes. Those in other namespaces are passed over. */

@@ -59,7 +59,7 @@ export function readName(reader: Reader): LexicalName {
   return readRawName(reader);
 }
 
-export function resolvePrefix(reader: Reader, prefix: string, at: Site): string {
+function resolvePrefix(reader: Reader, prefix: string, at: Site): string {
   const { namespaces } = reader.scope;
   const uri = namespaces.get(prefix);
   if (uri !== undefined) return uri;

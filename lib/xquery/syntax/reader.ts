@@ -3,7 +3,7 @@ import type { XQueryError } from '../errors.ts';
 import { NS } from '../values/namespaces.ts';
 import { Scanner, staticError } from './scanner.ts';
 
-export const MAX_NESTING = 500;
+const MAX_NESTING = 500;
 
 export type NamespaceBinding = [prefix: string, uri: string];
 

@@ -19,10 +19,6 @@ export function nameId(uri: string, local: string, prefix = ''): number {
   return numbers.get(key) ?? register(key, uri, local, prefix);
 }
 
-export function nameIdOf(name: QName): number {
-  return nameId(name.uri, name.local, name.prefix);
-}
-
 function register(key: string, uri: string, local: string, prefix: string): number {
   const unprefixed = prefix === '' ? undefined : nameId(uri, local);
   const plain = uri === '' && prefix === '' ? undefined : nameId('', local);

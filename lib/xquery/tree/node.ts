@@ -1,6 +1,6 @@
 import { Untyped } from '../values/atomic.ts';
 import type { QName } from '../values/qname.ts';
-import { COMMENT, INSTRUCTION, NAMESPACE, type NodeKind, type Tree } from './tree.ts';
+import { COMMENT, ELEMENT, INSTRUCTION, NAMESPACE, type NodeKind, type Tree } from './tree.ts';
 
 /** A row of a tree. Many objects may stand for one node, so compare them with `is`. */
 export class XNode {
@@ -65,6 +65,10 @@ export class XNode {
 
 export function rootOf(tree: Tree): XNode {
   return new XNode(tree, tree.root);
+}
+
+export function childElements(parent: XNode): XNode[] {
+  return parent.children().filter(({ kind }) => kind === ELEMENT);
 }
 
 /** Negative if `left` comes first in document order. */

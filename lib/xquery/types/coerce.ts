@@ -11,7 +11,7 @@ import type { FunctionSignature, SequenceType } from './sequence-type.ts';
 import { isSubtype } from './subtype.ts';
 
 /** `role` names the place, as in "argument 1 of fn:abs". */
-export function typeError(value: Value, type: SequenceType, role: string): XQueryError {
+function typeError(value: Value, type: SequenceType, role: string): XQueryError {
   const strays = toItems(type.max > 1 ? value : null);
   const culprit = strays.find((item) => !matchesItem(item, type.item)) ?? value;
   const found = describeValue(culprit);
@@ -19,7 +19,7 @@ export function typeError(value: Value, type: SequenceType, role: string): XQuer
 }
 
 /** Casts an untyped value and promotes a number or a URI. Any other value stays as it is. */
-export function promote(value: Atomic, target: AtomicType): Atomic {
+function promote(value: Atomic, target: AtomicType): Atomic {
   if (value instanceof Untyped) {
     if (target === XS.anyAtomicType || target === XS.untypedAtomic) return value;
     if (target === XS.QName || target === XS.NOTATION) {

@@ -18,7 +18,7 @@ export interface Collation {
 }
 
 /** A collation that compares codepoints after a folding that keeps every offset. */
-export function foldingCollation(uri: string, fold: (text: string) => string): Collation {
+function foldingCollation(uri: string, fold: (text: string) => string): Collation {
   return {
     uri,
     compare: (left, right) => compareCodepoints(fold(left), fold(right)),

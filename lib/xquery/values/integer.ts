@@ -16,7 +16,7 @@ export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, e
 const KEPT_BIG_POWERS = 128;
 const bigPowers: bigint[] = [];
 
-export function bigPowerOfTen(exponent: number): bigint {
+function bigPowerOfTen(exponent: number): bigint {
   if (exponent >= KEPT_BIG_POWERS) return 10n ** BigInt(exponent);
   return (bigPowers[exponent] ??= 10n ** BigInt(exponent));
 }

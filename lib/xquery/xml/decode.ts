@@ -109,7 +109,7 @@ export function decodeXml(bytes: Uint8Array, origin: Origin): DecodedXml {
 }
 
 /** A byte-order mark overrides `encoding`. Without either, the text is UTF-8 or UTF-16. */
-export function decodeText(
+export function decodePlainText(
   bytes: Uint8Array,
   encoding?: string,
   origin: Origin = { code: 'FOUT1190', label: 'the text' },

@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { decodeQuery, decodeText } from '../../../lib/xquery/xml/decode.ts';
+import { decodeQuery, decodePlainText } from '../../../lib/xquery/xml/decode.ts';
 import { parseXml } from '../../../lib/xquery/xml/parse.ts';
 
 const declared = (encoding, text) => `<?xml version="1.0" encoding="${encoding}"?>\n<a>${text}</a>`;
@@ -90,7 +90,7 @@ describe('queries and texts', () => {
   });
 
   test("a text's mark goes before the encoding that is asked for", () => {
-    expect(decodeText(Buffer.from('é', 'latin1'), 'latin1')).toBe('é');
-    expect(decodeText(Buffer.from('\ufeffé'), 'latin1')).toBe('é');
+    expect(decodePlainText(Buffer.from('é', 'latin1'), 'latin1')).toBe('é');
+    expect(decodePlainText(Buffer.from('\ufeffé'), 'latin1')).toBe('é');
   });
 });

@@ -1,0 +1,15 @@
+/** Options take numbers and booleans as strings too, as XQuery's option maps and jobs.xml give them. */
+import * as z from 'zod';
+
+export const Flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
+
+export const PositiveNumber = z.union(
+  [
+    z.number().positive(),
+    z
+      .string()
+      .transform(Number)
+      .pipe(z.number('expected a positive number').positive('expected a positive number')),
+  ],
+  'expected a positive number',
+);
