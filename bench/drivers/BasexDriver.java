@@ -19,8 +19,8 @@ import org.basex.util.options.Options.YesNo;
 
 /** BaseX behind the line protocol that driver.ts describes. */
 public class BasexDriver {
-  #final Context context = new Context(false);
-  #final SerializerOptions output = new SerializerOptions();
+  private final Context context = new Context(false);
+  private final SerializerOptions output = new SerializerOptions();
 
   public static void main(String[] arguments) throws Exception {
     BasexDriver driver = new BasexDriver();
@@ -34,7 +34,7 @@ public class BasexDriver {
     }
   }
 
-  #BasexDriver() {
+  private BasexDriver() {
     context.options.set(MainOptions.MAINMEM, true);
     context.options.set(MainOptions.CHOP, false);
     output.set(SerializerOptions.METHOD, SerialMethod.XML);
