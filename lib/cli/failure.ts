@@ -22,6 +22,11 @@ export interface Origin {
 }
 
 const EXCERPT_WIDTH = 100;
+const ADVICE: Partial<Record<number, string>> = {
+  401: ' Set XQLESS_TOKEN, or pass --token.',
+  404: ' Check the name.',
+  412: ' See it with "xqless files get", or leave out the condition to overwrite it.',
+};
 const FILE_FAULTS: Partial<Record<string, [exitCode: number, words: string]>> = {
   ENOENT: [EXIT.missing, 'does not exist. Check the path'],
   ENOTDIR: [EXIT.missing, 'does not exist. Check the path'],
@@ -58,7 +63,7 @@ export function toFailure(details: ProblemDetails, origin?: Origin): Failure {
   const name = origin?.name ?? module;
   const place = name && line ? `${[name, line, column].filter(Boolean).join(':')}: ` : '';
   const label = code.startsWith('xqless:') ? '' : `[${code}] `;
-  const advice = status === 401 ? ' Set XQLESS_TOKEN, or pass --token.' : '';
+  const advice = code === 'xqless:http' ? '' : (ADVICE[status] ?? '');
   const source = origin?.text !== undefined && line ? excerpt(origin.text, line, column) : '';
   return new Failure(exitCodeOf(details), place + label + detail + advice + source);
 }

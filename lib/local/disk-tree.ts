@@ -26,7 +26,7 @@ export class DiskTree {
 
   constructor(root?: string) {
     if (root !== undefined && !statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
-      throw notFound(`The root ${root} is not a folder. Check the path.`);
+      throw notFound(`The root ${root} is not a folder.`);
     }
     const here = process.cwd();
     const disk = parse(here).root;

@@ -27,6 +27,10 @@ beforeAll(async () => {
     'reports/share.xq': `import module namespace l = "l" at "../lib.xqm";
       declare variable $n as xs:integer external;
       l:share($n), count(doc("../shop.xml")//item)`,
+    'japanese.xml': Buffer.from(
+      '<?xml version="1.0" encoding="Shift_JIS"?><a>\x92\x83</a>',
+      'latin1',
+    ),
     'utf16.xq': Buffer.from('\uFEFF"Café",\r\n1', 'utf16le'),
   });
 });
@@ -38,6 +42,7 @@ describe('without a server', () => {
     [['eval', 'count(//item)', '-i', '50% #1.xml'], '2\n'],
     [['eval', `count(doc("../outside.xml")//item | doc("${work}/shop.xml")//item)`], '4\n'],
     [['eval', 'count(doc("/shop.xml")//item)', '--root', '.'], '2\n'],
+    [['eval', 'string(/)', '-i', 'japanese.xml'], '茶\n'],
     [['eval', '()'], ''],
     [['eval', '$n ! (. + 1)', '-b', 'n=1', '-b', 'n=2', '--autodeclare'], '2\n3\n'],
     [['eval', 'map { "a": 1 }', '-m', 'json'], '{"a":1}\n'],

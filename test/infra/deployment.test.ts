@@ -141,3 +141,16 @@ test('updates of several files, by request and by job, stay within the policies'
   await update(`db:drop('bank')`);
   expect(await cloud.values(`db:list() = 'bank'`)).toEqual(['false']);
 }, 120_000);
+
+test('the console is served without a token, and may reach the buckets', async () => {
+  const anyone = apiAt(cloud.url);
+  const page = await anyone.get('/');
+  const upload = await cloud.post('/v1/uploads', { path: 'large.xml' });
+  expect(page.text).toContain('console/main.js');
+  expect(page.headers.get('content-security-policy')).toContain(new URL(upload.body.url).origin);
+  const script = await anyone.get('/console/main.js');
+  expect([script.headers.get('content-encoding'), script.text]).toEqual([
+    'gzip',
+    expect.stringContaining('Results appear here'),
+  ]);
+});
