@@ -23,6 +23,15 @@ const DEFAULTS_FACTOR = 10;
 /** What a row takes in memory. */
 const ROW_BYTES = 20;
 
+/** JATS, DocBook and SVG declare these in their DTDs, so their documents need not. */
+const PREFIXES_OF_DTDS: ReadonlyMap<string, string> = new Map([
+  ['ali', 'http://www.niso.org/schemas/ali/1.0/'],
+  ['mml', 'http://www.w3.org/1998/Math/MathML'],
+  ['xi', 'http://www.w3.org/2001/XInclude'],
+  ['xlink', 'http://www.w3.org/1999/xlink'],
+  ['xsi', 'http://www.w3.org/2001/XMLSchema-instance'],
+]);
+
 /** For each name key, the number of the last tag that had such an attribute. */
 let lastSeenIn = new Float64Array(0);
 let tagCount = 0;
@@ -62,13 +71,19 @@ export class AttributeReader {
   }
 
   /** Reads from after the element's name up to `>` or `/`. */
-  read(element: number, depth: number, declared: AttributeList | undefined): void {
+  read(
+    name: WrittenName,
+    element: number,
+    depth: number,
+    declared: AttributeList | undefined,
+  ): void {
     this.#count = 0;
     this.#hasDeclarations = false;
     this.#find();
     const end = this.#scanner.at;
     if (declared && declared.defaults.length > 0) this.#addDefaults(declared);
     if (this.#hasDeclarations) this.#writeNamespaces(element, depth, declared);
+    if (this.#entities.mayBeIncomplete) this.#supplyNamespaces(name, element, depth);
     this.#writeAttributes(element, declared);
     this.#scanner.at = end;
   }
@@ -134,7 +149,6 @@ export class AttributeReader {
   }
 
   #writeNamespaces(element: number, depth: number, declared: AttributeList | undefined): void {
-    const table = this.#table;
     tagCount++;
     for (let index = 0; index < this.#count; index++) {
       const slot = this.#slots[index];
@@ -144,13 +158,25 @@ export class AttributeReader {
       const uri = this.#valueOf(slot, isTokenized(name, declared));
       const fault = faultOfDeclaration(prefix, uri);
       if (fault) this.#scanner.fail(fault, slot.at);
-      const id = nameId('', prefix);
-      if (isRepeated(id)) this.#failRepeated(slot);
-      if (prefix === 'xml') continue;
-      this.#scope.bind(prefix, uri, depth);
-      table.add((id << 3) | NAMESPACE, element, table.text.length);
-      table.values.write(uri);
+      if (isRepeated(nameId('', prefix))) this.#failRepeated(slot);
+      if (prefix !== 'xml') this.#declare(prefix, uri, element, depth);
     }
+  }
+
+  /** Stands in for the `xmlns` defaults of a DTD that is not read. */
+  #supplyNamespaces(elementName: WrittenName, element: number, depth: number): void {
+    for (let index = -1; index < this.#count; index++) {
+      const name = index < 0 ? elementName : this.#slots[index].name;
+      const uri = name.prefix && PREFIXES_OF_DTDS.get(name.prefix);
+      if (uri && this.#scope.elementId(name) < 0) this.#declare(name.prefix, uri, element, depth);
+    }
+  }
+
+  #declare(prefix: string, uri: string, element: number, depth: number): void {
+    const table = this.#table;
+    this.#scope.bind(prefix, uri, depth);
+    table.add((nameId('', prefix) << 3) | NAMESPACE, element, table.text.length);
+    table.values.write(uri);
   }
 
   #writeAttributes(element: number, declared: AttributeList | undefined): void {

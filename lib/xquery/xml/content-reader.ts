@@ -126,7 +126,8 @@ export class ContentReader {
     budget.spend(1);
     const row = this.#addChild(ELEMENT);
     const declared = this.attributeLists?.get(name.text);
-    if (declared || scanner.peek() !== GREATER) this.#attributes.read(row, depth, declared);
+    const mayDeclare = declared || (name.prefix !== '' && this.#entities.mayBeIncomplete);
+    if (mayDeclare || scanner.peek() !== GREATER) this.#attributes.read(name, row, depth, declared);
     const id = this.#scope.elementId(name);
     if (id < 0) scanner.fail(`The prefix of ${name.text} is not declared.`, start);
     this.#table.setTag(row, (id << 3) | ELEMENT);

@@ -18,6 +18,11 @@ function refusal(xml, options?) {
 
 describe('what a document means', () => {
   test.each([
+    [
+      'prefixes that an unread DTD would declare resolve',
+      '<!DOCTYPE a SYSTEM "jats.dtd"><a><b xlink:href="x"/><mml:math><mml:mi/></mml:math><xi:c xmlns:xi="own"/></a>',
+      '<a><b xmlns:xlink="http://www.w3.org/1999/xlink" xlink:href="x"/><mml:math xmlns:mml="http://www.w3.org/1998/Math/MathML"><mml:mi/></mml:math><xi:c xmlns:xi="own"/></a>',
+    ],
     ['whitespace is kept', '<a> <b/>\n\t</a>', '<a> <b/>\n\t</a>'],
     ['line ends become line feeds', '<a>1\r\n2\r3<!--\r\n--></a>', '<a>1\n2\n3<!--\n--></a>'],
     ['a referenced return stays', '<a>&#13;</a>', '<a>&#xD;</a>'],
@@ -180,3 +185,8 @@ describe('limits', () => {
     expect(refusal(packed.subarray(0, -9)).message).toContain('cut short');
   });
 });
+
+test.each(['<a xlink:href="x"/>', '<!DOCTYPE a SYSTEM "a.dtd"><a other:href="x"/>'])(
+  'no prefix is guessed in %s',
+  (xml) => expect(refusal(xml).message).toContain('is not declared'),
+);
