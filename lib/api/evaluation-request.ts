@@ -37,10 +37,14 @@ export function toEvaluation({ caller, settings }: ApiRequest, body: EvaluationB
 export function toSource({ query, uri }: EvaluationBody, limits: Limits): QuerySource {
   if (query === undefined && uri !== undefined) return { uri: resolvePath(uri) };
   if (query === undefined || uri !== undefined) throw badRequest('Give either "query" or "uri".');
+  checkQuerySize(query, limits);
+  return { query };
+}
+
+export function checkQuerySize(query: string, limits: Limits): void {
   if (Buffer.byteLength(query) > limits.queryMegabytes * MEGABYTE) {
     throw tooLarge(`The query is over ${describeLimit(limits, 'queryMegabytes')}.`);
   }
-  return { query };
 }
 
 export function toBindings({ bindings = {}, context }: EvaluationBody): Record<string, InputValue> {

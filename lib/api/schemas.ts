@@ -26,24 +26,17 @@ export const Item: z.ZodType<JsonItem> = z
         }),
         z.strictObject({ type: z.literal('array(*)'), members: z.array(z.array(Item)) }),
       ],
-      'expected an item such as {"type":"xs:date","value":"2026-01-31"}',
+      'expected an item such as {"type":"xs:date","value":"2026-01-31"}. Send any other object as {"type":"json","value":{…}}',
     ),
   )
   .meta({ id: 'Item' });
-
-const ExactNumber = z
-  .number()
-  .refine(
-    (value) => !Number.isInteger(value) || Number.isSafeInteger(value),
-    'JSON may round a number this large: send {"type":"xs:integer","value":"…"} or an xs:double item',
-  );
 
 export const Input: z.ZodType<InputValue> = z
   .lazy(() =>
     z.union(
       [
         z.string(),
-        ExactNumber,
+        z.number(),
         z.boolean(),
         z.null(),
         z.array(Input),

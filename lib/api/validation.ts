@@ -3,6 +3,7 @@ import { Problem, badRequest } from '../contract/problem.ts';
 import { describeLimit } from '../contract/settings.ts';
 import type { Limits } from '../contract/settings.ts';
 import { positionAt } from '../contract/text.ts';
+import { restoreLargeNumbers } from './verbatim-json.ts';
 
 type Issue = z.core.$ZodIssue;
 
@@ -16,6 +17,7 @@ export function parseJson(text: string, limits: Limits): unknown {
   if (isDeeperThan(value, limits.nestingDepth)) {
     throw badRequest(`The JSON is nested deeper than ${describeLimit(limits, 'nestingDepth')}.`);
   }
+  restoreLargeNumbers(value, text);
   return value;
 }
 

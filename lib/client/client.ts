@@ -70,7 +70,7 @@ export interface RowsRequest<Column extends string = string> extends QueryReques
   /** Gives one item for each row. */
   rows: string;
   /** An expression for each column, evaluated with the row's item as context. */
-  columns: Record<Column, string>;
+  columns: Record<Column, string> | [name: Column, expression: string][];
   namespaces?: Record<string, string>;
 }
 

@@ -3,10 +3,13 @@ import type { Program } from '../xquery/syntax/ast.ts';
 import { describeValue, quote } from '../xquery/types/describe.ts';
 import { matchesItem } from '../xquery/types/match.ts';
 import type { SequenceType } from '../xquery/types/sequence-type.ts';
-import { XS } from '../xquery/values/atomic-type.ts';
+import { type AtomicType, XS } from '../xquery/values/atomic-type.ts';
 import { type Atomic, stringOf, typeOf } from '../xquery/values/atomic.ts';
 import { atomizeAll } from '../xquery/values/atomize.ts';
 import { cast } from '../xquery/values/cast.ts';
+import { Decimal } from '../xquery/values/decimal.ts';
+import { Double } from '../xquery/values/double.ts';
+import { fromBigInt } from '../xquery/values/integer.ts';
 import type { XMap } from '../xquery/values/map.ts';
 import type { Namespaces } from '../xquery/values/namespaces.ts';
 import { QName } from '../xquery/values/qname.ts';
@@ -69,25 +72,41 @@ export function boundNames(bindings: Bindings): QName[] {
     );
 }
 
-function castTo({ item: type }: SequenceType, value: Value, name: QName): Value {
+function castItem(item: Atomic, target: AtomicType): Atomic {
+  // Whoever passes 1.1 for a decimal means 1.1, not the 51 decimal places of the nearest double.
+  const isFinite = item instanceof Double && Number.isFinite(item.value);
+  if (!isFinite || target !== XS.decimal) return cast(item, target);
+  const [digits, exponent] = item.value.toExponential().split('e');
+  const scale = (digits.split('.').at(1)?.length ?? 0) - Number(exponent);
+  const coefficient = digits.replace('.', '') + '0'.repeat(Math.max(-scale, 0));
+  return new Decimal(fromBigInt(BigInt(coefficient)), Math.max(scale, 0));
+}
+
+function castTo({ item: type }: SequenceType, value: Value, subject: string): Value {
   if (type.kind !== 'atomic') return value;
   try {
     return fromItems(
-      atomizeAll(value).map((item) => (matchesItem(item, type) ? item : cast(item, type.type))),
+      atomizeAll(value).map((item) => (matchesItem(item, type) ? item : castItem(item, type.type))),
     );
   } catch (error) {
     if (!(error instanceof XQueryError)) throw error;
-    throw new XQueryError(error.code, `The binding $${name.toString()}: ${error.message}`);
+    throw new XQueryError(error.code, `${subject}: ${error.message}`);
   }
 }
 
 /** The bindings with their atomic values cast to the types that the query declares. */
-export function castBindings({ variables }: Program, bindings: Bindings): Bindings {
+export function castBindings({ variables, contextItem }: Program, bindings: Bindings): Bindings {
   let result: Map<string, Value> | undefined;
   for (const { name, type, external } of variables) {
     const value = type && external ? bindings.get(name.expanded) : undefined;
     if (!type || value === undefined) continue;
-    (result ??= new Map(bindings)).set(name.expanded, castTo(type, value, name));
+    const subject = `The binding $${name.toString()}`;
+    (result ??= new Map(bindings)).set(name.expanded, castTo(type, value, subject));
+  }
+  const contextType = contextItem.external ? contextItem.types.at(-1) : undefined;
+  const context = contextType && bindings.get('');
+  if (contextType && context !== undefined) {
+    (result ??= new Map(bindings)).set('', castTo(contextType, context, 'The context'));
   }
   return result ?? bindings;
 }

@@ -24,6 +24,11 @@ function time({ run }: CallContext, input: Deferred, label: string | null = null
   return value;
 }
 
+function discard(_context: CallContext, input: Deferred): null {
+  input.evaluate();
+  return null;
+}
+
 export const profFunctions: Builtin[] = [
   define(
     'prof:sleep($milliseconds as xs:integer) as empty-sequence()',
@@ -45,6 +50,11 @@ export const profFunctions: Builtin[] = [
   define('prof:current-ns() as xs:integer', () => fromBigInt(process.hrtime.bigint()), {
     volatile: true,
     summary: 'The nanoseconds since some fixed moment, for measuring differences.',
+  }),
+  defineWithContext('prof:void($input as item()*) as empty-sequence()', discard, {
+    volatile: true,
+    deferred: true,
+    summary: 'Evaluates its argument for its effects, and returns nothing.',
   }),
   defineWithContext('prof:type($input as item()*) as item()*', traceType, {
     volatile: true,

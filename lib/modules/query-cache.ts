@@ -4,6 +4,7 @@ import type { Catalogue } from '../xquery/functions/catalogue.ts';
 import { compile, type Query } from '../xquery/index.ts';
 import { QName } from '../xquery/values/qname.ts';
 import { useContextVariable } from './context-sequence.ts';
+import { checkOutputParameter } from './output.ts';
 
 /** All that decides how a query is compiled, but for the modules that it imports. Plain data. */
 export interface Recipe {
@@ -129,6 +130,7 @@ export class QueryCache {
       baseUri,
       namespaces,
       rewrite: useContextVariable,
+      checkOutput: checkOutputParameter,
       entry,
       declaredVariables: declared?.map(({ uri, local }) => new QName(uri, local)),
     });

@@ -32,7 +32,7 @@ export interface RowsTask {
   kind: 'rows';
   evaluation: Evaluation;
   rows: string;
-  columns: Record<string, string>;
+  columns: [name: string, expression: string][];
   namespaces: Record<string, string>;
 }
 

@@ -2,14 +2,15 @@ import * as z from 'zod';
 import type { InputValue } from '../../contract/items.ts';
 import { badRequest } from '../../contract/problem.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
-import type { EvaluateTask } from '../../sandbox/tasks.ts';
-import { toEvaluation } from '../evaluation-request.ts';
+import type { EvaluateTask, RowsTask } from '../../sandbox/tasks.ts';
+import { checkQuerySize, toEvaluation } from '../evaluation-request.ts';
 import type { EvaluationBody } from '../evaluation-request.ts';
 import type { ApiRequest } from '../request.ts';
 import { json } from '../route.ts';
 import type { Answer, Route } from '../route.ts';
 import { Bindings, EvalOptions, Input, ItemsAnswer, Output } from '../schemas.ts';
 import { parseJson, validate } from '../validation.ts';
+import { keysInOrder } from '../verbatim-json.ts';
 
 export interface QueryServices {
   sandbox: Sandbox;
@@ -26,7 +27,10 @@ const InvokeBody = z.strictObject({ uri: z.string(), ...inputs });
 const RowsBody = z.strictObject({
   rows: z.string(),
   columns: z
-    .record(z.string(), z.string())
+    .union(
+      [z.record(z.string(), z.string()), z.array(z.tuple([z.string(), z.string()]))],
+      'expected an object of expressions by name, or an array of [name, expression]',
+    )
     .refine((columns) => Object.keys(columns).length > 0, 'expected at least one column'),
   namespaces: z.record(z.string(), z.string()).optional(),
   ...inputs,
@@ -118,7 +122,11 @@ export const queryRoutes: Route<QueryServices>[] = [
     answer: z.object({ rows: z.array(z.record(z.string(), z.string().nullable())) }),
     rawAnswer: 'text/csv',
     async handle(request, { sandbox }) {
-      const { rows, columns, namespaces = {}, ...rest } = await request.json(RowsBody);
+      const text = await request.text();
+      const body = validate(RowsBody, parseJson(text, request.settings));
+      const { rows, columns: given, namespaces = {}, ...rest } = body;
+      const columns = Array.isArray(given) ? given : columnsInOrder(given, text);
+      checkQuerySize(rows + columns.map(([, expression]) => expression).join(''), request.settings);
       const evaluation = toEvaluation(request, { query: rows, ...rest });
       return sandbox.run({ kind: 'rows', evaluation, rows, columns, namespaces });
     },
@@ -158,4 +166,12 @@ function urlBindings({ searchParams }: URL): Record<string, InputValue> {
       searchParams.getAll(name).map((value) => ({ type: 'xs:untypedAtomic', value })),
     ]),
   );
+}
+
+/** An object lists names such as "2026" first, so their order has to come from the body's text. */
+function columnsInOrder(columns: Record<string, string>, body: string): RowsTask['columns'] {
+  const names = keysInOrder(body, 'columns');
+  if (names.includes('__proto__'))
+    throw badRequest('Give the column "__proto__" as [name, expression].');
+  return names.map((name) => [name, columns[name]]);
 }

@@ -66,7 +66,7 @@ async function rows(
   flags: QueryFlags & { column: Pairs; namespace?: Pairs },
 ): Promise<void> {
   const columns = {
-    columns: Object.fromEntries(flags.column),
+    columns: flags.column,
     namespaces: Object.fromEntries(flags.namespace ?? []),
   };
   await writeResult(

@@ -16,7 +16,7 @@ export interface QueryCall {
 }
 
 export interface Columns {
-  columns: Record<string, string>;
+  columns: [name: string, expression: string][];
   namespaces: Record<string, string>;
 }
 

@@ -3,6 +3,7 @@ import { homedir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { Evaluation, QuerySource } from '../../contract/evaluation.ts';
 import type { SimpleItem } from '../../contract/items.ts';
+import { isModulePath, uriOfPath } from '../../contract/paths.ts';
 import { ADMIN } from '../../contract/permission.ts';
 import { Problem } from '../../contract/problem.ts';
 import { MEGABYTE, readSettings, type Settings, variableOf } from '../../contract/settings.ts';
@@ -61,18 +62,20 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     return tree.pathOf(file);
   }
 
-  async function toSource(source: Source): Promise<QuerySource> {
-    if ('text' in source) return { query: source.text };
-    if ('module' in source) return { uri: source.module };
+  async function toSource(source: Source): Promise<{ source: QuerySource; baseUri?: string }> {
+    if ('text' in source) return { source: { query: source.text }, baseUri: tree.baseUri };
+    if ('module' in source) return { source: { uri: source.module } };
     const uri = await pathOf(source.file);
-    return uri === undefined ? { query: await readText(source.file) } : { uri };
+    if (uri !== undefined && isModulePath(uri)) return { source: { uri } };
+    const baseUri = uri === undefined ? tree.baseUri : uriOfPath(uri);
+    return { source: { query: await readText(source.file) }, baseUri };
   }
 
   async function prepare(
     call: QueryCall,
   ): Promise<{ evaluation: Evaluation; document?: { bytes: Uint8Array } }> {
     const { input, output, options } = call;
-    const source = await toSource(call.source);
+    const { source, baseUri } = await toSource(call.source);
     const context = input === undefined ? undefined : await pathOf(input);
     const evaluation: Evaluation = {
       source,
@@ -82,7 +85,7 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
       memoryMegabytes: settings.memoryMegabytes,
       engine: options.engine,
       autodeclare: options.autodeclare,
-      baseUri: 'query' in source ? tree.baseUri : undefined,
+      baseUri,
       output,
     };
     if (input === undefined || context) return { evaluation };

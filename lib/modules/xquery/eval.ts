@@ -3,6 +3,7 @@ import { describeLimit } from '../../contract/settings.ts';
 import { budget } from '../../xquery/context/budget.ts';
 import type { CallContext } from '../../xquery/context/run.ts';
 import { limitError } from '../../xquery/errors.ts';
+import type { Program } from '../../xquery/syntax/ast.ts';
 import type { XMap } from '../../xquery/values/map.ts';
 import type { Item, Value } from '../../xquery/values/sequence.ts';
 import { readBindings } from '../bindings.ts';
@@ -27,8 +28,8 @@ const STEPS = 100;
 /** How many nested queries are under way. */
 let depth = 0;
 
-function checkKind(isUpdating: boolean, mustUpdate: boolean): void {
-  if (isUpdating === mustUpdate) return;
+function checkKind({ updating: isUpdating, vacuous }: Program, mustUpdate: boolean): void {
+  if (isUpdating === mustUpdate || vacuous) return;
   throw limitError(
     'update',
     isUpdating
@@ -61,7 +62,7 @@ export function evaluateNested(
   const session = caller.nested(bindings, options.permission);
   const work = (): Value => {
     const query = session.queries.get(recipe, session.host);
-    checkKind(query.program.updating, updating);
+    checkKind(query.program, updating);
     return runQuery(query, session);
   };
   const isRestricted = options.timeout || options.memory || session.host !== caller.host;

@@ -8,8 +8,9 @@ import { MEGABYTE } from '../../contract/settings.ts';
 import type { Settings } from '../../contract/settings.ts';
 import { decodeText } from '../../contract/text.ts';
 import { fromJsonItems } from '../../modules/json-items.ts';
-import { gunzip, isGzip } from '../../xquery/xml/decode.ts';
+import { decodeXml, gunzip, isGzip } from '../../xquery/xml/decode.ts';
 import { stage } from '../native/errors.ts';
+import { needsCharset } from '../native/inputs.ts';
 import { checkOutput, serializeResult } from '../native/output.ts';
 import type { CheckTask, EvaluateTask, ParseTask, RowsTask } from '../tasks.ts';
 import { inputItems } from '../worker/bindings.ts';
@@ -107,7 +108,7 @@ export class FontoxpathEngine implements Engine {
   }
 
   rows({ evaluation, columns, namespaces }: RowsTask): Cell[][] {
-    const parts = Object.entries(columns).map(([name, text]) =>
+    const parts = columns.map(([name, text]) =>
       this.#guarded(`column ${name}`, () => mainBody(syntax.parseTree(this.#plain, text, true))),
     );
     const cells = parts.map((_, index) => `array { fn:data($part${index + 1}) ! fn:string(.) }`);
@@ -264,7 +265,8 @@ export class FontoxpathEngine implements Engine {
     const maxBytes = Math.ceil(this.#settings.documentMegabytes * MEGABYTE);
     const origin = { code: 'FODC0002', label: name };
     const plain = isGzip(bytes) ? stage(422, () => gunzip(bytes, maxBytes, origin)) : bytes;
-    return decodeText(plain, name, charset === 'utf-8' ? undefined : charset);
+    if (needsCharset(plain, charset)) return decodeText(plain, name, charset);
+    return stage(400, () => decodeXml(plain, origin)).utf8.toString();
   }
 
   #guarded<T>(module: string | undefined, action: () => T): T {

@@ -68,7 +68,7 @@ export class NativeEngine implements Engine {
       const cast = stage(400, () => castBindings(program, bindings));
       const session = new Session(host, this.#queries, cast);
       const value = withOutputs(runQuery(query, session), session.updates);
-      const changes = program.updating ? changesOf(session, files) : undefined;
+      const changes = program.updating || updating ? changesOf(session, files) : undefined;
       const trace = traces.length > 0 ? traces : undefined;
       if (!evaluation.output) return { items: toJsonItems(value), trace, changes };
       const declared = withParameterDocument(program.output, host, program.scope.baseUri);
@@ -113,13 +113,17 @@ export class NativeEngine implements Engine {
         const declared = implicitVariables(session.bindings, true);
         const recipe = { text, baseUri: baseUriOf(evaluation), namespaces, declared };
         const query = stage(400, () => this.#queries.get(recipe, host), subject);
-        checkKind(query, false);
+        if (query.program.updating) {
+          const detail = `${subject}: Rows cannot update. Send updates to /v1/eval-update.`;
+          throw new Problem({ status: 400, code: 'xquery:update', detail });
+        }
+        checkKind(query);
         return query;
       };
       const session = new Session(host, this.#queries, bindings);
       const rowsQuery = compile(rows, session, 'The field "rows"');
       const ofCells = session.nested(new Map([...bindings].filter(([name]) => name !== '')));
-      const cellQueries = Object.entries(columns).map(([name, text]) => {
+      const cellQueries = columns.map(([name, text]) => {
         const query = compile(text, ofCells, `Column "${name}"`);
         return { name, query, inputs: inputsOf(query, ofCells) };
       });
@@ -220,7 +224,7 @@ function checkKind({ program }: Query, updating?: boolean): void {
   if (program.libraryNamespace !== undefined) {
     throw badRequest('A library module cannot be evaluated. Import it from a query.');
   }
-  if (updating === undefined || updating === program.updating) return;
+  if (updating === undefined || updating === program.updating || program.vacuous) return;
   const detail = updating
     ? 'The query is not updating. Send it to /v1/eval or /v1/invoke.'
     : 'The query is updating. Send it to /v1/eval-update or /v1/invoke-update.';

@@ -23,6 +23,10 @@ function hasNoExtension(path: string): boolean {
   return !path.includes('.', path.lastIndexOf('/'));
 }
 
+function mayBeXml(path: string): boolean {
+  return isXmlPath(path) || hasNoExtension(path);
+}
+
 /** What a query shares with the queries that it evaluates in turn. */
 export interface World {
   limits: Limits;
@@ -60,7 +64,10 @@ export class QueryHost implements ModuleHost {
     catchable(() => this.#ask(name, input) as ReturnType<DataCalls[typeof name]>);
 
   document(uri: string): XNode | undefined {
-    return this.#readFile(uri, (path) => this.#world.files.document(path, this.#ask));
+    return this.#readFile(
+      uri,
+      (path) => this.#world.files.document(path, this.#ask) ?? this.#soleDocument(path),
+    );
   }
 
   source(uri: string): ModuleSource | undefined {
@@ -129,14 +136,21 @@ export class QueryHost implements ModuleHost {
     if (traces.length < MAX_TRACES) traces.push(message.slice(0, MAX_TRACE_LENGTH));
   }
 
+  /** In BaseX, `doc("factbook")` is the document of a database that has only one. */
+  #soleDocument(name: string): XNode | undefined {
+    if (name.includes('/') || !hasNoExtension(name)) return undefined;
+    const { files } = this.#world;
+    const paths = files.firstPage(`${name}/`, this.#ask).filter(mayBeXml);
+    return paths.length === 1 ? files.document(paths[0], this.#ask) : undefined;
+  }
+
   /** The files that may be XML in and below a folder, or the one file that the URI names. */
   #members(uri = uriOfPath('')): ListedFile[] | undefined {
     return this.#read(uri, (path) => {
       const { files } = this.#world;
       const folder = path === '' || path.endsWith('/') ? path : `${path}/`;
       const inFolder = files.list(folder, this.#ask);
-      if (inFolder.length > 0 || path === '')
-        return inFolder.filter((file) => isXmlPath(file.path) || hasNoExtension(file.path));
+      if (inFolder.length > 0 || path === '') return inFolder.filter((file) => mayBeXml(file.path));
       const single = files.list(path, this.#ask).find((file) => file.path === path);
       return single && [single];
     });

@@ -56,12 +56,14 @@ function itemsOf(input: InputItem, host: ModuleHost): readonly Item[] {
 }
 
 /** Clients add a default charset to any body, so the document's own declaration comes first. */
+export function needsCharset(bytes: Uint8Array, charset = 'utf-8'): boolean {
+  return charset !== 'utf-8' && !isGzip(bytes) && !encodingDeclaredInXml(bytes);
+}
+
 export function readBody(
   { bytes, charset }: NonNullable<EvaluateTask['document']>,
   host: ModuleHost,
 ): XNode {
-  const needsCharset =
-    charset && charset !== 'utf-8' && !isGzip(bytes) && !encodingDeclaredInXml(bytes);
-  const input = needsCharset ? decodeText(bytes, 'The body', charset) : bytes;
+  const input = needsCharset(bytes, charset) ? decodeText(bytes, 'The body', charset) : bytes;
   return stage(400, () => parseXml(input, { limits: host.documentLimits }), 'The body');
 }

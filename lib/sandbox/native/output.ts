@@ -1,11 +1,16 @@
+import { convertOutput } from '../../modules/output.ts';
+import { xqError } from '../../xquery/errors.ts';
+import { checkNesting } from '../../xquery/serialize/nesting.ts';
 import { checkParameter } from '../../xquery/serialize/parameters.ts';
 import type { Parameters } from '../../xquery/serialize/parameters.ts';
 import { serializeToBytes } from '../../xquery/serialize/serialize.ts';
 import { XNode } from '../../xquery/tree/node.ts';
 import { ATTRIBUTE, NAMESPACE } from '../../xquery/tree/tree.ts';
+import { XArray } from '../../xquery/values/array.ts';
 import { isAtomic } from '../../xquery/values/atomic.ts';
+import { XMap } from '../../xquery/values/map.ts';
 import { toItems } from '../../xquery/values/sequence.ts';
-import type { Value } from '../../xquery/values/sequence.ts';
+import type { Item, Value } from '../../xquery/values/sequence.ts';
 import type { TaskResult } from '../tasks.ts';
 import { csvOptions, writeCsv } from '../worker/csv.ts';
 import { stage } from './errors.ts';
@@ -22,24 +27,28 @@ export function checkOutput({ method, ...parameters }: Parameters = {}): void {
 
 /** `requested` has passed `checkOutput`, and goes over what the query has `declared`. */
 export function serializeResult(
-  value: Value,
+  result: Value,
   requested: Parameters,
-  declared?: Parameters,
+  declared: Parameters = {},
   extension?: string,
 ): TaskResult {
-  const isOpen = requested.method === undefined && declared?.method === undefined;
-  const implied = isOpen ? methodForFile(extension, value) : undefined;
-  if (implied) return serializeResult(value, { ...requested, method: implied }, declared);
-  const { method, ...rest } = requested;
-  if (method === 'csv') {
-    const { names, rows } = tableOf(value);
-    return writeCsv(names, rows, csvOptions(rest));
-  }
-  const given = { ...declared, ...requested };
+  const method = requested.method ?? declared.method ?? methodForFile(extension, result);
+  const isDeclared = requested.method === undefined && declared.method !== undefined;
+  if (method === 'csv' && !isDeclared) return asCsv(result, requested);
+  const { csv: _csv, json: _json, ...standard } = declared;
+  const [value, given] = isDeclared
+    ? convertOutput(result, { ...declared, ...requested })
+    : [result, { ...standard, ...requested, ...(method && { method }) }];
+  if (given.method === 'csv') return asCsv(value, {});
   const parameters =
     'method' in given ? given : { method: methodFor(value), 'item-separator': '\n', ...given };
   const { bytes, mediaType } = serializeToBytes(value, parameters);
   return { body: bytes, mediaType };
+}
+
+function asCsv(value: Value, { method: _method, ...parameters }: Parameters): TaskResult {
+  const { names, rows } = tableOf(value);
+  return writeCsv(names, rows, csvOptions(parameters));
 }
 
 /** A result of plain values is taken to be the file's text already. */
@@ -59,9 +68,21 @@ function methodFor(value: Value): string {
   let method = 'text';
   for (const item of toItems(value)) {
     if (isAtomic(item)) continue;
-    if (!(item instanceof XNode) || item.kind === ATTRIBUTE || item.kind === NAMESPACE)
-      return 'adaptive';
-    method = 'xml';
+    if (!(item instanceof XNode)) refuseFunctions(item, 0);
+    const isMarkup = item instanceof XNode && item.kind !== ATTRIBUTE && item.kind !== NAMESPACE;
+    method = isMarkup && method !== 'adaptive' ? 'xml' : 'adaptive';
   }
   return method;
+}
+
+/** The method `adaptive` shows a function's name, which only a caller who asks for it expects. */
+function refuseFunctions(item: Item, depth: number): void {
+  if (isAtomic(item) || item instanceof XNode) return;
+  if (!(item instanceof XMap || item instanceof XArray)) {
+    throw xqError('FOTY0013', 'A function cannot leave a query.');
+  }
+  checkNesting(depth);
+  for (const value of item instanceof XMap ? item.values : item.members) {
+    for (const inner of toItems(value)) refuseFunctions(inner, depth + 1);
+  }
 }

@@ -2,6 +2,7 @@ import { isHttpToken } from '../../contract/http.ts';
 import { PERMISSIONS } from '../../contract/permission.ts';
 import type { ParameterSource, ResourceFunction } from '../../contract/restxq.ts';
 import { MODULE_NS } from '../../modules/namespaces.ts';
+import { checkOutputParameter } from '../../modules/output.ts';
 import { positionOf } from '../../xquery/context/static-context.ts';
 import { XQueryError } from '../../xquery/errors.ts';
 import type { Annotation } from '../../xquery/syntax/ast.ts';
@@ -11,7 +12,6 @@ import { type Atomic, stringOf, typeOf } from '../../xquery/values/atomic.ts';
 import { NS } from '../../xquery/values/namespaces.ts';
 import { restError } from './errors.ts';
 import { parsePathTemplate } from './path-template.ts';
-import { checkOutputParameter } from './representation.ts';
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 const NAMED_SOURCES = ['query', 'form', 'header', 'cookie', 'error'] as const;

@@ -1,6 +1,7 @@
 import { isHttpToken } from '../../contract/http.ts';
 import type { ResourceCall, ResponseHead } from '../../contract/restxq.ts';
 import { MODULE_NS } from '../../modules/namespaces.ts';
+import { checkOutputParameter } from '../../modules/output.ts';
 import type { Parameters } from '../../xquery/serialize/parameters.ts';
 import { isParameterElement } from '../../xquery/serialize/parameter-sources.ts';
 import { childElements, XNode } from '../../xquery/tree/node.ts';
@@ -9,7 +10,7 @@ import { quote } from '../../xquery/types/describe.ts';
 import { itemAt, slice, type Value } from '../../xquery/values/sequence.ts';
 import type { TaskResult } from '../tasks.ts';
 import { restError } from './errors.ts';
-import { checkOutputParameter, represent } from './representation.ts';
+import { represent } from './representation.ts';
 
 /** These are the server's to set. The last would let a page take over the console's origin. */
 const RESERVED_HEADERS =

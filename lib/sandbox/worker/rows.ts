@@ -5,7 +5,11 @@ import type { Cell } from './engine.ts';
 
 /** The answer of `/v1/rows`, as JSON or CSV. Bad options are refused before `evaluate` runs. */
 export function formatRows(task: RowsTask, evaluate: () => Iterable<Cell[]>): TaskResult {
-  const names = Object.keys(task.columns);
+  const names = task.columns.map(([name]) => name);
+  if (new Set(names).size < names.length) {
+    const repeated = names.find((name, index) => names.lastIndexOf(name) > index);
+    throw badRequest(`The column "${repeated}" is given twice.`);
+  }
   const { method = 'json', ...parameters } = task.evaluation.output ?? {};
   if (method === 'csv') {
     const options = csvOptions(parameters);
@@ -14,10 +18,12 @@ export function formatRows(task: RowsTask, evaluate: () => Iterable<Cell[]>): Ta
   if (method !== 'json') throw badRequest(`Rows are written as json or csv, not as "${method}".`);
   const [unknown] = Object.keys(parameters);
   if (unknown) throw badRequest(`The field "output.${unknown}" is unknown for rows in JSON.`);
-  const rows = singleValued(names, evaluate()).map((row) =>
-    Object.fromEntries(row.map((value, column) => [names[column], value])),
+  // Written by hand, because an object would move names such as "2026" to the front.
+  const keys = names.map((name) => `${JSON.stringify(name)}:`);
+  const rows = singleValued(names, evaluate()).map(
+    (row) => `{${row.map((value, column) => keys[column] + JSON.stringify(value)).join()}}`,
   );
-  return { body: Buffer.from(JSON.stringify({ rows })), mediaType: 'application/json' };
+  return { body: Buffer.from(`{"rows":[${rows.join()}]}`), mediaType: 'application/json' };
 }
 
 function singleValued(names: string[], rows: Iterable<Cell[]>): (string | null)[][] {

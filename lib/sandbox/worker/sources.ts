@@ -1,6 +1,6 @@
 import type { Evaluation } from '../../contract/evaluation.ts';
-import { resolvePath } from '../../contract/paths.ts';
-import { Problem, notFound, tooLarge } from '../../contract/problem.ts';
+import { isModulePath, resolvePath } from '../../contract/paths.ts';
+import { Problem, badRequest, notFound, tooLarge } from '../../contract/problem.ts';
 import { MEGABYTE, describeLimit } from '../../contract/settings.ts';
 import type { Limits } from '../../contract/settings.ts';
 import { decodeQuery } from '../../xquery/xml/decode.ts';
@@ -21,6 +21,12 @@ export class Sources extends FileCache<string> {
   constructor(limits: Limits) {
     super(CACHE_MEGABYTES, {
       parse(bytes, path) {
+        // Whoever may write documents must not be able to write code that others run.
+        if (!isModulePath(path)) {
+          throw badRequest(
+            `${path} is not a module: its name must end in .xq, .xqm, .xqy, .xql or .xquery.`,
+          );
+        }
         if (bytes.length > limits.queryMegabytes * MEGABYTE) {
           throw tooLarge(`The module ${path} is over ${describeLimit(limits, 'queryMegabytes')}.`);
         }

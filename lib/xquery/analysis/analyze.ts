@@ -30,6 +30,8 @@ export interface AnalysisOptions {
   defaultCollation?: string;
   /** Makes the query a call of this function, whether the text is a main module or a library. */
   entry?: Entry;
+  /** Replaces the check of `output:` declarations, for a host with parameters of its own. */
+  checkOutput?: (name: string, value: string) => void;
 }
 
 function initialNamespaces({ catalogue, namespaces: given }: AnalysisOptions): Namespaces {
@@ -63,11 +65,13 @@ function link(root: Module, options: AnalysisOptions): Program {
   for (const [module, imported] of imports) {
     resolveModule(module, new Declarations(module, imported, catalogue));
   }
+  const categories = new Map(modules.map((module) => [module, checkUpdates(module)]));
   return {
     scope: root.scope,
     libraryNamespace: entry ? undefined : root.namespace,
     body: root.body ?? emptySequence({ scope: root.scope, offset: 0 }),
-    updating: modules.map(checkUpdates).includes(true),
+    updating: categories.get(root) === 'updating',
+    vacuous: categories.get(root) === 'vacuous',
     functions: modules.flatMap((module) => module.functions),
     variables: modules.flatMap((module) => module.variables),
     contextItem: {
@@ -75,7 +79,10 @@ function link(root: Module, options: AnalysisOptions): Program {
       external: root.contextItem?.external ?? true,
       value: root.contextItem?.value,
     },
-    output: Object.assign({}, ...modules.map(outputDeclarations)) as Program['output'],
+    output: Object.assign(
+      {},
+      ...modules.map((module) => outputDeclarations(module, options.checkOutput)),
+    ) as Program['output'],
   };
 }
 

@@ -31,7 +31,10 @@ function standaloneValue({ name: { local }, value, at }: OptionDeclaration): str
 }
 
 /** A module's `declare option output:…`. Options in other namespaces mean nothing here. */
-export function outputDeclarations(module: Module): Record<string, string> {
+export function outputDeclarations(
+  module: Module,
+  check = checkOutputDeclaration,
+): Record<string, string> {
   const output = new Map<string, string>();
   for (const option of module.options) {
     const { name, at } = option;
@@ -44,7 +47,7 @@ export function outputDeclarations(module: Module): Record<string, string> {
     }
     const value = standaloneValue(option);
     try {
-      checkOutputDeclaration(name.local, value);
+      check(name.local, value);
     } catch (error) {
       if (error instanceof XQueryError) error.position ??= positionOf(at);
       throw error;

@@ -62,5 +62,5 @@ export function explainUnknownFunction(
     return `${unknown} ${missingModuleMessage(module)}`;
   }
   const partial = module ? ` Only part of BaseX's "${module}" module is available in xqless.` : '';
-  return unknown + (didYouMean(suggest(name, at, known)) || partial);
+  return unknown + partial + didYouMean(suggest(name, at, known));
 }

@@ -103,10 +103,10 @@ function categorize(expr: Expr): Category {
   }
 }
 
-/** Checks that updates stand only where they may, and tells whether the query body updates. */
-export function checkUpdates(module: Module): boolean {
+/** Checks that updates stand only where they may, and tells what kind the query body is. */
+export function checkUpdates(module: Module): Category {
   for (const { value } of module.variables) if (value) requireSimple(value);
   if (module.contextItem?.value) requireSimple(module.contextItem.value);
   module.functions.forEach(checkFunction);
-  return module.body !== undefined && categorize(module.body) === 'updating';
+  return module.body ? categorize(module.body) : 'simple';
 }

@@ -241,6 +241,8 @@ export interface Program {
   libraryNamespace: string | undefined;
   body: Expr;
   updating: boolean;
+  /** The body is `()` or the like, and so may stand for an updating query too. */
+  vacuous: boolean;
   functions: UserFunction[];
   variables: GlobalVariable[];
   /** Every module may declare a type; only the main module gives a value. */
