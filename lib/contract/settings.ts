@@ -50,7 +50,7 @@ export const RESOURCE_VARIABLES = {
 } as const;
 
 /** Node fires a timer of more than 24.8 days at once, which would time out every query. */
-const LONGEST_TIMER_SECONDS = 24 * 86_400;
+export const LONGEST_TIMER_SECONDS = 24 * 86_400;
 
 type Environment = Record<string, string | undefined>;
 

@@ -92,12 +92,12 @@ export function fromJsonItem(item: JsonItem, limits?: Partial<DocumentLimits>): 
 function atomicFromJson({ type, value, namespace = '' }: SimpleItem): Atomic {
   const target = type.startsWith('xs:') ? atomicTypeNamed(type.slice('xs:'.length)) : undefined;
   if (!target) throw xqError('XPST0051', `${quote(type)} is not an atomic type.`);
-  return target === XS.QName ? qualifiedName(value, namespace) : cast(xmlText(value), target);
+  return target === XS.QName ? qualifiedName(value, namespace) : cast(checkedText(value), target);
 }
 
 function nodeFromJson(item: SimpleItem, limits?: Partial<DocumentLimits>): XNode {
   const { type, value, name = '', namespace = '' } = item;
-  if (type === 'text()') return leafNode(TEXT, 0, xmlText(value));
+  if (type === 'text()') return leafNode(TEXT, 0, checkedText(value));
   if (type === 'attribute()') {
     const { uri, local, prefix } = qualifiedName(
       name,
@@ -106,12 +106,12 @@ function nodeFromJson(item: SimpleItem, limits?: Partial<DocumentLimits>): XNode
     if (name === 'xmlns' || prefix === 'xmlns') {
       throw xqError('XQDY0044', `An attribute cannot be named ${name}.`);
     }
-    return leafNode(ATTRIBUTE, nameId(uri, local, uri ? prefix || 'ns' : ''), xmlText(value));
+    return leafNode(ATTRIBUTE, nameId(uri, local, uri ? prefix || 'ns' : ''), checkedText(value));
   }
   if (type === 'namespace-node()') {
     if (name !== '' && !isNCName(name))
       throw xqError('XQDY0074', `${quote(name)} is not a prefix.`);
-    return leafNode(NAMESPACE, nameId('', name), xmlText(value));
+    return leafNode(NAMESPACE, nameId('', name), checkedText(value));
   }
   const document = parseAnyDocument(value, limits);
   if (type === 'document-node()') return document;
@@ -143,7 +143,7 @@ function qualifiedName(text: string, namespace: string): QName {
   return new QName(namespace, name.local, name.prefix);
 }
 
-function xmlText(text: string): string {
+function checkedText(text: string): string {
   const index = indexOfNonXmlChar(text);
   if (index < 0) return text;
   const character = describeCodepoint(text.charCodeAt(index));

@@ -1,3 +1,4 @@
+import { BoundedCache } from '../contract/bounded-cache.ts';
 import type { Entry as EntryPoint } from '../xquery/analysis/entry.ts';
 import type { ModuleResolver, ModuleSource } from '../xquery/context/host.ts';
 import type { Catalogue } from '../xquery/functions/catalogue.ts';
@@ -66,10 +67,8 @@ function isCurrent({ namespace, locations, sources }: Import, resolver: ModuleRe
 /** Compiles queries, and keeps the most recently used. */
 export class QueryCache {
   readonly catalogue: Catalogue;
-  /** In order of use, oldest first. */
-  readonly #entries = new Map<string, Entry>();
+  readonly #entries = new BoundedCache<Entry>(CAPACITY);
   readonly #provenances = new WeakMap<object, Provenance>();
-  #weight = 0;
 
   constructor(catalogue: Catalogue) {
     this.catalogue = catalogue;
@@ -79,11 +78,9 @@ export class QueryCache {
   get(recipe: Recipe, resolver: ModuleResolver): Query {
     const key = keyOf(recipe);
     const known = this.#entries.get(key);
-    const entry = known && this.#confirm(known, resolver) ? known : this.#compile(recipe, resolver);
-    this.#entries.delete(key);
-    this.#entries.set(key, entry);
-    this.#weight += entry.weight - (known?.weight ?? 0);
-    if (this.#weight > CAPACITY) this.#evict();
+    if (known && this.#confirm(known, resolver)) return known.query;
+    const entry = this.#compile(recipe, resolver);
+    this.#entries.set(key, entry, entry.weight);
     return entry.query;
   }
 
@@ -136,13 +133,5 @@ export class QueryCache {
     });
     this.#provenances.set(query, { recipe, imports });
     return { query, imports, weight };
-  }
-
-  #evict(): void {
-    for (const [key, { weight }] of this.#entries) {
-      if (this.#weight <= CAPACITY || this.#entries.size === 1) return;
-      this.#entries.delete(key);
-      this.#weight -= weight;
-    }
   }
 }

@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { examples } from './language/support.ts';
+import { examples } from './support.ts';
 
 const PRIMARY = '"http://www.w3.org/2013/collation/UCA?strength=primary"';
 const LONG = 'string-join((1 to 40) ! "a😀")';

@@ -6,7 +6,13 @@ import type { SimpleItem } from '../../contract/items.ts';
 import { isModulePath, uriOfPath } from '../../contract/paths.ts';
 import { ADMIN } from '../../contract/permission.ts';
 import { Problem } from '../../contract/problem.ts';
-import { MEGABYTE, readSettings, type Settings, variableOf } from '../../contract/settings.ts';
+import {
+  LONGEST_TIMER_SECONDS,
+  MEGABYTE,
+  readSettings,
+  type Settings,
+  variableOf,
+} from '../../contract/settings.ts';
 import { DiskTree } from '../../local/disk-tree.ts';
 import { Sandbox } from '../../sandbox/sandbox.ts';
 import type { Task } from '../../sandbox/tasks.ts';
@@ -17,9 +23,6 @@ import { EXIT, Failure } from '../failure.ts';
 import { nameOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
 import { note } from '../terminal.ts';
 import type { Backend, QueryCall, Source } from './backend.ts';
-
-/** As good as none, and within what a timer can count. */
-const NO_TIMEOUT_SECONDS = 20 * 86_400;
 
 export interface LocalFlags {
   root?: string;
@@ -81,7 +84,7 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
       source,
       bindings: { ...call.bindings, ...(context && { '': { type: 'file', value: context } }) },
       caller: ADMIN,
-      timeoutSeconds: Math.min(options.timeout ?? Infinity, NO_TIMEOUT_SECONDS),
+      timeoutSeconds: Math.min(options.timeout ?? Infinity, LONGEST_TIMER_SECONDS),
       memoryMegabytes: settings.memoryMegabytes,
       engine: options.engine,
       autodeclare: options.autodeclare,

@@ -10,7 +10,7 @@ import { bindingName, readBindings } from '../bindings.ts';
 import { toJsonItems } from '../json-items.ts';
 import { AMOUNT, FLAG, oneOf, readOptions, TEXT } from '../options.ts';
 import { sessionOf } from '../session.ts';
-import { asCallersError, recipeOf, type Source } from '../xquery/source.ts';
+import { asCallersError, recipeOf } from '../xquery/source.ts';
 
 const OPTIONS = {
   cache: FLAG,
@@ -32,7 +32,7 @@ const OPTIONS = {
 const SCHEDULING = ['start', 'interval', 'cron'];
 
 /** BaseX's documentation passes a schedule in the place of the bindings, and scripts copy that. */
-function isSchedule(context: CallContext, source: Source, map: XMap): boolean {
+function isSchedule(context: CallContext, source: QuerySource, map: XMap): boolean {
   const hasOnlyOptions = map.keys.every(
     (key) => typeof key === 'string' && Object.hasOwn(OPTIONS, key),
   );
@@ -42,14 +42,18 @@ function isSchedule(context: CallContext, source: Source, map: XMap): boolean {
   return !variables.some(({ name, external }) => external && map.get(name.local) !== undefined);
 }
 
-function storedSource(context: CallContext, source: Source): QuerySource {
+function storedSource(context: CallContext, source: QuerySource): QuerySource {
   if ('query' in source) return source;
   const { moduleUri = '' } = recipeOf(context, source, undefined);
   return { uri: pathOfUri(moduleUri) ?? moduleUri };
 }
 
 /** A query given as text inherits the caller's base URI, which is worth noting unless it is the root. */
-function baseUriOf({ scope }: CallContext, source: Source, given?: string): string | undefined {
+function baseUriOf(
+  { scope }: CallContext,
+  source: QuerySource,
+  given?: string,
+): string | undefined {
   if (given) return resolveUri(given, scope.baseUri);
   return 'query' in source && pathOfUri(scope.baseUri ?? '') !== '' ? scope.baseUri : undefined;
 }
@@ -57,7 +61,7 @@ function baseUriOf({ scope }: CallContext, source: Source, given?: string): stri
 /** Gives the id of the new job. */
 export function startJob(
   context: CallContext,
-  source: Source,
+  source: QuerySource,
   bindingMap: XMap | null | undefined,
   optionItem: Item | null | undefined,
   defaults: JobOptions,

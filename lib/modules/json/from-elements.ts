@@ -1,4 +1,4 @@
-import type { XNode } from '../../xquery/tree/node.ts';
+import { attributeOf, type XNode } from '../../xquery/tree/node.ts';
 import { ELEMENT, TEXT } from '../../xquery/tree/tree.ts';
 import { quote } from '../../xquery/types/describe.ts';
 import { tryParseDouble } from '../../xquery/values/double.ts';
@@ -8,13 +8,6 @@ import { JSON_TYPES, type JsonType } from './types.ts';
 import { cannotSerialize, type JsonWriter } from './writer.ts';
 
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
-
-function attributeOf(element: XNode, local: string): string | undefined {
-  return element
-    .attributes()
-    .find(({ name }) => name.local === local)
-    ?.stringValue();
-}
 
 function tagOf(element: XNode): string {
   return `<${element.name.toString()}>`;

@@ -1,3 +1,4 @@
+import type { QuerySource } from '../../contract/evaluation.ts';
 import { PERMISSIONS } from '../../contract/permission.ts';
 import { describeLimit } from '../../contract/settings.ts';
 import { budget } from '../../xquery/context/budget.ts';
@@ -11,7 +12,7 @@ import { implicitVariables, runQuery } from '../evaluate.ts';
 import { AMOUNT, FLAG, oneOf, readOptions, TEXT } from '../options.ts';
 import { sessionOf } from '../session.ts';
 import { restricted } from './restrictions.ts';
-import { asCallersError, recipeOf, type Source } from './source.ts';
+import { asCallersError, recipeOf } from './source.ts';
 
 const OPTIONS = {
   permission: oneOf(PERMISSIONS),
@@ -41,7 +42,7 @@ function checkKind({ updating: isUpdating, vacuous }: Program, mustUpdate: boole
 /** `xquery:eval` and its kin. */
 export function evaluateNested(
   context: CallContext,
-  source: Source,
+  source: QuerySource,
   updating: boolean,
   bindingMap: XMap | null | undefined,
   optionItem: Item | null | undefined,

@@ -1,3 +1,4 @@
+import type { QuerySource } from '../../contract/evaluation.ts';
 import { analyze } from '../../xquery/analysis/analyze.ts';
 import type { CallContext } from '../../xquery/context/run.ts';
 import { type Builtin, defineWithContext } from '../../xquery/functions/builtin.ts';
@@ -12,7 +13,7 @@ import { COUNT, FLAG, readOptions, TEXT } from '../options.ts';
 import { traceType } from '../prof.ts';
 import { sessionOf } from '../session.ts';
 import { evaluateNested } from './eval.ts';
-import { asCallersError, recipeOf, type Source, sourceOf } from './source.ts';
+import { asCallersError, recipeOf, sourceOf } from './source.ts';
 
 const PARSE_OPTIONS = { compile: FLAG, plan: FLAG, pass: FLAG, 'base-uri': TEXT };
 const REST = '$bindings? as map(*)?, $options? as item()?) as item()*';
@@ -35,7 +36,11 @@ function invoking(name: string, updating: boolean, summary: string): Builtin {
   );
 }
 
-function parse(context: CallContext, source: Source, optionItem: Item | null | undefined): XNode {
+function parse(
+  context: CallContext,
+  source: QuerySource,
+  optionItem: Item | null | undefined,
+): XNode {
   const { host, queries } = sessionOf(context);
   const {
     compile = false,

@@ -1,3 +1,4 @@
+import type { QuerySource } from '../../contract/evaluation.ts';
 import type { CallContext } from '../../xquery/context/run.ts';
 import { XQueryError, xqError } from '../../xquery/errors.ts';
 import { describeValue, quote } from '../../xquery/types/describe.ts';
@@ -7,10 +8,8 @@ import { resolveUri } from '../../xquery/values/uri.ts';
 import type { Recipe } from '../query-cache.ts';
 import { sessionOf } from '../session.ts';
 
-export type Source = { query: string } | { uri: string };
-
 /** An `xs:anyURI` names a stored module; any other string is the query itself. */
-export function sourceOf(argument: Atomic): Source {
+export function sourceOf(argument: Atomic): QuerySource {
   if (typeof argument === 'string') return { query: argument };
   const { primitive } = typeOf(argument);
   if (primitive === XS.anyURI) return { uri: stringOf(argument) };
@@ -20,7 +19,11 @@ export function sourceOf(argument: Atomic): Source {
 }
 
 /** References, and the option `base-uri`, are resolved against the caller's static base URI. */
-export function recipeOf(context: CallContext, source: Source, base: string | undefined): Recipe {
+export function recipeOf(
+  context: CallContext,
+  source: QuerySource,
+  base: string | undefined,
+): Recipe {
   const callerBase = context.scope.baseUri;
   const baseUri = base ? resolveUri(base, callerBase) : undefined;
   if ('query' in source) return { text: source.query, baseUri: baseUri ?? callerBase };

@@ -1,5 +1,6 @@
 import { XMLSerializer } from '@xmldom/xmldom';
 import type { Document, Element, Node } from '@xmldom/xmldom';
+import { BoundedCache } from '../../contract/bounded-cache.ts';
 import type { Evaluation } from '../../contract/evaluation.ts';
 import type { InputValue } from '../../contract/items.ts';
 import { resolvePath } from '../../contract/paths.ts';
@@ -14,7 +15,6 @@ import { needsCharset } from '../native/inputs.ts';
 import { checkOutput, serializeResult } from '../native/output.ts';
 import type { CheckTask, EvaluateTask, ParseTask, RowsTask } from '../tasks.ts';
 import { inputItems } from '../worker/bindings.ts';
-import { BoundedCache } from '../worker/bounded-cache.ts';
 import type { Cell, Engine, Evaluated, ParsedQuery } from '../worker/engine.ts';
 import { FileCache } from '../worker/file-cache.ts';
 import type { Versioned } from '../worker/file-cache.ts';

@@ -4,7 +4,7 @@ import { MODULE_NS } from '../../modules/namespaces.ts';
 import { checkOutputParameter } from '../../modules/output.ts';
 import type { Parameters } from '../../xquery/serialize/parameters.ts';
 import { isParameterElement } from '../../xquery/serialize/parameter-sources.ts';
-import { childElements, XNode } from '../../xquery/tree/node.ts';
+import { attributeOf, childElements, XNode } from '../../xquery/tree/node.ts';
 import { ELEMENT } from '../../xquery/tree/tree.ts';
 import { quote } from '../../xquery/types/describe.ts';
 import { itemAt, slice, type Value } from '../../xquery/values/sequence.ts';
@@ -19,13 +19,6 @@ const MOST_HEADER_BYTES = 8192;
 
 interface Description extends ResponseHead {
   output: Record<string, string>;
-}
-
-function attributeOf(element: XNode, local: string): string | undefined {
-  return element
-    .attributes()
-    .find(({ name }) => name.local === local)
-    ?.stringValue();
 }
 
 function isNamed({ name }: XNode, prefix: 'rest' | 'http', local: string): boolean {

@@ -1,7 +1,7 @@
+import { BoundedCache } from '../../contract/bounded-cache.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import type { FileContent } from '../calls/files.ts';
 import type { CallHost } from '../host-calls.ts';
-import { BoundedCache } from './bounded-cache.ts';
 
 export interface Versioned<Value> {
   etag: string;

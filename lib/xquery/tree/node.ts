@@ -71,6 +71,14 @@ export function childElements(parent: XNode): XNode[] {
   return parent.children().filter(({ kind }) => kind === ELEMENT);
 }
 
+/** The value of the attribute with this local name, in whichever namespace. */
+export function attributeOf(element: XNode, local: string): string | undefined {
+  return element
+    .attributes()
+    .find(({ name }) => name.local === local)
+    ?.stringValue();
+}
+
 /** Negative if `left` comes first in document order. */
 export function compareNodes(left: XNode, right: XNode): number {
   return left.tree === right.tree ? left.row - right.row : left.tree.id - right.tree.id;

@@ -1,16 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { Run } from '../../../lib/xquery/context/run.ts';
 import { XQueryError } from '../../../lib/xquery/errors.ts';
 import { joinAtomized } from '../../../lib/xquery/values/atomize.ts';
-import { compiled } from '../language/support.ts';
+import { attempt, valueOf } from '../support.ts';
 
 function outcome(query, optimize) {
-  try {
-    return joinAtomized(compiled(query, { optimize }).evaluate({ run: new Run({}) }));
-  } catch (error) {
-    if (error instanceof XQueryError) return error.code.local;
-    throw error;
-  }
+  const found = attempt(() => joinAtomized(valueOf(query, { optimize })));
+  return found instanceof XQueryError ? found.code.local : found;
 }
 
 /** Each line is a query, ` => `, and its items or its error code. */

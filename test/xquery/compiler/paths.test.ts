@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseXml } from '../../../lib/xquery/xml/parse.ts';
-import { evaluate, examples } from '../language/support.ts';
+import { evaluate, examples } from '../support.ts';
 
 const { element: trees } = fc.letrec((tie) => ({
   element: fc.record({

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { concatenate, fromItems, slice, toItems } from '../../../lib/xquery/values/sequence.ts';
-import { evaluate, examples } from '../language/support.ts';
+import { evaluate, examples } from '../support.ts';
 
 test('sequences that share their storage never see what is added to one another', () => {
   const step = fc.record({

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { define } from '../../../lib/xquery/functions/builtin.ts';
 import { Catalogue } from '../../../lib/xquery/functions/catalogue.ts';
-import { compiled, evaluate, examples, outcome } from './support.ts';
+import { compiled, evaluate, examples, outcome } from '../support.ts';
 
 const FILES = {
   'lib/even.xqm': `module namespace e = "urn:even";

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { outcome } from './support.ts';
+import { outcome } from '../support.ts';
 
 test.each([
   ['for $a in 1 retrun $a', 'Expected "return", found "retrun".'],

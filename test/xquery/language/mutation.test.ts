@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { XQueryError } from '../../../lib/xquery/errors.ts';
 import { QUERIES } from './queries.ts';
-import { outcome } from './support.ts';
+import { outcome } from '../support.ts';
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 4000);
 const TOKEN = /\$?[\w:.-]+|"[^"]*"|\s+|[^]/g;

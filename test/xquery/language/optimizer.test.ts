@@ -4,7 +4,7 @@ import { XQueryError } from '../../../lib/xquery/errors.ts';
 import { planOf } from '../../../lib/xquery/plan/plan.ts';
 import { serializeNode } from '../../../lib/xquery/serialize/serialize.ts';
 import { queryFrom } from './random-queries.ts';
-import { compiled, outcome } from './support.ts';
+import { compiled, outcome } from '../support.ts';
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 400);
 const choices = fc.noBias(fc.array(fc.nat(99_999), { minLength: 10, maxLength: 100, size: 'max' }));

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { planOf } from '../../../lib/xquery/plan/plan.ts';
 import { serializeNode } from '../../../lib/xquery/serialize/serialize.ts';
 import { QUERIES } from './queries.ts';
-import { compiled } from './support.ts';
+import { compiled } from '../support.ts';
 
 function plan(text, options = {}) {
   const { program } = compiled(text, { optimize: options.compiled ?? false });

@@ -6,7 +6,7 @@ import { coerce } from '../../../lib/xquery/types/coerce.ts';
 import { describeType, describeValue } from '../../../lib/xquery/types/describe.ts';
 import { matches } from '../../../lib/xquery/types/match.ts';
 import { XArray } from '../../../lib/xquery/values/array.ts';
-import { attempt, valueOf } from './support.ts';
+import { attempt, valueOf } from '../support.ts';
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 60);
 

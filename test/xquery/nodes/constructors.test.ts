@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { examples } from '../language/support.ts';
+import { examples } from '../support.ts';
 
 const prefixes = (element) => `string-join(sort(in-scope-prefixes(${element})), ',')`;
 const P = 'declare namespace p = "u";';

@@ -5,7 +5,7 @@ import { xmlToJson } from '../../../lib/xquery/json/from-xml.ts';
 import { parseJson } from '../../../lib/xquery/json/to-values.ts';
 import { jsonToXml } from '../../../lib/xquery/json/to-xml.ts';
 import { serialize } from '../../../lib/xquery/serialize/serialize.ts';
-import { examples, outcome } from '../language/support.ts';
+import { examples, outcome } from '../support.ts';
 
 const FN = 'xmlns="http://www.w3.org/2005/xpath-functions"';
 

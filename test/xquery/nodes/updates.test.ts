@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { evaluate, examples } from '../language/support.ts';
+import { evaluate, examples } from '../support.ts';
 
 const change = (source, updates) => `copy $c := ${source} modify (${updates}) return $c`;
 

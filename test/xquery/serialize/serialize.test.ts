@@ -1,13 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { Run } from '../../../lib/xquery/context/run.ts';
-import { compile, standardCatalogue } from '../../../lib/xquery/index.ts';
 import { serialize, serializeToBytes } from '../../../lib/xquery/serialize/serialize.ts';
+import { valueOf } from '../support.ts';
 
 const XHTML = 'xmlns="http://www.w3.org/1999/xhtml"';
-
-function value(query) {
-  return compile(query, { catalogue: standardCatalogue }).evaluate({ run: new Run({}) });
-}
 
 describe.each([
   [
@@ -99,7 +94,7 @@ describe.each([
   ],
 ])('the %s method', (method, cases) => {
   test.each(cases)('%s with %j', (query, parameters, expected) => {
-    expect(serialize(value(query), { method, ...parameters })).toBe(expected);
+    expect(serialize(valueOf(query), { method, ...parameters })).toBe(expected);
   });
 });
 
@@ -116,7 +111,7 @@ test.each([
   ['map { 1: 1, "1": 2 }', { method: 'json' }, 'SERE0022'],
   ['fold-left(1 to 100000, 1, function($a, $b) { [$a] })', { method: 'json' }, 'XPDY0130'],
 ])('%s with %j raises %s', (query, parameters, local) => {
-  expect(() => serialize(value(query), parameters)).toThrow(
+  expect(() => serialize(valueOf(query), parameters)).toThrow(
     expect.objectContaining({ code: expect.objectContaining({ local }) }),
   );
 });
@@ -126,7 +121,7 @@ test('a character that XML lacks is refused, not written', () => {
 });
 
 test('bytes are in the encoding that they and their media type declare', () => {
-  const { bytes, mediaType } = serializeToBytes(value('<a>é€</a>'), { encoding: 'ISO-8859-1' });
+  const { bytes, mediaType } = serializeToBytes(valueOf('<a>é€</a>'), { encoding: 'ISO-8859-1' });
   expect(Buffer.from(bytes).toString('latin1')).toBe(
     '<?xml version="1.0" encoding="ISO-8859-1"?><a>é&#x20AC;</a>',
   );
@@ -137,6 +132,6 @@ test('fn:serialize takes its parameters as a map or as an element', () => {
   const element =
     '<output:serialization-parameters><output:method value="text"/></output:serialization-parameters>';
   expect(
-    value(`serialize(<a>1</a>, ${element}), serialize([1], map { "method": "json" })`),
+    valueOf(`serialize(<a>1</a>, ${element}), serialize([1], map { "method": "json" })`),
   ).toEqual(['1', '[1]']);
 });

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { budget } from '../../../lib/xquery/context/budget.ts';
-import { Run } from '../../../lib/xquery/context/run.ts';
-import { XQueryError } from '../../../lib/xquery/errors.ts';
-import { compile, standardCatalogue } from '../../../lib/xquery/index.ts';
-import { serialize } from '../../../lib/xquery/serialize/serialize.ts';
+import { budget } from '../../lib/xquery/context/budget.ts';
+import { Run } from '../../lib/xquery/context/run.ts';
+import { XQueryError } from '../../lib/xquery/errors.ts';
+import { compile, standardCatalogue } from '../../lib/xquery/index.ts';
+import { serialize } from '../../lib/xquery/serialize/serialize.ts';
 
 const host = {
   document() {},
