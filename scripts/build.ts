@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { bundleConsole } from './bundle-console.ts';
 import { bundleEntries } from './bundle-entries.ts';
 import { bundleFunctions } from './bundle-functions.ts';
-import { bundleSandbox, ROOT } from './bundle-sandbox.ts';
+import { ROOT } from './bundle-options.ts';
+import { bundleSandbox } from './bundle-sandbox.ts';
 
 const dist = join(ROOT, 'dist');
 rmSync(dist, { recursive: true, force: true });

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import type { FunctionDescription } from '../lib/contract/functions.ts';
 import { catalogue } from '../lib/modules/catalogue.ts';
-import { ROOT } from './bundle-sandbox.ts';
+import { ROOT } from './bundle-options.ts';
 
 const SOURCE = join(ROOT, 'lib', 'console');
 

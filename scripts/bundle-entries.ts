@@ -1,5 +1,5 @@
 import { build } from 'esbuild';
-import { NODE_BUNDLE } from './bundle-sandbox.ts';
+import { NODE_BUNDLE } from './bundle-options.ts';
 
 /** Code is split by entry, and packages stay outside, so an entry loads only what it uses. */
 export async function bundleEntries(folder: string): Promise<void> {

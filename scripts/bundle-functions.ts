@@ -2,7 +2,8 @@ import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { bundleConsole } from './bundle-console.ts';
-import { NODE_BUNDLE, ROOT, cachedSandbox } from './bundle-sandbox.ts';
+import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
+import { cachedSandbox } from './bundle-sandbox.ts';
 
 /** Bundles each file of `functions/` into `folder/NAME/index.mjs`, with the sandbox if it has one. */
 export async function bundleFunctions(folder: string): Promise<void> {

@@ -1,30 +1,12 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { build, stop } from 'esbuild';
-import type { BuildOptions, OutputFile } from 'esbuild';
+import type { OutputFile } from 'esbuild';
+import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
 
-export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const CACHE = join(ROOT, '.cache', 'sandbox');
 const DAY_MILLISECONDS = 86_400_000;
-
-/** What every Node bundle of ours is built with. */
-export const NODE_BUNDLE = {
-  absWorkingDir: ROOT,
-  bundle: true,
-  splitting: true,
-  platform: 'node',
-  format: 'esm',
-  target: 'node20.19',
-  mainFields: ['module', 'main'],
-  outExtension: { '.js': '.mjs' },
-  minifyWhitespace: true,
-  // Bundled CommonJS packages still require Node's own modules.
-  banner: {
-    js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
-  },
-} satisfies BuildOptions;
 
 /** Writes the worker's code to `folder`, which a bundled host expects to be its `sandbox/`. */
 export async function bundleSandbox(folder: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 
 const BAR_WIDTH = 24;
-const REDRAW_MS = 80;
+const REDRAW_MILLISECONDS = 80;
 
 /** Others' text must not steer the terminal. Tabs and line breaks stay. */
 export function printable(text: string): string {
@@ -65,7 +65,7 @@ export class ProgressBar {
   #drawnAt = 0;
 
   show(fraction: number, text: string): void {
-    if (!process.stderr.isTTY || Date.now() - this.#drawnAt < REDRAW_MS) return;
+    if (!process.stderr.isTTY || Date.now() - this.#drawnAt < REDRAW_MILLISECONDS) return;
     this.#drawnAt = Date.now();
     const bar = '█'.repeat(Math.round((fraction || 0) * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
     process.stderr.write(

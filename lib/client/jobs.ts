@@ -17,7 +17,7 @@ export interface JobRequest extends Omit<JobBody, keyof Inputs>, Inputs, Cancell
 
 /** Less than the time that a gateway waits for an answer. */
 const LONG_POLL_SECONDS = 20;
-const MAX_POLL_DELAY_MS = 2000;
+const MAX_POLL_DELAY_MILLISECONDS = 2000;
 
 export function hasEnded({ state }: Pick<JobInfo, 'state'>): boolean {
   return state === 'succeeded' || state === 'failed' || state === 'stopped';
@@ -96,7 +96,7 @@ export class Jobs {
           error instanceof XqlessError && error.status === 409 && error.code === 'jobs:running';
         if (!wait || !isPending) throw error;
       }
-      await pause(Math.max(askedAt + MAX_POLL_DELAY_MS - Date.now(), 0), signal);
+      await pause(Math.max(askedAt + MAX_POLL_DELAY_MILLISECONDS - Date.now(), 0), signal);
     }
   }
 
@@ -105,7 +105,7 @@ export class Jobs {
     id: string,
     { onUpdate, signal }: { onUpdate?: (job: JobInfo) => void } & Cancellable = {},
   ): Promise<JobInfo> {
-    for (let delay = 50; ; delay = Math.min(delay * 1.5, MAX_POLL_DELAY_MS)) {
+    for (let delay = 50; ; delay = Math.min(delay * 1.5, MAX_POLL_DELAY_MILLISECONDS)) {
       const job = await this.get(id, { signal });
       onUpdate?.(job);
       if (hasEnded(job)) return job;

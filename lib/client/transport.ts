@@ -26,8 +26,8 @@ export interface Call extends Cancellable {
   repeatable?: boolean;
 }
 
-const FIRST_DELAY_MS = 150;
-const MAX_DELAY_MS = 10_000;
+const FIRST_DELAY_MILLISECONDS = 150;
+const MAX_DELAY_MILLISECONDS = 10_000;
 const PASSING_FAULTS = new Set([0, 502, 503, 504]);
 
 export function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
@@ -122,8 +122,8 @@ export class Transport {
       const busy = failure.status === 429 && failure.code !== 'jobs:overflow';
       const worthRetrying = busy || (repeatable && PASSING_FAULTS.has(failure.status));
       if (!worthRetrying || attempt >= (this.#options.retries ?? 3)) throw failure;
-      const backoff = FIRST_DELAY_MS * 2 ** attempt * (0.5 + Math.random() / 2);
-      await pause(Math.min(Math.max(backoff, askedDelay), MAX_DELAY_MS), call.signal);
+      const backoff = FIRST_DELAY_MILLISECONDS * 2 ** attempt * (0.5 + Math.random() / 2);
+      await pause(Math.min(Math.max(backoff, askedDelay), MAX_DELAY_MILLISECONDS), call.signal);
     }
   }
 

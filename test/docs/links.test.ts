@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { expect, test } from 'vitest';
 import { createProgram } from '../../lib/cli/program.ts';
-import { ROOT } from '../../scripts/bundle-sandbox.ts';
+import { ROOT } from '../../scripts/bundle-options.ts';
 import { PAGES, proseOf, textOf } from './page.ts';
 
 function linksOf(page: string) {

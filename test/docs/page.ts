@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../../scripts/bundle-sandbox.ts';
+import { ROOT } from '../../scripts/bundle-options.ts';
 
 export const PAGES = [
   'README.md',

@@ -4,7 +4,8 @@ import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { bundleEntries } from '../../scripts/bundle-entries.ts';
-import { bundleSandbox, ROOT } from '../../scripts/bundle-sandbox.ts';
+import { ROOT } from '../../scripts/bundle-options.ts';
+import { bundleSandbox } from '../../scripts/bundle-sandbox.ts';
 
 export function writeFiles(folder: string, files: Record<string, string | Uint8Array>) {
   for (const [path, content] of Object.entries(files)) {
