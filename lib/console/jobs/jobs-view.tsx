@@ -23,7 +23,7 @@ export function JobsView(): VNode {
   const [state, setState] = useState<JobState | ''>('');
   const jobs = usePages(() => client().jobs.list({ state: state || undefined }), [state], {
     size: 49,
-    refreshMs: 2000,
+    refreshMilliseconds: 2000,
   });
 
   return (

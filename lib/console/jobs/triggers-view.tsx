@@ -56,7 +56,7 @@ function TriggerRow({ trigger, job, onDelete }: RowProps): VNode {
 export function TriggersView(): VNode {
   const { id, prefix, suffix, uri, target } = useStore(draft);
   const triggers = usePages(() => client().triggers.list(), []);
-  const jobs = usePages(() => client().jobs.list(), [], { size: 49, refreshMs: 3000 });
+  const jobs = usePages(() => client().jobs.list(), [], { size: 49, refreshMilliseconds: 3000 });
   const existing = triggers.entries?.find((trigger) => trigger.id === id);
   const save = useAction(async () => {
     // What the form does not show stays as it is.

@@ -44,16 +44,11 @@ export function ErrorNotice({ error, onRetry, onLocate }: ErrorProps): VNode | n
   );
 }
 
-export function Empty(props: {
-  title: string;
-  children?: ComponentChildren;
-  action?: VNode;
-}): VNode {
+export function Empty(props: { title: string; children?: ComponentChildren }): VNode {
   return (
     <div class="empty">
       <h2>{props.title}</h2>
       <p>{props.children}</p>
-      {props.action}
     </div>
   );
 }

@@ -22,7 +22,7 @@ export async function take<Entry>(listing: AsyncIterable<Entry>, count: number):
 export function usePages<Entry>(
   list: () => AsyncIterable<Entry>,
   inputs: unknown[],
-  { size = 200, refreshMs }: { size?: number; refreshMs?: number } = {},
+  { size = 200, refreshMilliseconds }: { size?: number; refreshMilliseconds?: number } = {},
 ): Pages<Entry> {
   const [limit, setLimit] = useState(size);
   const { value, error, reload } = useLoad(
@@ -31,7 +31,7 @@ export function usePages<Entry>(
       return { entries: entries.slice(0, limit), goesOn: entries.length > limit };
     },
     [...inputs, limit],
-    () => refreshMs,
+    () => refreshMilliseconds,
   );
   const more = value?.goesOn ? () => setLimit(limit * 2) : undefined;
   return { entries: value?.entries, error, reload, more };
