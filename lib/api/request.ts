@@ -1,3 +1,4 @@
+import { gunzipSync } from 'node:zlib';
 import type { z } from 'zod';
 import type { Caller } from '../contract/permission.ts';
 import { badRequest, tooLarge } from '../contract/problem.ts';
@@ -7,6 +8,9 @@ import { decodeText } from '../contract/text.ts';
 import { parseJson, validate } from './validation.ts';
 
 export type BodyLimit = 'bodyMegabytes' | 'documentMegabytes';
+
+/** Ending a query costs its warm worker, so a short one is left to finish. */
+const PATIENCE_MILLISECONDS = 1000;
 
 /** A request that has been routed and authorized. Its readers refuse bad input with a `Problem`. */
 export class ApiRequest {
@@ -55,7 +59,30 @@ export class ApiRequest {
   }
 
   async text(): Promise<string> {
-    return decodeText(await this.bytes(), 'The body', this.charset);
+    const coding = this.header('content-encoding')?.toLowerCase() ?? 'identity';
+    if (coding !== 'identity' && coding !== 'gzip') {
+      throw badRequest(
+        `The Content-Encoding ${JSON.stringify(coding)} is not supported. Use gzip.`,
+      );
+    }
+    const bytes = await this.bytes();
+    const plain = coding === 'gzip' ? unpack(bytes, this.settings) : bytes;
+    return decodeText(plain, 'The body', this.charset);
+  }
+
+  /** Runs `work` with a signal that is aborted if the caller hangs up on a slow request. */
+  async whileAwaited<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const controller = new AbortController();
+    const abort = (): void => controller.abort(badRequest('The caller has hung up.'));
+    const timer = setTimeout(() => {
+      if (this.raw.signal.aborted) abort();
+      else this.raw.signal.addEventListener('abort', abort);
+    }, PATIENCE_MILLISECONDS);
+    try {
+      return await work(controller.signal);
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   async bytes(limit: BodyLimit = 'bodyMegabytes'): Promise<Uint8Array> {
@@ -85,6 +112,16 @@ async function readExactly(request: Request, length: number): Promise<Uint8Array
   }
   if (filled < length) throw new RangeError('The body is shorter than its Content-Length.');
   return bytes;
+}
+
+function unpack(bytes: Uint8Array, settings: Settings): Uint8Array {
+  try {
+    return gunzipSync(bytes, { maxOutputLength: Math.ceil(settings.bodyMegabytes * MEGABYTE) });
+  } catch (error) {
+    if (!(error instanceof RangeError))
+      throw badRequest('The body is not gzip data, or is cut short.');
+    throw tooLarge(`The unpacked body is over ${describeLimit(settings, 'bodyMegabytes')}.`);
+  }
 }
 
 async function readUpTo(

@@ -7,6 +7,7 @@ import {
   type ResourceFunction,
 } from '../../contract/restxq.ts';
 import type { Sandbox } from '../../sandbox/sandbox.ts';
+import type { EvaluateTask } from '../../sandbox/tasks.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import { toEvaluation } from '../evaluation-request.ts';
 import type { ApiRequest } from '../request.ts';
@@ -56,12 +57,13 @@ async function call(
   const args = await Promise.all(
     parameters.map((source) => values.argument(source, variables, problem)),
   );
-  const result = await sandbox.run({
+  const task: EvaluateTask = {
     kind: 'evaluate',
     evaluation: { ...evaluation, caller, engine: 'native' },
     resource: { target, arguments: args, mediaType, uri: origin + pathname },
-  });
-  return toAnswer(result);
+  };
+  if (updating) return toAnswer(await sandbox.run(task));
+  return toAnswer(await request.whileAwaited((signal) => sandbox.run(task, signal)));
 }
 
 /** A module that cannot be read may well be the one that was meant to answer. */

@@ -128,7 +128,8 @@ export const queryRoutes: Route<QueryServices>[] = [
       const columns = Array.isArray(given) ? given : columnsInOrder(given, text);
       checkQuerySize(rows + columns.map(([, expression]) => expression).join(''), request.settings);
       const evaluation = toEvaluation(request, { query: rows, ...rest });
-      return sandbox.run({ kind: 'rows', evaluation, rows, columns, namespaces });
+      const task = { kind: 'rows', evaluation, rows, columns, namespaces } as const;
+      return request.whileAwaited((signal) => sandbox.run(task, signal));
     },
   },
 ];
@@ -155,7 +156,9 @@ function evaluate(
   body: EvaluationBody,
   rest: Pick<EvaluateTask, 'updating' | 'document'>,
 ): Promise<Answer> {
-  return sandbox.run({ kind: 'evaluate', evaluation: toEvaluation(request, body), ...rest });
+  const task: EvaluateTask = { kind: 'evaluate', evaluation: toEvaluation(request, body), ...rest };
+  if (task.updating) return sandbox.run(task);
+  return request.whileAwaited((signal) => sandbox.run(task, signal));
 }
 
 /** Untyped, like a document's text. A repeated parameter is a sequence. */
