@@ -59,3 +59,18 @@ test('prof:void evaluates its argument and drops the result', async () => {
   const { body } = await server.post('/v1/eval', { query: 'prof:void(trace(1, "seen"))' });
   expect([body.items, body.trace]).toEqual([[], [expect.stringContaining('seen')]]);
 });
+
+test('a collation may be its parameters alone', async () => {
+  const ordered = 'for $word in ("z", "ä") order by $word collation "?lang=de" return $word';
+  expect(await server.values(`${ordered}, sort(("ä", "z"), "?lang=sv")`)).toEqual([
+    'ä',
+    'z',
+    'z',
+    'ä',
+  ]);
+});
+
+test('a URL is not available, rather than an error', async () => {
+  const query = '"https://example.com/a.xml" ! (doc-available(.), unparsed-text-available(.))';
+  expect(await server.values(query)).toEqual(['false', 'false']);
+});

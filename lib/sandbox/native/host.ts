@@ -1,10 +1,11 @@
 import type { InputValue } from '../../contract/items.ts';
-import { isXmlPath, pathOfUri, uriOfPath } from '../../contract/paths.ts';
+import { isXmlPath, pathOfUri, ROOT_URI, uriOfPath } from '../../contract/paths.ts';
 import { allows, demand, narrow } from '../../contract/permission.ts';
 import type { Permission } from '../../contract/permission.ts';
 import type { Limits } from '../../contract/settings.ts';
 import type { DataCalls, ModuleHost } from '../../modules/host.ts';
 import type { ModuleSource, TextResource } from '../../xquery/context/host.ts';
+import { xqError } from '../../xquery/errors.ts';
 import type { XNode } from '../../xquery/tree/node.ts';
 import type { Value } from '../../xquery/values/sequence.ts';
 import type { DocumentLimits } from '../../xquery/xml/limits.ts';
@@ -25,6 +26,21 @@ function hasNoExtension(path: string): boolean {
 
 function mayBeXml(path: string): boolean {
   return isXmlPath(path) || hasNoExtension(path);
+}
+
+function adviceFor(uri: string): string {
+  if (/^https?:/i.test(uri))
+    return 'URLs are not fetched: store the file, or use http:send-request';
+  if (!uri.startsWith(ROOT_URI))
+    return 'Name a file by its path in the file tree, such as "orders/1.xml"';
+  if (uri.includes('?'))
+    return 'A path takes no parameters: to choose files, filter uri-collection()';
+  return 'A path has "/" between its segments, no empty segment, and none of % # \\';
+}
+
+/** Says what to do about a URI that no stored file could have. */
+function requireStored(uri: string, code: string): void {
+  if (pathOfUri(uri) === undefined) throw xqError(code, `Cannot read ${uri}. ${adviceFor(uri)}.`);
 }
 
 /** What a query shares with the queries that it evaluates in turn. */
@@ -64,6 +80,7 @@ export class QueryHost implements ModuleHost {
     catchable(() => this.#ask(name, input) as ReturnType<DataCalls[typeof name]>);
 
   document(uri: string): XNode | undefined {
+    requireStored(uri, 'FODC0002');
     return this.#readFile(
       uri,
       (path) => this.#world.files.document(path, this.#ask) ?? this.#soleDocument(path),
@@ -78,6 +95,7 @@ export class QueryHost implements ModuleHost {
   }
 
   resource(uri: string): TextResource | undefined {
+    requireStored(uri, 'FOUT1170');
     const bytes = this.#readFile(uri, (path) => this.#world.files.bytes(path, this.#ask));
     return bytes && { bytes };
   }
@@ -146,6 +164,7 @@ export class QueryHost implements ModuleHost {
 
   /** The files that may be XML in and below a folder, or the one file that the URI names. */
   #members(uri = uriOfPath('')): ListedFile[] | undefined {
+    requireStored(uri, 'FODC0002');
     return this.#read(uri, (path) => {
       const { files } = this.#world;
       const folder = path === '' || path.endsWith('/') ? path : `${path}/`;

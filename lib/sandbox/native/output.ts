@@ -6,6 +6,7 @@ import type { Parameters } from '../../xquery/serialize/parameters.ts';
 import { serializeToBytes } from '../../xquery/serialize/serialize.ts';
 import { XNode } from '../../xquery/tree/node.ts';
 import { ATTRIBUTE, NAMESPACE } from '../../xquery/tree/tree.ts';
+import { quote } from '../../xquery/types/describe.ts';
 import { XArray } from '../../xquery/values/array.ts';
 import { isAtomic } from '../../xquery/values/atomic.ts';
 import { XMap } from '../../xquery/values/map.ts';
@@ -16,11 +17,15 @@ import { csvOptions, writeCsv } from '../worker/csv.ts';
 import { stage } from './errors.ts';
 import { tableOf } from './table.ts';
 
+const METHODS = ['xml', 'html', 'xhtml', 'text', 'json', 'adaptive', 'csv'];
+
 /** Refuses bad parameters before the query runs. */
 export function checkOutput({ method, ...parameters }: Parameters = {}): void {
   if (method === 'csv') return void csvOptions(parameters);
   stage(400, () => {
-    if (method !== undefined) checkParameter('method', method);
+    if (method !== undefined && !METHODS.includes(method)) {
+      throw xqError('SEPM0016', `The method ${quote(method)} is none of ${METHODS.join(', ')}.`);
+    }
     for (const [name, value] of Object.entries(parameters)) checkParameter(name, value);
   });
 }

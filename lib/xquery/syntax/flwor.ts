@@ -1,5 +1,5 @@
 import type { Site } from '../context/static-context.ts';
-import { isKnownCollation } from '../values/collation.ts';
+import { expandCollation, isKnownCollation } from '../values/collation.ts';
 import { NS } from '../values/namespaces.ts';
 import { QName } from '../values/qname.ts';
 import type { Clause, Expr, OrderKey, Variable, WindowCondition } from './ast.ts';
@@ -84,7 +84,7 @@ function parseWindow(reader: Reader, at: Site): Clause {
 function parseCollation(reader: Reader): string {
   if (!reader.acceptWord('collation')) return reader.scope.defaultCollation;
   const at = reader.site();
-  const uri = resolveAgainst(parseUri(reader), reader.scope.baseUri);
+  const uri = resolveAgainst(expandCollation(parseUri(reader)), reader.scope.baseUri);
   if (!isKnownCollation(uri)) reader.report('XQST0076', `The collation ${uri} is unknown.`, at);
   return uri;
 }

@@ -1,5 +1,5 @@
 import type { DecimalFormat, Site } from '../context/static-context.ts';
-import { isKnownCollation } from '../values/collation.ts';
+import { expandCollation, isKnownCollation } from '../values/collation.ts';
 import { parseDecimalFormat } from './decimal-format.ts';
 import { parseUri } from './literals.ts';
 import type { Module } from './module.ts';
@@ -193,7 +193,7 @@ export class SettingsParser {
   #applyCollation(): void {
     if (!this.#collation) return;
     const reader = this.#reader;
-    const uri = resolveAgainst(this.#collation.uri, reader.scope.baseUri);
+    const uri = resolveAgainst(expandCollation(this.#collation.uri), reader.scope.baseUri);
     if (isKnownCollation(uri)) reader.scope.defaultCollation = uri;
     else reader.report('XQST0038', `The collation ${uri} is unknown.`, this.#collation.at);
   }

@@ -62,13 +62,20 @@ function findCollation(uri: string): Collation | undefined {
   return collation;
 }
 
+/** BaseX lets a query leave out its URI before the parameters, as in `?lang=de`. */
+export function expandCollation(uri: string): string {
+  return uri.startsWith('?') ? `http://basex.org/collation${uri}` : uri;
+}
+
 export function isKnownCollation(uri: string): boolean {
   return findCollation(uri) !== undefined;
 }
 
 export function resolveCollation(uri: string, baseUri?: string): Collation {
   if (uri === CODEPOINT.uri) return CODEPOINT;
-  const collation = findCollation(isAbsoluteUri(uri) ? uri : resolveUri(uri, baseUri));
+  const collation = findCollation(
+    isAbsoluteUri(uri) ? uri : resolveUri(expandCollation(uri), baseUri),
+  );
   if (collation) return collation;
   throw xqError('FOCH0002', `The collation ${JSON.stringify(uri)} is not supported.`);
 }
