@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
-import { build, stop } from 'esbuild';
+import { build } from 'esbuild';
 import type { OutputFile } from 'esbuild';
 import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
 
@@ -11,11 +11,6 @@ const DAY_MILLISECONDS = 86_400_000;
 /** Writes the worker's code to `folder`, which a bundled host expects to be its `sandbox/`. */
 export async function bundleSandbox(folder: string): Promise<void> {
   writeAll(folder, await buildSandbox());
-}
-
-/** For a host that runs from source, and should not keep the bundler's process and its memory. */
-export function sandboxForHost(): Promise<string> {
-  return cachedSandbox().finally(stop);
 }
 
 /** A folder named after the code that it holds. */

@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { existsSync, realpathSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
 let folder: Promise<string> | undefined;
 
@@ -12,10 +14,10 @@ export function workerCodeFolder(): Promise<string> {
   return folder;
 }
 
+/** In a process of its own, so that the host does not keep the bundler and its memory. */
 async function buildFromSource(): Promise<string> {
-  // A computed name keeps the bundler out of the bundles.
-  const builder = new URL('../../scripts/bundle-sandbox.ts', import.meta.url).href;
-  return ((await import(builder)) as { sandboxForHost: () => Promise<string> }).sandboxForHost();
+  const script = fileURLToPath(new URL('../../scripts/print-sandbox-folder.ts', import.meta.url));
+  return (await promisify(execFile)(process.execPath, [script])).stdout;
 }
 
 function findBundled(): string {
