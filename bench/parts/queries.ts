@@ -20,7 +20,7 @@ export interface QueryResult {
 /** How long one run may take. */
 const LIMIT_SECONDS: Record<Engine, number> = { xqless: 120, basex: 300, fontoxpath: 10 };
 const FEWEST_RUNS = 3;
-/** A query that takes this long warms itself up, and is run once. */
+/** A query that takes this long is measured once. */
 const SLOW_MILLISECONDS = 3000;
 
 /** One query on one input, with the files that hold its text, answers and saved times. */
@@ -78,8 +78,8 @@ async function measure(
     for (const trial of trials.filter(({ timings }) => !timings[engine])) {
       try {
         const times = await run(trial, seconds);
+        if (!isWarm) continue;
         const isSlow = Math.min(...times.slice(0, FEWEST_RUNS)) > SLOW_MILLISECONDS;
-        if (!isWarm && !isSlow) continue;
         while (!isSlow && times.length < FEWEST_RUNS) times.push(...(await run(trial, 0)));
         trial.record(engine, { milliseconds: median(times) });
       } catch (error) {
