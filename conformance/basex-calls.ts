@@ -30,11 +30,15 @@ const folder = mkdtempSync(join(tmpdir(), 'xqless-basex-'));
 try {
   writeFileSync(join(folder, 'answers.xq'), ALL_ANSWERS);
   // `basex` is a script, and only `timeout` also ends the JVM that it starts.
-  const output = execFileSync('timeout', ['60', 'basex', '-w', `-bfile=${file}`, 'answers.xq'], {
-    cwd: folder,
-    encoding: 'utf8',
-    stdio: 'pipe',
-  });
+  const output = execFileSync(
+    'timeout',
+    ['--signal=KILL', '60', 'basex', '-w', `-bfile=${file}`, 'answers.xq'],
+    {
+      cwd: folder,
+      encoding: 'utf8',
+      stdio: 'pipe',
+    },
+  );
   const answers = JSON.parse(output) as string[];
   const calls = JSON.parse(readFileSync(file, 'utf8')) as Call[];
   const answered = calls.map((call, index) => ({ ...call, basex: answers[index] }));
