@@ -38,7 +38,6 @@ export class WorkerProcess {
       PERMISSION_FLAG,
       `--allow-fs-read=${codeFolder}${sep}*`,
       '--allow-worker',
-      '--expose-gc',
       '--no-warnings',
     ];
     const entry = join(codeFolder, 'supervisor.mjs');

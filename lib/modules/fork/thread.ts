@@ -24,6 +24,7 @@ import {
   signal,
   type ThreadSetup,
 } from './protocol.ts';
+import { collectGarbage } from '../garbage.ts';
 
 const TREES_OF_A_THREAD = 2 ** 38;
 const WAKE_MILLISECONDS = 25;
@@ -103,5 +104,5 @@ parentPort?.on('message', (fork: Fork) => {
   Atomics.store(cells, IS_BUSY, 0);
   Atomics.notify(cells, IS_BUSY);
   // An idle thread never collects, and its garbage would count against later queries.
-  if (growth() > GARBAGE_WORTH_COLLECTING) setImmediate(() => globalThis.gc?.());
+  if (growth() > GARBAGE_WORTH_COLLECTING) setImmediate(collectGarbage);
 });

@@ -2,6 +2,7 @@ import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import { MEGABYTE } from '../../contract/settings.ts';
 import type { Limits } from '../../xquery/context/budget.ts';
 import { limitError } from '../../xquery/errors.ts';
+import { collectGarbage } from '../garbage.ts';
 
 /** This thread's objects and typed arrays, without the youngest, which are mostly garbage. */
 function bytesInUse(): number {
@@ -35,7 +36,7 @@ export function memoryWatch(megabytes: number, elsewhere: () => number): Limits[
     if (performance.now() < next) return undefined;
     next = performance.now() + MEASURE_EVERY_MILLISECONDS;
     if (!isExceeded()) return undefined;
-    globalThis.gc?.();
+    collectGarbage();
     if (!isExceeded()) return undefined;
     return limitError(
       'memory',

@@ -9,8 +9,9 @@ import { parseXml } from '../../xquery/xml/parse.ts';
 import type { CallHost } from '../host-calls.ts';
 import { FileCache } from '../worker/file-cache.ts';
 
-/** Five columns of four bytes, and room for the indexes that queries build. */
-const BYTES_PER_ROW = 28;
+const COLUMN_BYTES_PER_ROW = 20;
+/** Room for the indexes that queries build. */
+const INDEX_BYTES_PER_ROW = 8;
 
 export function documentLimitsOf(limits: Limits): DocumentLimits {
   return {
@@ -45,7 +46,7 @@ export class Documents extends FileCache<XNode> {
       snapshots: {
         format: SNAPSHOT_VERSION,
         decode(bytes) {
-          const tree = decodeSnapshot(bytes);
+          const tree = decodeSnapshot(bytes, true);
           return tree && rootOf(tree);
         },
       },
@@ -64,7 +65,11 @@ export class Documents extends FileCache<XNode> {
 }
 
 function weigh({ tree }: XNode): number {
+  const rows = tree.sizes[tree.root];
+  // Small trees share their columns. Those of a large one may lie within all of its snapshot.
+  const hasOwnColumns = tree.root === 0 && tree.tags.length === rows + 1;
+  const columns = hasOwnColumns ? tree.tags.buffer.byteLength : rows * COLUMN_BYTES_PER_ROW;
   return (
-    1024 + tree.sizes[tree.root] * BYTES_PER_ROW + 1.5 * (tree.text.length + tree.values.length)
+    1024 + columns + rows * INDEX_BYTES_PER_ROW + 1.5 * (tree.text.length + tree.values.length)
   );
 }

@@ -1,5 +1,6 @@
 import { MEGABYTE } from '../../contract/settings.ts';
 import type { Limits } from '../../contract/settings.ts';
+import { collectGarbage } from '../../modules/garbage.ts';
 import { names } from '../../xquery/tree/names.ts';
 import { residentMegabytes } from './memory.ts';
 
@@ -41,7 +42,7 @@ export class Upkeep {
   }
 
   #collect(): void {
-    globalThis.gc?.();
+    collectGarbage();
     const { heapUsed, external, rss } = process.memoryUsage();
     this.#live = (heapUsed + external) / MEGABYTE;
     this.resident = rss / MEGABYTE;

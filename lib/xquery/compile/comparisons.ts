@@ -22,7 +22,7 @@ import {
 } from './operand.ts';
 import { isStream } from './streams.ts';
 
-export const JS_COMPARATORS: Record<Comparator, string> = {
+const JS_COMPARATORS: Record<Comparator, string> = {
   eq: '===',
   ne: '!==',
   lt: '<',

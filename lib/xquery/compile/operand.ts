@@ -46,7 +46,7 @@ export function valueOperand(js: string, type: StaticType): PlainOperand {
   return { form: 'value', js, type };
 }
 
-export function numberLiteral(value: number): string {
+function numberLiteral(value: number): string {
   return Object.is(value, -0) ? '(-0)' : `(${value})`;
 }
 

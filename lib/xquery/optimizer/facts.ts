@@ -21,7 +21,7 @@ import {
 } from './static-type.ts';
 
 /** The expressions at the top of a program's trees. */
-export function rootsOf({ body, functions, variables, contextItem }: Program): Expr[] {
+function rootsOf({ body, functions, variables, contextItem }: Program): Expr[] {
   const values = [...variables, contextItem].flatMap(({ value }) => value ?? []);
   return [body, ...functions.map((declared) => declared.body), ...values];
 }

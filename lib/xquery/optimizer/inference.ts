@@ -60,7 +60,7 @@ function typeOfValue(value: Value): StaticType {
 }
 
 /** Whether a predicate lets one item through at most: a number that is the same for all items. */
-export function selectsOne(predicate: Expr, facts: Facts): boolean {
+function selectsOne(predicate: Expr, facts: Facts): boolean {
   if (standardName(predicate) === 'last') return true;
   return holds(facts.typeOf(predicate), XS.numeric) && facts.isFixed(predicate, FOCUS);
 }

@@ -102,8 +102,11 @@ export function encodeSnapshot(tree: Tree): Uint8Array {
   return snapshot;
 }
 
-/** Undefined if the bytes are damaged, or of another format version. They are left unchanged. */
-export function decodeSnapshot(bytes: Uint8Array): Tree | undefined {
+/**
+ * Undefined if the bytes are damaged, or of another format version. With `takeOver`, the tree may
+ * change them and keep them as its columns, which spares copying the greater part.
+ */
+export function decodeSnapshot(bytes: Uint8Array, takeOver = false): Tree | undefined {
   const snapshot = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const isIntact =
     snapshot.length > HEADER_BYTES &&
@@ -119,10 +122,9 @@ export function decodeSnapshot(bytes: Uint8Array): Tree | undefined {
   const textOffset = columnsOffset + rows * COLUMNS.length * 4;
   const valuesOffset = textOffset + text.bytes;
 
-  // A copy is aligned, and lets the snapshot's bytes go once its strings are made.
-  const cells = Buffer.allocUnsafeSlow(textOffset - columnsOffset);
-  snapshot.copy(cells, 0, columnsOffset, textOffset);
-  const columns = columnsAt(cells, 0, rows);
+  const cells = snapshot.subarray(columnsOffset, textOffset);
+  const isKept = takeOver && cells.byteOffset % 4 === 0;
+  const columns = columnsAt(isKept ? cells : new Uint8Array(cells), 0, rows);
   const numbers = Int32Array.from(description.names, ([uri, local, prefix]) =>
     nameId(uri, local, prefix),
   );

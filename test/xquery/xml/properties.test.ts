@@ -145,7 +145,7 @@ test('a snapshot gives the same tree, at any alignment and any number of times',
       const snapshot = encodeSnapshot(parseXml(written(model)).tree);
       const shifted = Buffer.concat([Buffer.alloc(shift), snapshot]).subarray(shift);
       expect(rootModel(rootOf(decodeSnapshot(shifted)))).toEqual(model);
-      expect(rootModel(rootOf(decodeSnapshot(shifted)))).toEqual(model);
+      expect(rootModel(rootOf(decodeSnapshot(shifted, true)))).toEqual(model);
     }),
     seeded,
   );
