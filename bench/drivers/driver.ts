@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
+import { WORKER_ENVIRONMENT } from '../../lib/sandbox/worker-process.ts';
 import type { Engine, Settings } from '../settings.ts';
 
 /** The engine has been stopped, so its document must be opened again. */
@@ -44,7 +45,10 @@ export class Driver {
   async ask(fields: readonly (string | number)[], limitSeconds = 600): Promise<number[]> {
     if (!this.#running) {
       const [program, ...parameters] = this.#command;
-      const child = spawn(program, parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
+      const child = spawn(program, parameters, {
+        env: { ...process.env, ...WORKER_ENVIRONMENT },
+        stdio: ['pipe', 'pipe', 'inherit'],
+      });
       await once(child, 'spawn');
       this.#running = { child, lines: createInterface(child.stdout)[Symbol.asyncIterator]() };
     }

@@ -12,6 +12,9 @@ const PERMISSION_FLAG = process.allowedNodeEnvironmentFlags.has('--permission')
   ? '--permission'
   : '--experimental-permission';
 
+/** Huge pages spare most page faults, which on a virtual machine cost more than parsing does. */
+export const WORKER_ENVIRONMENT = { TZ: 'UTC', GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
+
 /** A worker's end, as its host sees it. */
 export class WorkerEnded extends Error {
   readonly outOfMemory: boolean;
@@ -43,7 +46,7 @@ export class WorkerProcess {
     const entry = join(codeFolder, 'supervisor.mjs');
     this.#child = spawn(process.execPath, [...flags, entry, JSON.stringify(settings)], {
       cwd: codeFolder,
-      env: { TZ: 'UTC' },
+      env: WORKER_ENVIRONMENT,
       stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
       windowsHide: true,
     });

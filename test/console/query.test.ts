@@ -106,6 +106,7 @@ describe.skipIf(!hasBrowser)('the query view', () => {
 
   test('keeps typed text through an outage, a reload and an example', async () => {
     await ui.open('query');
+    await ui.editor('Query').waitFor();
     await ui.page.context().setOffline(true);
     await ui.run('"mine"');
     await ui.sees('Cannot reach');

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
 import type { TriggerInfo } from '../../contract/jobs.ts';
 import { runOptionsSchema } from '../../jobs/job-options.ts';
@@ -34,6 +35,9 @@ const EditedTrigger = TriggerBody.extend({
   updated: z.string().optional(),
 }).transform(({ id: _id, owner: _owner, updated: _updated, ...body }) => body);
 
+/** A file system's clock lags, and a file written after a trigger was set must not look older. */
+const FILE_CLOCK_LAG_MILLISECONDS = 20;
+
 export const triggerRoutes: Route<JobServices>[] = [
   {
     method: 'GET',
@@ -66,6 +70,7 @@ export const triggerRoutes: Route<JobServices>[] = [
         request.segments.id,
         body,
       );
+      await sleep(FILE_CLOCK_LAG_MILLISECONDS);
       return json(trigger, created ? 201 : 200);
     },
   },

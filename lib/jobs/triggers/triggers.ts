@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { TriggerBody, TriggerInfo } from '../../contract/jobs.ts';
 import { permissionToWrite, resolvePath } from '../../contract/paths.ts';
 import { demand, narrow, type Caller } from '../../contract/permission.ts';
@@ -25,9 +24,6 @@ export interface FileEvent extends FileVersion {
   /** When it was written. Triggers that came later leave it alone. */
   time?: number;
 }
-
-/** A file system's clock lags, and a file written after a trigger was set must not look older. */
-const FILE_CLOCK_LAG_MILLISECONDS = 20;
 
 interface StoredTrigger extends TriggerInfo {
   /** Since when it has watched this prefix and suffix. */
@@ -72,7 +68,6 @@ export class Triggers {
     await table
       .put({ ...keyOf(id), format: FORMAT, value })
       .finally(() => (this.#cached = undefined));
-    await sleep(FILE_CLOCK_LAG_MILLISECONDS);
     return { trigger, created: !previous };
   }
 
