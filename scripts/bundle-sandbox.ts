@@ -2,8 +2,10 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
-import type { OutputFile } from 'esbuild';
+import type { OutputFile, Plugin } from 'esbuild';
 import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
+
+type CodeFile = Pick<OutputFile, 'path' | 'contents'>;
 
 const CACHE = join(ROOT, '.cache', 'sandbox');
 const DAY_MILLISECONDS = 86_400_000;
@@ -34,7 +36,25 @@ export async function cachedSandbox(): Promise<string> {
   return fs.realpathSync(folder);
 }
 
-async function buildSandbox(): Promise<OutputFile[]> {
+/** iconv-lite asks for an East Asian table when it needs one. Bundled, each start would parse all. */
+const tablesApart: Plugin = {
+  name: 'tables-apart',
+  setup(plugin) {
+    plugin.onResolve({ filter: /^\.\/tables\/.*\.json$/ }, ({ path }) => ({
+      path: `./${basename(path)}`,
+      external: true,
+    }));
+  },
+};
+
+function encodingTables(): CodeFile[] {
+  const folder = join(ROOT, 'node_modules', 'iconv-lite', 'encodings', 'tables');
+  return fs
+    .readdirSync(folder)
+    .map((path) => ({ path, contents: fs.readFileSync(join(folder, path)) }));
+}
+
+async function buildSandbox(): Promise<CodeFile[]> {
   const builds = await Promise.all([
     build({
       ...NODE_BUNDLE,
@@ -44,6 +64,7 @@ async function buildSandbox(): Promise<OutputFile[]> {
         'fork-thread': 'lib/modules/fork/thread.ts',
       },
       outdir: CACHE,
+      plugins: [tablesApart],
       write: false,
     }),
     // A file of its own, because the adapter loads it once for each set of imported modules.
@@ -57,10 +78,10 @@ async function buildSandbox(): Promise<OutputFile[]> {
       write: false,
     }),
   ]);
-  return builds.flatMap(({ outputFiles }) => outputFiles);
+  return [...builds.flatMap(({ outputFiles }) => outputFiles), ...encodingTables()];
 }
 
-function writeAll(folder: string, files: OutputFile[]): void {
+function writeAll(folder: string, files: CodeFile[]): void {
   fs.mkdirSync(folder, { recursive: true });
   for (const file of files) fs.writeFileSync(join(folder, basename(file.path)), file.contents);
 }
