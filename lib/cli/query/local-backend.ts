@@ -1,18 +1,12 @@
 import { stat } from 'node:fs/promises';
-import { homedir, totalmem } from 'node:os';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Evaluation, QuerySource } from '../../contract/evaluation.ts';
 import type { SimpleItem } from '../../contract/items.ts';
 import { isModulePath, uriOfPath } from '../../contract/paths.ts';
 import { ADMIN } from '../../contract/permission.ts';
 import { Problem } from '../../contract/problem.ts';
-import {
-  LONGEST_TIMER_SECONDS,
-  MEGABYTE,
-  readSettings,
-  type Settings,
-  variableOf,
-} from '../../contract/settings.ts';
+import { LONGEST_TIMER_SECONDS } from '../../contract/settings.ts';
 import { DiskTree } from '../../local/disk-tree.ts';
 import { Sandbox } from '../../sandbox/sandbox.ts';
 import type { Task } from '../../sandbox/tasks.ts';
@@ -23,23 +17,12 @@ import { EXIT, Failure } from '../failure.ts';
 import { nameOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
 import { note } from '../terminal.ts';
 import type { Backend, QueryCall, Source } from './backend.ts';
+import { earlyPool, localSettings } from './local-workers.ts';
 
 export interface LocalFlags {
   root?: string;
   memory?: number;
   update?: boolean;
-}
-
-function localSettings(memory: number | undefined): Settings {
-  const settings = readSettings();
-  const isSet = variableOf('memoryMegabytes') in process.env;
-  const share = isSet ? 0 : Math.floor(totalmem() / MEGABYTE / 4);
-  return {
-    ...settings,
-    memoryMegabytes: memory ?? Math.max(settings.memoryMegabytes, share),
-    // No snapshot is worth its time to a process that reads a document once.
-    snapshotMegabytes: settings.documentMegabytes,
-  };
 }
 
 /** The journal makes an update of several files all or nothing. It is kept out of the user's folder. */
@@ -57,7 +40,7 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
   const settings = localSettings(memory);
   const services = { files: tree.files, internal: update ? await openJournal(tree) : undefined };
   const log = { info: note, warn: note, error: console.error };
-  const sandbox = new Sandbox({ settings, log, services });
+  const sandbox = new Sandbox({ settings, log, services, pool: earlyPool() });
 
   /** A file's path in the tree. A pipe has none, nor has a file outside the root. */
   async function pathOf(file: string): Promise<string | undefined> {
