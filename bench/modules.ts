@@ -12,10 +12,15 @@ const EVALS = `sum(for $i in 1 to ${EVAL_CALLS}
   return xquery:eval('declare variable $n external; $n + 1', map { 'n': $i }))`;
 const SLEEPS = 'count(xquery:fork-join((1 to 8) ! function() { prof:sleep(1000), 1 }))';
 
-function computing(steps: number, parallel: number): string {
+/** Work that allocates shares the cores with the garbage collector's threads; arithmetic does not. */
+const WORK = {
+  arithmetic: (steps: number) => `count((1 to ${steps})[. * $seed mod 1009 = 3])`,
+  strings: (steps: number) => `sum((1 to ${steps}) ! string-length(string(. * $seed)))`,
+};
+
+function computing(work: string, parallel: number): string {
   return `count(xquery:fork-join(
-    for $seed in 1 to 2 return function() { sum((1 to ${steps}) ! string-length(string(. * $seed))) },
-    map { 'parallel': ${parallel} }))`;
+    for $seed in 1 to 2 return function() { ${work} }, map { 'parallel': ${parallel} }))`;
 }
 
 /** Of the whole request. */
@@ -53,16 +58,16 @@ async function sleeps(server: ServerProcess, threads: string): Promise<Verdict> 
   };
 }
 
-async function gain(server: ServerProcess): Promise<Verdict> {
-  const trial = 5_000_000;
-  const branchSeconds = (await seconds(server, computing(trial, 1), 2)) / 2;
+async function gain(server: ServerProcess, kind: keyof typeof WORK): Promise<Verdict> {
+  const trial = 20_000_000;
+  const branchSeconds = (await seconds(server, computing(WORK[kind](trial), 1), 2)) / 2;
   const steps = Math.round((trial * BRANCH_SECONDS) / branchSeconds);
   const factor = await medianOf(async () => {
-    const inTurn = await seconds(server, computing(steps, 1), 2);
-    return inTurn / (await seconds(server, computing(steps, 2), 2));
+    const inTurn = await seconds(server, computing(WORK[kind](steps), 1), 2);
+    return inTurn / (await seconds(server, computing(WORK[kind](steps), 2), 2));
   });
   return {
-    measure: `Gain for two computing branches of 2 s, on ${availableParallelism()} cores`,
+    measure: `Gain for two branches of 2 s of ${kind}, on ${availableParallelism()} cores`,
     target: 'at least 1.6 times',
     measured: `${figure(factor)} times`,
     isMet: factor >= 1.6,
@@ -74,7 +79,8 @@ await withServer({ work: tmpdir() }, { files: {} }, async (server) => {
     await cachedEval(server),
     await sleeps(server, 'starting the threads'),
     await sleeps(server, 'on warm threads'),
-    await gain(server),
+    await gain(server, 'arithmetic'),
+    await gain(server, 'strings'),
   ];
   console.log(verdictTable([{ title: 'Modules', rows: [], verdicts, faults: [] }]));
 });

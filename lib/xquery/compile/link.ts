@@ -4,6 +4,7 @@ import { knownValue } from '../optimizer/patterns.ts';
 import type { Compiled, Entries, Instance } from '../runtime/instance.ts';
 import type { Program } from '../syntax/ast.ts';
 import { Generator } from './generator.ts';
+import { constantName } from './writer.ts';
 
 type Linker = (constants: unknown[], sites: Site[], instance: Instance) => Entries;
 
@@ -12,21 +13,26 @@ const CACHE_SIZE = 2_000_000;
 
 /**
  * Queries that differ only in their strings give the same JavaScript. Sharing it shares the
- * machine code that V8 has made of it. The least recently used comes first.
+ * machine code that V8 has made of it. The oldest comes first.
  */
 const linkers = new Map<string, Linker>();
 let cachedSize = 0;
 
-function linkerFor(source: string): Linker {
+function newLinker(source: string, constantCount: number): Linker {
+  const constants = Array.from(
+    { length: constantCount },
+    (_, index) => `const ${constantName(index)} = constants[${index}];`,
+  );
+  const body = `'use strict';\nconst { run } = instance.inputs;\n${constants.join('\n')}\n${source}`;
+  // oxlint-disable-next-line typescript/no-implied-eval -- `Writer` keeps query text out of it.
+  return new Function('constants', 'sites', 'instance', body) as Linker;
+}
+
+function linkerFor(source: string, constantCount: number): Linker {
   let linker = linkers.get(source);
-  if (linker) linkers.delete(source);
-  else {
-    const body = `'use strict';\nconst { run } = instance.inputs;\n${source}`;
-    // oxlint-disable-next-line typescript/no-implied-eval -- `Writer` keeps query text out of it.
-    linker = new Function('constants', 'sites', 'instance', body) as Linker;
-    cachedSize += source.length;
-  }
-  linkers.set(source, linker);
+  if (linker) return linker;
+  linkers.set(source, (linker = newLinker(source, constantCount)));
+  cachedSize += source.length;
   for (const oldest of linkers.keys()) {
     if (cachedSize <= CACHE_SIZE) break;
     linkers.delete(oldest);
@@ -50,6 +56,6 @@ export function generate(program: Program, facts: Facts): Compiled['link'] {
   const generator = new Generator(program, facts);
   generator.functions.writeProgram();
   const { constants, sites } = generator;
-  const linker = linkerFor(generator.source());
+  const linker = linkerFor(generator.source(), constants.length);
   return (instance) => linker(constants, sites, instance);
 }

@@ -1,17 +1,17 @@
 import type { Site } from '../context/static-context.ts';
 
+export function constantName(index: number): string {
+  return `k${index}`;
+}
+
 /** A point in the code where declarations can be added afterwards. */
 export class Place {
   readonly declarations: string[] = [];
-  /** Of two places that are both in scope, the inner one has the higher rank. */
+  /** Of two places that are both in scope, the inner one has the higher rank. It is its line. */
   readonly rank: number;
 
   constructor(rank: number) {
     this.rank = rank;
-  }
-
-  toString(): string {
-    return this.declarations.join('\n');
   }
 }
 
@@ -24,7 +24,8 @@ export class Writer {
   readonly sites: Site[] = [];
   /** Declarations here last for one evaluation of the query. */
   readonly top = new Place(0);
-  readonly #parts: (string | Place)[] = [this.top];
+  readonly #places = [this.top];
+  readonly #lines = [''];
   readonly #constantNames = new Map<unknown, string>();
   #names = 0;
 
@@ -36,9 +37,8 @@ export class Writer {
   ref(value: unknown): string {
     let name = this.#constantNames.get(value);
     if (name === undefined) {
-      const index = this.constants.push(value) - 1;
-      this.#constantNames.set(value, (name = `k${index}`));
-      this.top.declarations.push(`const ${name} = constants[${index}];`);
+      name = constantName(this.constants.push(value) - 1);
+      this.#constantNames.set(value, name);
     }
     return name;
   }
@@ -48,7 +48,7 @@ export class Writer {
   }
 
   line(code: string): void {
-    this.#parts.push(code);
+    this.#lines.push(code);
   }
 
   block(head: string, body: () => void): void {
@@ -76,8 +76,8 @@ export class Writer {
   }
 
   place(): Place {
-    const place = new Place(this.#parts.length);
-    this.#parts.push(place);
+    const place = new Place(this.#lines.push('') - 1);
+    this.#places.push(place);
     return place;
   }
 
@@ -90,7 +90,11 @@ export class Writer {
     return this.sites.at(-1) === site ? this.sites.length - 1 : this.sites.push(site) - 1;
   }
 
+  /** It expects each of `constants` under its `constantName`. */
   source(): string {
-    return this.#parts.join('\n');
+    for (const { rank, declarations } of this.#places) {
+      if (declarations.length > 0) this.#lines[rank] = declarations.join('\n');
+    }
+    return this.#lines.join('\n');
   }
 }

@@ -103,6 +103,7 @@ export class Facts {
   }
 
   #survey(expr: Expr, focus: () => ItemType): void {
+    if (expr.kind === 'literal' || (expr.kind === 'step' && expr.predicates.length === 0)) return;
     if (expr.kind === 'contextItem') this.#focusTypes.set(expr, focus);
     this.#declareVariables(expr);
     const inner = children(expr);

@@ -40,13 +40,15 @@ export class Hoister {
   }
 
   visit(expr: Expr): Expr {
+    if (expr.kind === 'literal' || expr.kind === 'variable') return expr;
     const loops = this.#loops;
-    const isMovable = !isCheap(expr) && !(expr.kind === 'join' && expr.numbered);
-    if (loops.level > 0 && isMovable && !this.#facts.has(expr, EFFECTS)) {
+    const isMovable = loops.level > 0 && !isCheap(expr) && !(expr.kind === 'join' && expr.numbered);
+    if (isMovable && !this.#facts.has(expr, EFFECTS)) {
       const level = loops.levelOf(this.#facts.dependencies(expr));
       if (level < loops.level)
         return { kind: 'cached', at: expr.at, value: this.#visitAt(level, expr) };
     }
+    if (expr.kind === 'step' && expr.predicates.length === 0) return expr;
     const rewritten = (loops.level > 0 ? this.#joins.inExpression(expr) : undefined) ?? expr;
     loops.nested(() => this.#visitChildren(rewritten));
     return rewritten.kind === 'flwor' ? withoutIdleClauses(rewritten) : rewritten;

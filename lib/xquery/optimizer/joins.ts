@@ -122,6 +122,7 @@ export class JoinFinder {
 
   #inStep(step: ExprOf<'step'>, withStep: (step: Expr) => Expr): Expr | undefined {
     const { predicates } = step;
+    if (predicates.length === 0) return undefined;
     const lastPositional = predicates.findLastIndex((predicate) =>
       this.#facts.isPositional(predicate),
     );

@@ -6,6 +6,7 @@ import { Hoister } from './hoisting.ts';
 import { simplify } from './simplify.ts';
 
 function simplifyTree(expr: Expr, facts: Facts): Expr {
+  if (expr.kind === 'literal' || expr.kind === 'variable') return expr;
   mapChildren(expr, (child) => simplifyTree(child, facts));
   facts.forgetDependenciesOf(expr);
   return expr.kind === 'flwor' ? simplifyFlwor(expr, facts) : simplify(expr, facts);

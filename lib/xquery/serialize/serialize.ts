@@ -11,10 +11,14 @@ import { XmlWriter } from './xml-writer.ts';
 export { serializeStored } from './stored.ts';
 
 let defaults: Settings | undefined;
+/** One caller tends to ask for the same again and again. */
+let latest: { key: string; settings: Settings } | undefined;
 
 function settingsFor(parameters: Parameters | undefined): Settings {
-  if (parameters && Object.keys(parameters).length > 0) return settingsOf(parameters);
-  return (defaults ??= settingsOf({}));
+  const key = JSON.stringify(parameters ?? {});
+  if (!parameters || key === '{}') return (defaults ??= settingsOf({}));
+  if (latest?.key !== key) latest = { key, settings: settingsOf(parameters) };
+  return latest.settings;
 }
 
 function written(value: Value, settings: Settings): Output {
