@@ -118,6 +118,7 @@ test.runIf(process.platform === 'linux')(
     const worker = runningWorkers().find(({ parent }) => parent === process.pid)!.id;
     expect(readFileSync(`/proc/${worker}/environ`, 'utf8').split('\0').filter(Boolean)).toEqual([
       'TZ=UTC',
+      'GLIBC_TUNABLES=glibc.malloc.hugetlb=1',
     ]);
     vi.spyOn(files, 'read').mockImplementation(
       () => new Promise(() => process.kill(worker, 'SIGKILL')),
