@@ -3,7 +3,7 @@ import { WorkerPool } from '../lib/sandbox/pool.ts';
 
 // The worker and the rest of this function take about equally long to load, so they load at once.
 const pool = new WorkerPool(readSettings(), false);
-pool.startEarly();
+await pool.startEarly();
 const { evalHandler } = await import('../lib/lambda/eval-handler.ts');
 
 export const handler = await evalHandler(pool);

@@ -1,9 +1,10 @@
 import { fileRoutes } from '../lib/api/routes/files.ts';
+import { openBuckets } from '../lib/lambda/buckets.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { httpHandler } from '../lib/lambda/http.ts';
 import { warmSandbox } from '../lib/lambda/sandbox.ts';
 
-const deployment = openDeployment();
+const deployment = openDeployment(openBuckets());
 const { files, transfers } = deployment;
 
 export const handler = httpHandler(deployment, fileRoutes, {

@@ -1,5 +1,6 @@
 import { schedulerForQueries } from '../lib/jobs/for-queries.ts';
 import type { Jobs } from '../lib/jobs/jobs.ts';
+import { openBuckets } from '../lib/lambda/buckets.ts';
 import { openDeadLetters } from '../lib/lambda/dead-letters.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { openJobMetrics } from '../lib/lambda/job-metrics.ts';
@@ -7,7 +8,7 @@ import { openJobs } from '../lib/lambda/jobs.ts';
 import { runnerHandler } from '../lib/lambda/runner-handler.ts';
 import { Sandbox } from '../lib/sandbox/sandbox.ts';
 
-const deployment = openDeployment();
+const deployment = openDeployment(openBuckets());
 const { settings, log, files, internal } = deployment;
 const metrics = openJobMetrics();
 const services = { files, internal, scheduler: async () => schedulerForQueries(jobs) };

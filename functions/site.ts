@@ -1,7 +1,8 @@
 import { siteRoutes } from '../lib/api/all-routes.ts';
+import { openBuckets } from '../lib/lambda/buckets.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { httpHandler } from '../lib/lambda/http.ts';
 
-const deployment = openDeployment();
+const deployment = openDeployment(openBuckets());
 
 export const handler = httpHandler(deployment, siteRoutes, { transfers: deployment.transfers });

@@ -1,10 +1,11 @@
+import { openBuckets } from '../lib/lambda/buckets.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { openJobMetrics } from '../lib/lambda/job-metrics.ts';
 import { openJobs } from '../lib/lambda/jobs.ts';
 import { Journal } from '../lib/storage/updates/journal.ts';
 
 const { measure, flush } = openJobMetrics();
-const deployment = openDeployment();
+const deployment = openDeployment(openBuckets());
 const journal = new Journal(deployment);
 const { tick } = openJobs(deployment, { measure, chores: [() => journal.recover()] });
 

@@ -2,6 +2,7 @@ import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { bundleConsole } from './bundle-console.ts';
+import { onFirstUse } from './bundle-on-first-use.ts';
 import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
 import { cachedSandbox } from './bundle-sandbox.ts';
 
@@ -18,6 +19,7 @@ export async function bundleFunctions(folder: string): Promise<void> {
         target: 'node24',
         entryPoints: { index: `functions/${name}.ts` },
         outdir,
+        plugins: [onFirstUse()],
         metafile: true,
       });
       const startsWorkers = Object.values(metafile.outputs).some(

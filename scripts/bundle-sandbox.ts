@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
-import type { OutputFile, Plugin } from 'esbuild';
+import type { BuildOptions, OutputFile, Plugin } from 'esbuild';
+import { onFirstUse } from './bundle-on-first-use.ts';
 import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
 
 type CodeFile = Pick<OutputFile, 'path' | 'contents'>;
@@ -54,28 +55,48 @@ function encodingTables(): CodeFile[] {
     .map((path) => ({ path, contents: fs.readFileSync(join(folder, path)) }));
 }
 
+/** Packages that few queries need, each in a file of its own. */
+const PACKAGES = {
+  '@xmldom/xmldom': 'xmldom.cjs',
+  'entities/decode': 'entities.cjs',
+  'iconv-lite': 'iconv-lite.cjs',
+  // The adapter loads this one itself, once for each set of imported modules.
+  fontoxpath: 'fontoxpath.cjs',
+};
+
+/** CommonJS in one file for each entry, which starts sooner than modules in chunks. */
+const SANDBOX_BUNDLE = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: NODE_BUNDLE.target,
+  outdir: CACHE,
+  outExtension: { '.js': '.cjs' },
+  minifyWhitespace: true,
+  write: false,
+} satisfies BuildOptions;
+
 async function buildSandbox(): Promise<CodeFile[]> {
   const builds = await Promise.all([
     build({
-      ...NODE_BUNDLE,
+      ...SANDBOX_BUNDLE,
       entryPoints: {
-        supervisor: 'lib/sandbox/worker/supervisor.ts',
         worker: 'lib/sandbox/worker/main.ts',
+        watchdog: 'lib/sandbox/worker/watchdog-thread.ts',
         'fork-thread': 'lib/modules/fork/thread.ts',
       },
-      outdir: CACHE,
-      plugins: [tablesApart],
-      write: false,
+      define: { 'import.meta.url': 'moduleUrl' },
+      banner: { js: '"use strict";const moduleUrl=require("url").pathToFileURL(__filename).href;' },
+      plugins: [onFirstUse(PACKAGES)],
     }),
-    // A file of its own, because the adapter loads it once for each set of imported modules.
     build({
-      absWorkingDir: ROOT,
-      entryPoints: ['fontoxpath'],
-      bundle: true,
-      platform: 'node',
-      outfile: join(CACHE, 'fontoxpath.cjs'),
-      minifyWhitespace: true,
-      write: false,
+      ...SANDBOX_BUNDLE,
+      entryPoints: Object.entries(PACKAGES).map(([name, file]) => ({
+        in: name,
+        out: basename(file, '.cjs'),
+      })),
+      plugins: [tablesApart],
     }),
   ]);
   return [...builds.flatMap(({ outputFiles }) => outputFiles), ...encodingTables()];

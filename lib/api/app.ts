@@ -1,19 +1,26 @@
-import { Hono } from 'hono';
 import type { Log } from '../contract/log.ts';
 import { demand } from '../contract/permission.ts';
 import type { Caller } from '../contract/permission.ts';
-import { Problem, notFound } from '../contract/problem.ts';
+import { Problem } from '../contract/problem.ts';
 import type { ProblemDetails } from '../contract/problem.ts';
 import { MEGABYTE } from '../contract/settings.ts';
 import type { Settings } from '../contract/settings.ts';
 import type { Transfers } from '../storage/transfers.ts';
-import { ApiRequest } from './request.ts';
+import { ApiRequest, type IncomingRequest } from './request.ts';
 import { type Answer, problemAnswer, type Route, type RouteDescription } from './route.ts';
+import { createRouter } from './router.ts';
 
 /** Says who is calling, or refuses with 401. */
-export type Authenticate = (request: Request) => Caller | Promise<Caller>;
+export type Authenticate = (request: IncomingRequest) => Caller | Promise<Caller>;
 
-export type App = (request: Request) => Response | Promise<Response>;
+/** An answer with all its headers. */
+export interface Reply extends Pick<Answer, 'body' | 'cookies'> {
+  status: number;
+  headers: Record<string, string>;
+}
+
+/** It makes no `Request` or `Response`: loading those classes would add a quarter to a cold start. */
+export type App = (request: IncomingRequest) => Promise<Reply>;
 
 export interface AppOptions<Services> {
   routes: Route<Services>[];
@@ -32,14 +39,14 @@ const INERT_HEADERS = {
   'content-security-policy': "sandbox; default-src 'none'",
 };
 
-/** The one place where routes are authorized, and where answers and errors become responses. */
+/** The one place where routes are authorized, and where answers and errors become replies. */
 export function createApp<Services>(options: AppOptions<Services>): App {
   const { routes, services, settings, authenticate, transfers, log } = options;
-  const hono = new Hono();
+  const findRoute = createRouter(routes);
 
   async function answer(
     route: Route<Services>,
-    raw: Request,
+    raw: IncomingRequest,
     segments: Record<string, string>,
   ): Promise<Answer> {
     let caller = NOBODY;
@@ -58,35 +65,27 @@ export function createApp<Services>(options: AppOptions<Services>): App {
     return { status: 303, headers: { location } };
   }
 
-  for (const route of routes) {
-    hono.on(route.method === 'ANY' ? 'ALL' : route.method, honoPath(route), async (context) => {
-      try {
-        return respond(await answer(route, context.req.raw, context.req.param()));
-      } catch (error) {
-        return problemResponse(detailsOf(error, route, log));
-      }
-    });
-  }
-  hono.notFound(({ req }) => noRoute(routes, req.method, req.path));
-  return (request) => hono.fetch(request);
+  return async (request) => {
+    const found = findRoute(request);
+    const reply = toReply(
+      'route' in found
+        ? await answer(found.route, request, found.segments).catch((error: unknown) =>
+            problemAnswer(detailsOf(error, found.route, log)),
+          )
+        : found,
+    );
+    return request.method === 'HEAD' ? { ...reply, body: undefined } : reply;
+  };
 }
 
-export function problemResponse(details: ProblemDetails): Response {
-  return respond(problemAnswer(details));
+export function problemReply(details: ProblemDetails): Reply {
+  return toReply(problemAnswer(details));
 }
 
-function respond({ status = 200, body, mediaType, headers, cookies }: Answer): Response {
+function toReply({ status = 200, body, mediaType, headers, cookies }: Answer): Reply {
   const all: Record<string, string> = { ...INERT_HEADERS, ...headers };
   if (mediaType) all['content-type'] = mediaType;
-  return new Response(body as string | Uint8Array<ArrayBuffer> | undefined, {
-    status,
-    headers: cookies?.length
-      ? [
-          ...Object.entries(all),
-          ...cookies.map((cookie): [string, string] => ['set-cookie', cookie]),
-        ]
-      : all,
-  });
+  return { status, headers: all, cookies, body };
 }
 
 function detailsOf(error: unknown, { method, path }: RouteDescription, log: Log): ProblemDetails {
@@ -97,27 +96,4 @@ function detailsOf(error: unknown, { method, path }: RouteDescription, log: Log)
   }
   log.error('A request met a fault in the server', { route, error });
   return { status: 500, code: 'xqless:internal', detail: 'The server has logged a fault.' };
-}
-
-function honoPath({ method, path }: RouteDescription): string {
-  // A route for any method reads its own URL, and also serves the folder with a trailing slash.
-  if (method === 'ANY') return path.replace(/\{\w+\+\}$/, '*');
-  return path.replace(/\{(\w+)\}/g, ':$1').replace(/\{(\w+)\+\}/, ':$1{[\\s\\S]+}');
-}
-
-function noRoute(routes: RouteDescription[], method: string, path: string): Response {
-  const allowed = routes
-    .filter((route) => patternOf(route).test(path))
-    .map((route) => route.method);
-  if (allowed.length === 0) {
-    const detail = `There is no route ${method} ${path}. /v1/openapi.json lists the routes.`;
-    return problemResponse(notFound(detail).details);
-  }
-  const detail = `${path} takes ${allowed.join(' or ')}, not ${method}.`;
-  const allow = allowed.join(', ');
-  return respond(problemAnswer({ status: 405, code: 'xqless:request', detail }, { allow }));
-}
-
-function patternOf({ path }: RouteDescription): RegExp {
-  return new RegExp(`^${path.replace(/\{\w+\}/g, '[^/]+').replace(/\{\w+\+\}/, '.+')}$`);
 }

@@ -9,12 +9,22 @@ import { parseJson, validate } from './validation.ts';
 
 export type BodyLimit = 'bodyMegabytes' | 'documentMegabytes';
 
+/** A request whose body has come whole, as on Lambda. */
+export interface WholeRequest {
+  method: string;
+  url: string;
+  headers: Pick<Headers, 'get'>;
+  wholeBody: Uint8Array;
+}
+
+export type IncomingRequest = Request | WholeRequest;
+
 /** Ending a query costs its warm worker, so a short one is left to finish. */
 const PATIENCE_MILLISECONDS = 1000;
 
 /** A request that has been routed and authorized. Its readers refuse bad input with a `Problem`. */
 export class ApiRequest {
-  readonly raw: Request;
+  readonly raw: IncomingRequest;
   /** The decoded values of the route's `{names}`. */
   readonly segments: Record<string, string>;
   readonly caller: Caller;
@@ -23,7 +33,7 @@ export class ApiRequest {
   readonly authenticate: () => Caller | Promise<Caller>;
 
   constructor(
-    raw: Request,
+    raw: IncomingRequest,
     segments: Record<string, string>,
     caller: Caller,
     settings: Settings,
@@ -42,6 +52,11 @@ export class ApiRequest {
 
   get charset(): string | undefined {
     return /;\s*charset="?([^\s";]+)/i.exec(this.header('content-type') ?? '')?.[1].toLowerCase();
+  }
+
+  /** Aborted when the caller hangs up, where that can be seen. */
+  get hangUp(): AbortSignal | undefined {
+    return 'signal' in this.raw ? this.raw.signal : undefined;
   }
 
   header(name: string): string | undefined {
@@ -75,8 +90,8 @@ export class ApiRequest {
     const controller = new AbortController();
     const abort = (): void => controller.abort(badRequest('The caller has hung up.'));
     const timer = setTimeout(() => {
-      if (this.raw.signal.aborted) abort();
-      else this.raw.signal.addEventListener('abort', abort);
+      if (this.hangUp?.aborted) abort();
+      else this.hangUp?.addEventListener('abort', abort);
     }, PATIENCE_MILLISECONDS);
     try {
       return await work(controller.signal);
@@ -90,7 +105,8 @@ export class ApiRequest {
     const declared = this.header('content-length');
     let bytes: Uint8Array | undefined;
     try {
-      if (declared === undefined) bytes = await readUpTo(this.raw.body, maxBytes);
+      if ('wholeBody' in this.raw) bytes = this.raw.wholeBody;
+      else if (declared === undefined) bytes = await readUpTo(this.raw.body, maxBytes);
       else if (Number(declared) <= maxBytes) bytes = await readExactly(this.raw, Number(declared));
     } catch {
       throw badRequest('The body was cut short.');

@@ -1,7 +1,7 @@
 const SEPARATORS = new Map(
   Object.entries({ comma: ',', semicolon: ';', colon: ':', tab: '\t', space: ' ' }),
 );
-const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
+const FORMULA = /^(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n])/;
 const NUMBER = /^\s*[+-]?(\d+([.,]\d+)*\.?|\.\d+)([eE][+-]?\d+)?\s*$/;
 
 /** A separator, by its name or as itself. Undefined if it cannot be one. */

@@ -3,12 +3,14 @@ import { queryRoutes } from '../api/routes/queries.ts';
 import type { Scheduler } from '../contract/scheduler.ts';
 import type { WorkerPool } from '../sandbox/pool.ts';
 import { Sandbox } from '../sandbox/sandbox.ts';
+import { deferredBuckets } from './deferred-buckets.ts';
 import { openDeployment } from './deployment.ts';
 import { type HttpHandler, httpHandler } from './http.ts';
 
 /** Serves queries and RESTXQ. The clients that jobs need load when a query first uses jobs. */
 export async function evalHandler(pool: WorkerPool): Promise<HttpHandler> {
-  const deployment = openDeployment();
+  const buckets = deferredBuckets();
+  const deployment = openDeployment(buckets);
   const { settings, log, files, internal } = deployment;
 
   async function openScheduler(): Promise<Scheduler> {
@@ -20,7 +22,7 @@ export async function evalHandler(pool: WorkerPool): Promise<HttpHandler> {
   const scheduler = (): Promise<Scheduler> => (opened ??= openScheduler());
 
   const sandbox = new Sandbox({ settings, log, services: { files, internal, scheduler }, pool });
-  // A request that came before the first worker was ready would start a second.
-  await sandbox.ready().catch((error: unknown) => log.error('The first worker failed', { error }));
+  // Tokens are kept in S3, so then the first request is sure to need its client.
+  if (!deployment.usesIam) await buckets.load();
   return httpHandler(deployment, [...queryRoutes, ...appRoutes], { files, sandbox });
 }

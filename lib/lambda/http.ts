@@ -4,12 +4,12 @@ import type {
   Context,
 } from 'aws-lambda';
 import { unauthorized } from '../access/tokens.ts';
-import { createApp, problemResponse } from '../api/app.ts';
+import { createApp, problemReply, type Reply } from '../api/app.ts';
+import type { IncomingRequest, WholeRequest } from '../api/request.ts';
 import type { Route } from '../api/route.ts';
 import { ADMIN } from '../contract/permission.ts';
 import type { Caller } from '../contract/permission.ts';
 import { badRequest } from '../contract/problem.ts';
-import { RESOURCE_VARIABLES } from '../contract/settings.ts';
 import type { Deployment } from './deployment.ts';
 
 export type HttpEvent = APIGatewayProxyEventV2 & {
@@ -23,14 +23,13 @@ export type HttpHandler = (
 
 /** Serves routes on API Gateway's payload version 2. */
 export function httpHandler<Services>(
-  { settings, log, transfers, tokens }: Deployment,
+  { settings, log, transfers, tokens, usesIam }: Deployment,
   routes: Route<Services>[],
   services: NoInfer<Services>,
 ): HttpHandler {
-  const usesIam = process.env[RESOURCE_VARIABLES.authorization] === 'iam';
-  const signers = new WeakMap<Request, string | undefined>();
+  const signers = new WeakMap<IncomingRequest, string | undefined>();
 
-  async function authenticate(request: Request): Promise<Caller> {
+  async function authenticate(request: IncomingRequest): Promise<Caller> {
     if (usesIam && !signers.get(request)) throw unauthorized('Sign the request with SigV4.');
     const caller = usesIam
       ? ADMIN
@@ -47,50 +46,50 @@ export function httpHandler<Services>(
     log.appendKeys({ requestId, invocationId: context?.awsRequestId });
     const request = toRequest(event);
     if (request) signers.set(request, authorizer?.iam?.userArn);
-    const response = request
+    const reply = request
       ? await app(request)
-      : problemResponse(
+      : problemReply(
           badRequest('A header is malformed, or the path has a "." or ".." segment.').details,
         );
     const milliseconds = Math.round(performance.now() - started);
-    log.info('Request', { route: event.routeKey, status: response.status, milliseconds });
-    return toResult(response);
+    log.info('Request', { route: event.routeKey, status: reply.status, milliseconds });
+    return toResult(reply);
   };
 }
 
-function toRequest(event: HttpEvent): Request | undefined {
+function toRequest(event: HttpEvent): WholeRequest | undefined {
   const { method } = event.requestContext.http;
   // API Gateway has decoded the path. No path of ours has a "%", so an escape that is left is kept.
   const path = event.rawPath.replace(/%(?![\da-f]{2})|[#?\\\p{Cc} ]/giu, encodeURIComponent);
   // A URL would resolve dot segments, and so reach another route than the gateway authorized.
   if (/\/(\.|%2e){1,2}(\/|$)/i.test(path)) return undefined;
   const query = event.rawQueryString ? `?${event.rawQueryString}` : '';
-  const body = Buffer.from(event.body ?? '', event.isBase64Encoded ? 'base64' : 'utf8');
-  try {
-    const headers = new Headers();
-    const cookies = event.cookies && { cookie: event.cookies.join('; ') };
-    for (const [name, value = ''] of Object.entries({ ...event.headers, ...cookies })) {
-      // As on a socket, a header's value is bytes.
-      headers.set(name, Buffer.from(value).toString('latin1'));
-    }
-    headers.set('content-length', String(body.length));
-    return new Request(`https://${event.requestContext.domainName}${path}${query}`, {
-      method,
-      headers,
-      body: method === 'GET' || method === 'HEAD' ? undefined : body,
-    });
-  } catch {
-    return undefined;
+  const url = URL.parse(`https://${event.requestContext.domainName}${path}${query}`)?.href;
+  const headers = new Map<string, string>();
+  const cookies = event.cookies && { cookie: event.cookies.join('; ') };
+  for (const [name, value = ''] of Object.entries({ ...event.headers, ...cookies })) {
+    if (/[\0\r\n]/.test(value)) return undefined;
+    // As on a socket, a header's value is bytes.
+    headers.set(name.toLowerCase(), Buffer.from(value.trim()).toString('latin1'));
   }
+  const text = method === 'GET' || method === 'HEAD' ? '' : (event.body ?? '');
+  const wholeBody = Buffer.from(text, event.isBase64Encoded ? 'base64' : 'utf8');
+  const get = (name: string): string | null => headers.get(name.toLowerCase()) ?? null;
+  return url === undefined ? undefined : { method, url, headers: { get }, wholeBody };
 }
 
 /** Always base64: it suits every encoding, and unlike JSON's escapes it grows by a known third. */
-async function toResult(response: Response): Promise<APIGatewayProxyStructuredResultV2> {
+function toResult({
+  status,
+  headers,
+  cookies = [],
+  body = '',
+}: Reply): APIGatewayProxyStructuredResultV2 {
   return {
-    statusCode: response.status,
-    headers: Object.fromEntries([...response.headers].filter(([name]) => name !== 'set-cookie')),
-    cookies: response.headers.getSetCookie(),
-    body: Buffer.from(await response.arrayBuffer()).toString('base64'),
+    statusCode: status,
+    headers,
+    cookies,
+    body: Buffer.from(body).toString('base64'),
     isBase64Encoded: true,
   };
 }

@@ -1,5 +1,6 @@
-import { problemResponse } from '../api/app.ts';
+import { problemReply } from '../api/app.ts';
 import type { App } from '../api/app.ts';
+import type { IncomingRequest } from '../api/request.ts';
 import { ADMIN } from '../contract/permission.ts';
 import type { Caller } from '../contract/permission.ts';
 import { Problem } from '../contract/problem.ts';
@@ -19,18 +20,18 @@ export function onlyFromThisMachine(app: App): App {
     const isForeignHost = !isLoopback(host.replace(/:\d+$/, ''));
     const problem = isForeignHost ? refusal(`for the host "${host}"`) : crossSiteRefusal(request);
     const isLetThrough = !problem || (!isForeignHost && mayComeFromAppPage(request));
-    return isLetThrough ? app(request) : problemResponse(problem.details);
+    return isLetThrough ? app(request) : Promise.resolve(problemReply(problem.details));
   };
 }
 
 /** Who calls a server without tokens. */
-export function localCaller(request: Request): Caller {
+export function localCaller(request: IncomingRequest): Caller {
   const problem = crossSiteRefusal(request);
   if (problem) throw problem;
   return ADMIN;
 }
 
-function crossSiteRefusal({ headers, url }: Request): Problem | undefined {
+function crossSiteRefusal({ headers, url }: IncomingRequest): Problem | undefined {
   const origin = headers.get('origin');
   if (origin !== null && origin !== `http://${headers.get('host')}`) {
     return refusal(`from the origin "${origin}"`);
@@ -44,7 +45,7 @@ function crossSiteRefusal({ headers, url }: Request): Problem | undefined {
  * RESTXQ pages have no origin, so their links and forms look like any other site's. Such requests
  * go on, but `localCaller` refuses them: they reach public functions alone.
  */
-function mayComeFromAppPage({ headers, url }: Request): boolean {
+function mayComeFromAppPage({ headers, url }: IncomingRequest): boolean {
   return (
     (headers.get('origin') ?? 'null') === 'null' && new URL(url).pathname.split('/')[1] === APP
   );

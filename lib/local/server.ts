@@ -1,15 +1,9 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { getRequestListener } from '@hono/node-server';
 import { Tokens } from '../access/tokens.ts';
 import { allRoutes } from '../api/all-routes.ts';
-import { createApp, problemResponse } from '../api/app.ts';
-import type { App } from '../api/app.ts';
+import { createApp } from '../api/app.ts';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
-import { badRequest } from '../contract/problem.ts';
 import { readSettings } from '../contract/settings.ts';
 import type { Settings } from '../contract/settings.ts';
 import { schedulerForQueries } from '../jobs/for-queries.ts';
@@ -18,6 +12,7 @@ import { FolderStore } from '../storage/folder-store.ts';
 import { Snapshots } from '../storage/snapshots.ts';
 import { Journal } from '../storage/updates/journal.ts';
 import { firstAdminToken } from './admin-token.ts';
+import { listen } from './listen.ts';
 import { LocalTable } from './local-table.ts';
 import { isLoopback, localCaller, onlyFromThisMachine } from './loopback.ts';
 import { LocalScheduler } from './scheduler.ts';
@@ -115,28 +110,10 @@ async function assemble(
     sandbox.ready(),
     scheduler.start(hostServices),
   ]);
-  const url = await listen(auth ? app : onlyFromThisMachine(app), host, port, cleanups);
+  const { url, close } = await listen(auth ? app : onlyFromThisMachine(app), host, port);
+  cleanups.push(close);
 
   // Last, so that a start that fails does not use up the one showing of a new token.
   await admin?.keep?.();
   return { url, generatedAdminToken: admin?.generated };
-}
-
-async function listen(app: App, host: string, port: number, cleanups: Cleanup[]): Promise<string> {
-  const listener = getRequestListener(app, {
-    errorHandler: () => problemResponse(badRequest('The URL or the Host is malformed.').details),
-  });
-  const server = createServer((incoming, outgoing) => void listener(incoming, outgoing));
-  try {
-    await once(server.listen(port, host), 'listening');
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
-    throw new Error(`Port ${port} is in use. Choose another with --port.`, { cause: error });
-  }
-  cleanups.push(() => {
-    const closed = once(server.close(), 'close');
-    server.closeAllConnections();
-    return closed;
-  });
-  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }

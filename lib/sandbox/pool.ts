@@ -25,11 +25,15 @@ export class WorkerPool {
     this.#background = background;
   }
 
-  /** Starts a worker that the first `acquire` takes, so that it loads while its host does. */
-  startEarly(): void {
+  /**
+   * Starts a worker that the first `acquire` takes, so that it loads while its host does. Resolves
+   * once the process has begun, since the host's own loading would otherwise hold that up.
+   */
+  async startEarly(): Promise<void> {
     this.#early = this.#start();
     // Whoever takes it learns of a failure.
     this.#early.catch(() => undefined);
+    await workerCodeFolder().catch(() => undefined);
   }
 
   /** The worker must be given back with `release`, also if it has ended. */

@@ -82,5 +82,8 @@ export type Outcome = ({ result: TaskResult } | { problem: ProblemDetails } | { 
 
 export type WorkerMessage = { ready: true } | HostCall | Outcome;
 
+/** The size of a worker's young generation, which is not counted against a query. */
+export const YOUNG_MEGABYTES = 48;
+
 /** What a worker writes to standard error as it ends itself for using too much memory. */
 export const OUT_OF_MEMORY = 'out of memory';

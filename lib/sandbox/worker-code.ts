@@ -23,7 +23,7 @@ async function buildFromSource(): Promise<string> {
 function findBundled(): string {
   const found = ['sandbox', '../sandbox']
     .map((candidate) => fileURLToPath(new URL(candidate, import.meta.url)))
-    .find((candidate) => existsSync(`${candidate}/supervisor.mjs`));
+    .find((candidate) => existsSync(`${candidate}/worker.cjs`));
   if (!found) throw new Error('The folder "sandbox" is missing from this bundle.');
   return realpathSync(found);
 }

@@ -2,18 +2,11 @@ import { spawn } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { constants, setPriority } from 'node:os';
-import { join, sep } from 'node:path';
 import type { Settings } from '../contract/settings.ts';
 import { FrameDecoder, encodeFrame } from './frames.ts';
 import { OUT_OF_MEMORY } from './tasks.ts';
 import type { HostReply, Task, WorkerMessage } from './tasks.ts';
-
-const PERMISSION_FLAG = process.allowedNodeEnvironmentFlags.has('--permission')
-  ? '--permission'
-  : '--experimental-permission';
-
-/** Huge pages spare most page faults, which on a virtual machine cost more than parsing does. */
-export const WORKER_ENVIRONMENT = { TZ: 'UTC', GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
+import { WORKER_ENVIRONMENT, workerCommand } from './worker-command.ts';
 
 /** A worker's end, as its host sees it. */
 export class WorkerEnded extends Error {
@@ -37,14 +30,7 @@ export class WorkerProcess {
   readonly exited: Promise<void>;
 
   constructor(codeFolder: string, settings: Settings) {
-    const flags = [
-      PERMISSION_FLAG,
-      `--allow-fs-read=${codeFolder}${sep}*`,
-      '--allow-worker',
-      '--no-warnings',
-    ];
-    const entry = join(codeFolder, 'supervisor.mjs');
-    this.#child = spawn(process.execPath, [...flags, entry, JSON.stringify(settings)], {
+    this.#child = spawn(...workerCommand(codeFolder, settings), {
       cwd: codeFolder,
       env: WORKER_ENVIRONMENT,
       stdio: ['pipe', 'ignore', 'pipe', 'pipe'],

@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { tokenRoutes } from '../../lib/api/routes/tokens.ts';
+import { openBuckets } from '../../lib/lambda/buckets.ts';
 import { openDeployment } from '../../lib/lambda/deployment.ts';
 import { httpHandler } from '../../lib/lambda/http.ts';
 
@@ -17,7 +18,7 @@ async function statusOf(authorization: string, rawPath: string, authorizer?: obj
     AWS_SECRET_ACCESS_KEY: 'dummy',
   };
   for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, value);
-  const deployment = openDeployment();
+  const deployment = openDeployment(openBuckets());
   const handler = httpHandler(deployment, tokenRoutes, deployment);
   const requestContext = { domainName: 'api.test', http: { method: 'GET' }, authorizer };
   return (await handler({ rawPath, requestContext, ...rest })).statusCode;

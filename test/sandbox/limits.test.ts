@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
@@ -87,9 +88,26 @@ test('the stack is deep, and its overflow can be caught', async () => {
   expect(await run(`${declaration} try { local:f(-1) } catch * { "caught" }`)).toBe('caught');
 });
 
-test('memory outside the heap counts too', async () => {
+test.runIf(process.platform !== 'win32')(
+  'a stack that the system keeps small overflows cleanly too',
+  () => {
+    const query = `declare function local:f($n) { if ($n = 0) then 0 else 1 + local:f($n - 1) };
+    local:f(10000), try { local:f(-1) } catch * { "caught" }`;
+    const command = [process.execPath, 'lib/cli/main.ts', 'eval', query];
+    const script = 'ulimit -s 4096 && exec "$@"';
+    const output = execFileSync('sh', ['-c', script, 'sh', ...command], { timeout: 50_000 });
+    expect(String(output).trim().split(/\s+/)).toEqual(['10000', 'caught']);
+  },
+);
+
+test.each([
+  ['first', []],
+  ['later', ['1', 'prof:sleep(500), 1']],
+])("memory outside the heap counts too, in a worker's %s query", async (_, before) => {
+  const run = open();
+  for (const query of before) expect(await run(query)).toBe('1');
   const query = 'count(<a>{ (1 to 50000000) ! <b/> }</a>/*[last()]/preceding-sibling::*[1])';
-  expect(await open()(query, { memoryMegabytes: 50 })).toBe('xquery:memory');
+  expect(await run(query, { memoryMegabytes: 50 })).toBe('xquery:memory');
 });
 
 test('when all workers are busy, callers wait in a bounded queue', async () => {
@@ -116,9 +134,11 @@ test.runIf(process.platform === 'linux')(
     const run = open();
     await run('1');
     const worker = runningWorkers().find(({ parent }) => parent === process.pid)!.id;
-    expect(readFileSync(`/proc/${worker}/environ`, 'utf8').split('\0').filter(Boolean)).toEqual([
-      'TZ=UTC',
+    const variables = readFileSync(`/proc/${worker}/environ`, 'utf8').split('\0');
+    // Some shells pass on `_` and SHLVL, which say only how the program was started.
+    expect(variables.filter((each) => !/^(_=|SHLVL=|$)/.test(each)).sort()).toEqual([
       'GLIBC_TUNABLES=glibc.malloc.hugetlb=1',
+      'TZ=UTC',
     ]);
     vi.spyOn(files, 'read').mockImplementation(
       () => new Promise(() => process.kill(worker, 'SIGKILL')),

@@ -4,7 +4,7 @@ import { readFileSync, readdirSync } from 'node:fs';
 export function runningWorkers() {
   return readdirSync('/proc').flatMap((id) => {
     try {
-      if (!readFileSync(`/proc/${id}/cmdline`, 'utf8').includes('supervisor')) return [];
+      if (!readFileSync(`/proc/${id}/cmdline`, 'utf8').includes('worker.cjs')) return [];
       const parent = /^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${id}/status`, 'utf8'))![1];
       return [{ id: Number(id), parent: Number(parent) }];
     } catch {

@@ -77,9 +77,9 @@ export const jobRoutes: Route<JobServices>[] = [
     parameters: ResultParameters,
     answer: ResultAnswer,
     async handle(request, { jobs }) {
-      const { caller, segments, settings, raw } = request;
+      const { caller, segments, settings, hangUp } = request;
       const { wait = 0 } = request.parameters(ResultParameters);
-      const options = { waitSeconds: Math.min(wait, settings.requestSeconds), signal: raw.signal };
+      const options = { waitSeconds: Math.min(wait, settings.requestSeconds), signal: hangUp };
       return json(await jobs.service.result(caller, segments.id, options));
     },
   },

@@ -1,7 +1,6 @@
 import { totalmem } from 'node:os';
 import { MEGABYTE, readSettings, type Settings, variableOf } from '../../contract/settings.ts';
 import { WorkerPool } from '../../sandbox/pool.ts';
-import { workerCodeFolder } from '../../sandbox/worker-code.ts';
 
 const QUERY_COMMANDS = ['eval', 'run', 'invoke', 'rows', 'parse'];
 
@@ -24,9 +23,7 @@ export async function startWorkerFor([command, ...args]: readonly string[]): Pro
   const isUnusual = args.some((arg) => /^(--url|--memory|--help|-h)\b/.test(arg));
   if (!QUERY_COMMANDS.includes(command) || isUnusual || process.env.XQLESS_URL) return;
   early = new WorkerPool(localSettings(), false);
-  early.startEarly();
-  // The pool waits for this too, so its process has begun when this returns.
-  await workerCodeFolder();
+  await early.startEarly();
 }
 
 /** The pool that `startWorkerFor` began, if it did. It has the default settings. */

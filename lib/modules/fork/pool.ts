@@ -22,9 +22,9 @@ export const reports = sharedCells(1);
 /** Beside this source file, in the sandbox's bundle, or seen from the package's other bundles. */
 const ENTRIES = [
   'thread.ts',
-  'fork-thread.mjs',
-  'sandbox/fork-thread.mjs',
-  '../sandbox/fork-thread.mjs',
+  'fork-thread.cjs',
+  'sandbox/fork-thread.cjs',
+  '../sandbox/fork-thread.cjs',
 ];
 let entry: URL | null | undefined;
 

@@ -13,12 +13,16 @@ export function emptyDocument(): Document {
   return new DOMImplementation().createDocument(null, '');
 }
 
-const factory = emptyDocument();
+let factory: Document | undefined;
 
 /** Only users' text gets positions, so that an error never points into one of our templates. */
 export function parseTree(library: Fontoxpath, text: string, withPositions: boolean): Element {
   const options = { language: LANGUAGE, annotateAst: false, debug: withPositions };
-  return library.parseScript(text, options, factory as never) as unknown as Element;
+  return library.parseScript(
+    text,
+    options,
+    (factory ??= emptyDocument()) as never,
+  ) as unknown as Element;
 }
 
 function findAll(tree: Element, name: string): Element[] {

@@ -5,6 +5,7 @@ import { Problem } from '../../contract/problem.ts';
 import { FrameDecoder, encodeFrame } from '../frames.ts';
 import type { CallInput, CallName, CallOutput } from '../host-calls.ts';
 import type { HostReply, WorkerMessage } from '../tasks.ts';
+import { endWorker } from './memory.ts';
 
 const PIPE = 3;
 const chunk = Buffer.allocUnsafe(64 * 1024);
@@ -46,6 +47,6 @@ function reserveStack(frames: number): number {
 
 function read(into: Buffer): number {
   const count = readSync(PIPE, into, 0, Math.min(into.length, 2 ** 30), null);
-  if (count === 0) process.exit();
+  if (count === 0) endWorker('The host has gone.');
   return count;
 }

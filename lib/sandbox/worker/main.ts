@@ -1,33 +1,35 @@
-/** The thread that runs queries: one task at a time, for as long as the process lives. */
-import { workerData } from 'node:worker_threads';
+/** A worker process: one task at a time, for as long as it lives. */
 import type { EngineName } from '../../contract/evaluation.ts';
 import { Problem } from '../../contract/problem.ts';
 import type { Settings } from '../../contract/settings.ts';
+import { budget } from '../../xquery/context/budget.ts';
+import { FontoxpathEngine } from '../fontoxpath/engine.ts';
 import { memoryExceeded, stackExceeded } from '../limit-problems.ts';
 import { NativeEngine } from '../native/engine.ts';
-import type { Outcome, Task } from '../tasks.ts';
+import type { Outcome, Task, TaskResult } from '../tasks.ts';
 import type { Engine } from './engine.ts';
 import { callHost, receive, send } from './host.ts';
 import { MemoryCeiling } from './memory.ts';
 import { perform } from './perform.ts';
 import { Upkeep } from './upkeep.ts';
+import { Watchdog } from './watchdog.ts';
 
-const { settings, ceiling: shared } = workerData as {
-  settings: Settings;
-  ceiling: SharedArrayBuffer;
-};
-const ceiling = new MemoryCeiling(shared);
+const settings = JSON.parse(process.argv[2]) as Settings;
+const ceiling = new MemoryCeiling();
+const watchdog = new Watchdog(ceiling);
 const engines: Partial<Record<EngineName, Engine>> = {};
 
-async function load(name: EngineName): Promise<Engine> {
+function load(name: EngineName): Engine {
   if (name === 'native') return new NativeEngine(settings, callHost);
-  const { FontoxpathEngine } = await import('../fontoxpath/engine.ts');
+  // Its loops cannot stand in for the watchdog.
+  watchdog.start();
   return new FontoxpathEngine(settings);
 }
 
 function attempt(task: Task, name: EngineName, engine: Engine): Outcome {
   try {
-    return { result: perform(task, name, engine, settings) };
+    const work = (): TaskResult => perform(task, name, engine, settings);
+    return { result: budget.within({ watch: watchdog.standIn }, work) };
   } catch (error) {
     if (error instanceof Problem) return { problem: error.details };
     const { message, stack = '' } = error as Error;
@@ -44,19 +46,20 @@ function attempt(task: Task, name: EngineName, engine: Engine): Outcome {
   }
 }
 
-engines[settings.engine] = await load(settings.engine);
+engines[settings.engine] = load(settings.engine);
 const upkeep = new Upkeep(settings);
 send({ ready: true });
 
-async function serveTask(): Promise<void> {
+function serveTask(): void {
   const task = receive() as Task;
   const name = task.evaluation.engine ?? settings.engine;
-  const engine = (engines[name] ??= await load(name));
+  const engine = (engines[name] ??= load(name));
   ceiling.set(upkeep.resident, task.evaluation.memoryMegabytes);
   const outcome = attempt(task, name, engine);
   ceiling.lift();
   send(upkeep.isSpent() ? { ...outcome, spent: true } : outcome);
+  watchdog.start();
   upkeep.afterAnswering();
 }
 
-for (;;) await serveTask();
+for (;;) serveTask();

@@ -83,7 +83,7 @@ const STANDARD_PREFIXES = [
 ] as const;
 
 interface Overloads {
-  name: QName;
+  prefix: string;
   builtins: Builtin[];
   /** Read on first use, to keep start-up short. */
   entries?: CatalogueEntry[];
@@ -92,7 +92,8 @@ interface Overloads {
 /** The built-in functions that queries can call, and the prefixes that they need not declare. */
 export class Catalogue {
   readonly namespaces: Namespaces;
-  readonly #byName = new Map<string, Overloads>();
+  /** By namespace, and then by local name. */
+  readonly #byName = new Map<string, Map<string, Overloads>>();
 
   constructor(builtins: readonly Builtin[], namespaces: Readonly<Record<string, string>> = {}) {
     this.namespaces = new Map([
@@ -100,25 +101,32 @@ export class Catalogue {
       ...Object.entries(namespaces),
     ]);
     for (const builtin of builtins) {
-      const [prefix, local] = builtin.signature.slice(0, builtin.signature.indexOf('(')).split(':');
+      const { signature } = builtin;
+      const prefix = signature.slice(0, signature.indexOf(':'));
+      const local = signature.slice(prefix.length + 1, signature.indexOf('('));
       const uri = this.namespaces.get(prefix);
-      if (uri === undefined) throw new Error(`No namespace for ${builtin.signature}`);
-      const name = new QName(uri, local, prefix);
-      const overloads = this.#byName.get(name.expanded);
+      if (uri === undefined) throw new Error(`No namespace for ${signature}`);
+      let locals = this.#byName.get(uri);
+      if (!locals) this.#byName.set(uri, (locals = new Map()));
+      const overloads = locals.get(local);
       if (overloads) overloads.builtins.push(builtin);
-      else this.#byName.set(name.expanded, { name, builtins: [builtin] });
+      else locals.set(local, { prefix, builtins: [builtin] });
     }
   }
 
   names(): QName[] {
-    return Array.from(this.#byName.values(), ({ name }) => name);
+    return [...this.#byName].flatMap(([uri, locals]) =>
+      Array.from(locals, ([local, { prefix }]) => new QName(uri, local, prefix)),
+    );
   }
 
   /** Every declaration of a name, whatever its arity. */
-  named(name: QName): readonly CatalogueEntry[] {
-    const found = this.#byName.get(name.expanded);
+  named({ uri, local }: QName): readonly CatalogueEntry[] {
+    const found = this.#byName.get(uri)?.get(local);
     if (!found) return [];
-    return (found.entries ??= found.builtins.map((each) => new CatalogueEntry(found.name, each)));
+    return (found.entries ??= found.builtins.map(
+      (each) => new CatalogueEntry(new QName(uri, local, found.prefix), each),
+    ));
   }
 
   find(name: QName, arity: number): CatalogueEntry | undefined {

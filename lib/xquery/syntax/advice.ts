@@ -1,18 +1,18 @@
 /** How far around a syntax error a known habit is looked for. */
 const REACH = 40;
 
-/** Habits from other languages and from BaseX's own syntax. `‸` is where reading stopped. */
+/** Habits from other languages and from BaseX's own syntax. `~` is where reading stopped. */
 const HABITS: [RegExp, string][] = [
-  [/\?‸:|‸\?:/, 'For BaseX\'s "A ?: B", write "if (exists(A)) then A else B".'],
-  [/\?‸\?/, 'For BaseX\'s "A ?? B !! C", write "if (A) then B else C".'],
-  [/‸contains\s+text\b/, 'Full-text search is not available; see contains() and matches().'],
-  [/=‸=/, 'To compare, write "=" or "eq".'],
-  [/‸&&/, 'Write "and".'],
-  [/\blet\s+\$[\w:.-]+\s*‸=/, 'A variable is bound with ":=".'],
-  [/‸[“”‘’]/, 'Strings take straight quotes.'],
-  [/‸\u00a0/, 'This is a no-break space; replace it with a plain one.'],
+  [/\?~:|~\?:/, 'For BaseX\'s "A ?: B", write "if (exists(A)) then A else B".'],
+  [/\?~\?/, 'For BaseX\'s "A ?? B !! C", write "if (A) then B else C".'],
+  [/~contains\s+text\b/, 'Full-text search is not available; see contains() and matches().'],
+  [/=~=/, 'To compare, write "=" or "eq".'],
+  [/~&&/, 'Write "and".'],
+  [/\blet\s+\$[\w:.-]+\s*~=/, 'A variable is bound with ":=".'],
+  [/~[\u201c\u201d\u2018\u2019]/, 'Strings take straight quotes.'],
+  [/~\u00a0/, 'This is a no-break space; replace it with a plain one.'],
   [
-    /‸declare\s+(function|variable|namespace)\b/,
+    /~declare\s+(function|variable|namespace)\b/,
     'Declarations come first, and each ends with ";".',
   ],
 ];
@@ -20,7 +20,8 @@ const HABITS: [RegExp, string][] = [
 /** A sentence to append to a syntax error, or nothing. */
 export function adviceAt(text: string, offset: number, expected: string): string {
   const before = text.slice(Math.max(0, offset - REACH), offset);
-  const around = `${before}‸${text.slice(offset, offset + REACH)}`;
+  const after = text.slice(offset, offset + REACH);
+  const around = [before, after].map((part) => part.replaceAll('~', '_')).join('~');
   const advice = HABITS.find(([pattern]) => pattern.test(around))?.[1];
   if (advice) return ` ${advice}`;
   return expected === '"else"' ? ' An "if" always has one, if only "else ()".' : '';

@@ -1,0 +1,42 @@
+import { isBuiltin } from 'node:module';
+import type { Plugin } from 'esbuild';
+
+/** A stand-in serves only imports by name. These packages may also call or re-export a module. */
+const IMPORTS_FREELY = /node_modules[\\/](?!@aws-lambda-powertools[\\/]logger)/;
+
+/**
+ * esbuild reads an imported name from the module's object at each use, and keeps that object's
+ * prototype. So a prototype that forwards to the real module defers its loading to the first use.
+ */
+function standIn(specifier: string): string {
+  return `let loaded;
+module.exports = Object.create(new Proxy({}, {
+  get(_, name, holder) {
+    if (name === '__esModule') return undefined;
+    const value = (loaded ??= require(${JSON.stringify(specifier)}))[name];
+    Object.defineProperty(holder, name, { value, configurable: true });
+    return value;
+  },
+}));`;
+}
+
+/**
+ * Loads Node's own modules, and the packages in `files`, when a name from them is first used.
+ * Most requests need few of them, and `import` would load each with all that it can export:
+ * `node:http` alone brings the fetch classes, which take longer than the engine.
+ */
+export function onFirstUse(files: Record<string, string> = {}): Plugin {
+  const namespace = 'on-first-use';
+  return {
+    name: namespace,
+    setup(plugin) {
+      plugin.onResolve({ filter: /^[^./]/ }, ({ path, importer, namespace: from }) => {
+        if (from === namespace) return undefined;
+        if (Object.hasOwn(files, path)) return { path: `./${files[path]}`, namespace };
+        return isBuiltin(path) && !IMPORTS_FREELY.test(importer) ? { path, namespace } : undefined;
+      });
+      plugin.onResolve({ filter: /^/, namespace }, ({ path }) => ({ path, external: true }));
+      plugin.onLoad({ filter: /^/, namespace }, ({ path }) => ({ contents: standIn(path) }));
+    },
+  };
+}
