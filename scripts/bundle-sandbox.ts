@@ -9,6 +9,7 @@ import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
 type CodeFile = Pick<OutputFile, 'path' | 'contents'>;
 
 const CACHE = join(ROOT, '.cache', 'sandbox');
+const ENTRIES = 'lib/sandbox/entries';
 const DAY_MILLISECONDS = 86_400_000;
 
 /** Writes the worker's code to `folder`, which a bundled host expects to be its `sandbox/`. */
@@ -81,13 +82,17 @@ async function buildSandbox(): Promise<CodeFile[]> {
   const builds = await Promise.all([
     build({
       ...SANDBOX_BUNDLE,
-      entryPoints: {
-        worker: 'lib/sandbox/worker/main.ts',
-        watchdog: 'lib/sandbox/worker/watchdog-thread.ts',
-        'fork-thread': 'lib/modules/fork/thread.ts',
-      },
+      entryPoints: ['worker', 'watchdog', 'fork-thread'].map((name) => `${ENTRIES}/${name}.ts`),
       define: { 'import.meta.url': 'moduleUrl' },
       banner: { js: '"use strict";const moduleUrl=require("url").pathToFileURL(__filename).href;' },
+    }),
+    build({
+      ...SANDBOX_BUNDLE,
+      entryPoints: [`${ENTRIES}/engine.ts`],
+      outExtension: {},
+      define: { 'import.meta.url': 'moduleUrl' },
+      banner: { js: '(function(require,moduleUrl){"use strict";const module={};' },
+      footer: { js: 'return module.exports})' },
       plugins: [onFirstUse(PACKAGES)],
     }),
     build({

@@ -7,8 +7,14 @@ const PERMISSION_FLAG = process.allowedNodeEnvironmentFlags.has('--permission')
   ? '--permission'
   : '--experimental-permission';
 
-/** Huge pages spare most page faults, which on a virtual machine cost more than parsing does. */
-export const WORKER_ENVIRONMENT = { TZ: 'UTC', GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
+/**
+ * Page faults on a virtual machine cost more than parsing does. Huge pages spare most, and with one
+ * arena a thread reuses what another has freed.
+ */
+export const WORKER_ENVIRONMENT = {
+  TZ: 'UTC',
+  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1:glibc.malloc.arena_max=1',
+};
 
 const SHELL = '/bin/sh';
 /** Just under 64 MB, the most that macOS grants. */

@@ -137,7 +137,7 @@ test.runIf(process.platform === 'linux')(
     const variables = readFileSync(`/proc/${worker}/environ`, 'utf8').split('\0');
     // Some shells pass on `_` and SHLVL, which say only how the program was started.
     expect(variables.filter((each) => !/^(_=|SHLVL=|$)/.test(each)).sort()).toEqual([
-      'GLIBC_TUNABLES=glibc.malloc.hugetlb=1',
+      'GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.arena_max=1',
       'TZ=UTC',
     ]);
     vi.spyOn(files, 'read').mockImplementation(

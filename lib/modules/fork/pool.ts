@@ -34,13 +34,26 @@ function findEntry(): URL | null {
   return (entry ??= candidates.find((url) => existsSync(url)) ?? null);
 }
 
-function startThread(code: URL, limits: Limits): Thread {
+let makeBytecode: (() => Uint8Array) | undefined;
+
+/** Lets new threads skip compiling the engine, which is a third of their start. */
+export function shareBytecode(make: () => Uint8Array): void {
+  makeBytecode = make;
+}
+
+function sharedCopy(bytes: Uint8Array): Uint8Array {
+  const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
+  copy.set(bytes);
+  return copy;
+}
+
+function startThread(code: URL, limits: Limits, bytecode?: Uint8Array): Thread {
   const { port1: port, port2 } = new MessageChannel();
   const cells = sharedCells(THREAD_CELLS);
   const worker = new Worker(code, {
     // A thread refuses the flag that `node --eval` needs for modules.
     execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
-    workerData: { port: port2, cells, reports } satisfies ThreadSetup,
+    workerData: { port: port2, cells, reports, bytecode } satisfies ThreadSetup,
     transferList: [port2],
     resourceLimits: {
       stackSizeMb: STACK_MEGABYTES,
@@ -58,7 +71,8 @@ function startThread(code: URL, limits: Limits): Thread {
 export function threadsFor(count: number, limits: Limits): Thread[] {
   const code = findEntry();
   if (!code) return [];
-  while (threads.length < count) threads.push(startThread(code, limits));
+  const bytecode = threads.length < count && makeBytecode ? sharedCopy(makeBytecode()) : undefined;
+  while (threads.length < count) threads.push(startThread(code, limits, bytecode));
   return threads.slice(0, count);
 }
 

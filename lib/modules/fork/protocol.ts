@@ -22,6 +22,8 @@ export interface ThreadSetup {
   cells: Int32Array;
   /** Counts the reports of all threads. */
   reports: Int32Array;
+  /** The engine, as far as the query's thread has compiled it. */
+  bytecode?: Uint8Array;
 }
 
 /** Every thread gets all the branches, and takes the next one whenever it is free. */

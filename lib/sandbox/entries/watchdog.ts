@@ -1,7 +1,7 @@
 /** A thread that stays free while a query runs, to end a worker that must not go on. */
 import { read } from 'node:fs';
 import { workerData } from 'node:worker_threads';
-import { endWorker, MemoryCeiling } from './memory.ts';
+import { endWorker, MemoryCeiling } from '../worker/memory.ts';
 
 const STANDARD_INPUT = 0;
 

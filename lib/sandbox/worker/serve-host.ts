@@ -1,0 +1,71 @@
+import type { EngineName } from '../../contract/evaluation.ts';
+import { Problem } from '../../contract/problem.ts';
+import type { Settings } from '../../contract/settings.ts';
+import { shareBytecode } from '../../modules/fork/pool.ts';
+import { budget } from '../../xquery/context/budget.ts';
+import { FontoxpathEngine } from '../fontoxpath/engine.ts';
+import { memoryExceeded, stackExceeded } from '../limit-problems.ts';
+import { NativeEngine } from '../native/engine.ts';
+import type { Outcome, Task, TaskResult } from '../tasks.ts';
+import type { Engine } from './engine.ts';
+import { callHost, receive, send } from './host.ts';
+import { MemoryCeiling } from './memory.ts';
+import { perform } from './perform.ts';
+import { Upkeep } from './upkeep.ts';
+import { Watchdog } from './watchdog.ts';
+
+function attempt(task: Task, work: () => TaskResult): Outcome {
+  try {
+    return { result: work() };
+  } catch (error) {
+    if (error instanceof Problem) return { problem: error.details };
+    const { message, stack = '' } = error as Error;
+    if (/call stack size/.test(message)) return { problem: stackExceeded().details };
+    if (
+      /Invalid (string|array|typed array) length|allocation failed|string longer|maximum size/.test(
+        message,
+      )
+    ) {
+      return { problem: memoryExceeded(task.evaluation).details, spent: true };
+    }
+    // The message is left out, because it may quote the user's data.
+    return { fault: stack.replace(message, '') };
+  }
+}
+
+/** Performs the host's tasks, one at a time, for as long as the process lives. */
+export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): never {
+  const ceiling = new MemoryCeiling();
+  const watchdog = new Watchdog(ceiling);
+  shareBytecode(() => {
+    watchdog.start();
+    return makeBytecode();
+  });
+
+  function load(name: EngineName): Engine {
+    if (name === 'native') return new NativeEngine(settings, callHost);
+    // Its loops cannot stand in for the watchdog.
+    watchdog.start();
+    return new FontoxpathEngine(settings);
+  }
+  const engines: Partial<Record<EngineName, Engine>> = { [settings.engine]: load(settings.engine) };
+  const upkeep = new Upkeep(settings);
+
+  // A function of its own, so that nothing of a task is held while the next is awaited.
+  function serveTask(): void {
+    const task = receive() as Task;
+    const name = task.evaluation.engine ?? settings.engine;
+    const engine = (engines[name] ??= load(name));
+    ceiling.set(upkeep.resident, task.evaluation.memoryMegabytes);
+    const outcome = attempt(task, () =>
+      budget.within({ watch: watchdog.standIn }, () => perform(task, name, engine, settings)),
+    );
+    ceiling.lift();
+    send(upkeep.isSpent() ? { ...outcome, spent: true } : outcome);
+    watchdog.start();
+    upkeep.afterAnswering();
+  }
+
+  send({ ready: true });
+  for (;;) serveTask();
+}
