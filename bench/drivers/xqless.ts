@@ -21,7 +21,7 @@ function hostOf(documents: readonly XNode[]): Host {
 
 await serve<XNode>({
   parse(bytes, reread) {
-    const tree = decodeSnapshot(bytes, true);
+    const tree = decodeSnapshot(bytes);
     return tree ? rootOf(tree) : parseXml(bytes, { reread });
   },
   evaluate(text, documents) {

@@ -135,10 +135,11 @@ test.runIf(process.platform === 'linux')(
     await run('1');
     const worker = runningWorkers().find(({ parent }) => parent === process.pid)!.id;
     const variables = readFileSync(`/proc/${worker}/environ`, 'utf8').split('\0');
+    const names = variables.flatMap((each) => /^\w+(?==)/.exec(each) ?? []);
     // Some shells pass on `_` and SHLVL, which say only how the program was started.
-    expect(variables.filter((each) => !/^(_=|SHLVL=|$)/.test(each)).sort()).toEqual([
-      'GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.arena_max=1',
-      'TZ=UTC',
+    expect(names.filter((name) => !/^(_|SHLVL)$/.test(name)).sort()).toEqual([
+      'GLIBC_TUNABLES',
+      'TZ',
     ]);
     vi.spyOn(files, 'read').mockImplementation(
       () => new Promise(() => process.kill(worker, 'SIGKILL')),

@@ -2,7 +2,7 @@
 import { budget } from '../../xquery/context/budget.ts';
 import { type SourcePosition, XQueryError } from '../../xquery/errors.ts';
 import { XNode } from '../../xquery/tree/node.ts';
-import { decodeSnapshot, encodeSnapshot } from '../../xquery/tree/snapshot.ts';
+import { packTree, unpackTree } from '../../xquery/tree/packed-tree.ts';
 import type { Tree } from '../../xquery/tree/tree.ts';
 import { XArray } from '../../xquery/values/array.ts';
 import { AtomicType, atomicTypeNamed, XS } from '../../xquery/values/atomic-type.ts';
@@ -61,7 +61,7 @@ function inSharedMemory(snapshots: readonly Uint8Array[]): readonly Uint8Array[]
 }
 
 export function snapshotOf(tree: Tree): Uint8Array {
-  return inSharedMemory([encodeSnapshot(tree)])[0];
+  return inSharedMemory([packTree(tree)])[0];
 }
 
 /** Many small snapshots weigh as much as a large one. */
@@ -72,9 +72,8 @@ function shareSmallOnes(snapshots: Parcel['snapshots']): void {
 }
 
 export function treeOf(snapshot: Uint8Array | undefined): Tree {
-  const tree = snapshot && decodeSnapshot(snapshot);
-  if (!tree) throw new Error('A tree was lost between two threads.');
-  return tree;
+  if (!snapshot) throw new Error('A tree was lost between two threads.');
+  return unpackTree(snapshot);
 }
 
 /** What has an identity, and so needs each side's own bookkeeping. */

@@ -46,7 +46,7 @@ export class Documents extends FileCache<XNode> {
       snapshots: {
         format: SNAPSHOT_VERSION,
         decode(bytes) {
-          const tree = decodeSnapshot(bytes, true);
+          const tree = decodeSnapshot(bytes);
           return tree && rootOf(tree);
         },
       },
@@ -66,10 +66,9 @@ export class Documents extends FileCache<XNode> {
 
 function weigh({ tree }: XNode): number {
   const rows = tree.sizes[tree.root];
-  // Small trees share their columns. Those of a large one may lie within all of its snapshot.
-  const hasOwnColumns = tree.root === 0 && tree.tags.length === rows + 1;
-  const columns = hasOwnColumns ? tree.tags.buffer.byteLength : rows * COLUMN_BYTES_PER_ROW;
   return (
-    1024 + columns + rows * INDEX_BYTES_PER_ROW + 1.5 * (tree.text.length + tree.values.length)
+    1024 +
+    rows * (COLUMN_BYTES_PER_ROW + INDEX_BYTES_PER_ROW) +
+    1.5 * (tree.text.length + tree.values.length)
   );
 }

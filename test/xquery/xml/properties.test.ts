@@ -145,10 +145,35 @@ test('a snapshot gives the same tree, at any alignment and any number of times',
       const snapshot = encodeSnapshot(parseXml(written(model)).tree);
       const shifted = Buffer.concat([Buffer.alloc(shift), snapshot]).subarray(shift);
       expect(rootModel(rootOf(decodeSnapshot(shifted)))).toEqual(model);
-      expect(rootModel(rootOf(decodeSnapshot(shifted, true)))).toEqual(model);
+      expect(rootModel(rootOf(decodeSnapshot(shifted)))).toEqual(model);
     }),
     seeded,
   );
+});
+
+test.each([
+  ['Latin-1', 'é'],
+  ['mostly ASCII', 'a plain’s text 😀'],
+  ['mostly wide', '漢字'],
+])('a snapshot holds numbers on both sides of a byte, and %s text', (_, word) => {
+  const children = Array.from({ length: 300 }, (_, index) => {
+    const filler =
+      word + 'x'.repeat(word.length > 2 ? index : 0) + word.repeat(index % 7 === 0 ? index : 0);
+    return `<e${index} a="${filler}">${'<b/>'.repeat(index)}${filler}<!--${filler}--></e${index}>`;
+  });
+  const { tree } = parseXml(`<r>${children.join('')}</r>`);
+  const loaded = decodeSnapshot(encodeSnapshot(tree));
+  const rows = tree.sizes[0];
+  expect([loaded.text === tree.text, loaded.values === tree.values]).toEqual([true, true]);
+  for (const column of ['tags', 'parents', 'sizes', 'textAt', 'valueAt']) {
+    const length = column.endsWith('At') ? rows + 1 : rows;
+    expect(loaded[column].subarray(0, length).join()).toBe(tree[column].subarray(0, length).join());
+  }
+});
+
+test('a snapshot is smaller than its XML, also with a wide character in it', () => {
+  const xml = Buffer.from(`<r>€${'<item id="1"><name>plain text</name></item>'.repeat(1000)}</r>`);
+  expect(encodeSnapshot(parseXml(xml).tree).length).toBeLessThan(xml.length);
 });
 
 test('a snapshot keeps what is known of the file', () => {
