@@ -9,7 +9,7 @@ import type { Engine, Settings } from '../settings.ts';
 import { median } from '../statistics.ts';
 
 const WARM_UPS = 2;
-const RUNS = 5;
+const RUNS = 21;
 const FROM_SNAPSHOT = 'xqless, from a snapshot';
 
 interface Load {

@@ -81,7 +81,7 @@ export class ContentReader {
     const { text } = this.#table;
     let byte = scanner.peek();
     if (byte !== LESS) {
-      scanner.at = text.copy(scanner.bytes, scanner.at, scanner.bytes.length, TEXT_STOPS);
+      scanner.at = text.copy(scanner, scanner.bytes.length, TEXT_STOPS);
       byte = scanner.peek();
     }
     if (byte === LESS) {

@@ -251,7 +251,7 @@ export class DoctypeReader {
     const sink = this.#scratch;
     const quote = scanner.openQuote();
     for (;;) {
-      scanner.at = sink.copy(scanner.bytes, scanner.at, scanner.bytes.length, ENTITY_VALUE_STOPS);
+      scanner.at = sink.copy(scanner, scanner.bytes.length, ENTITY_VALUE_STOPS);
       const byte = scanner.peek();
       if (byte === quote) break;
       if (this.#isAtQuote()) sink.writeAscii(scanner.bytes[scanner.at++]);

@@ -3,8 +3,9 @@ import { isWhitespace } from './characters.ts';
 import { ContentReader } from './content-reader.ts';
 import { type AttributeList, DoctypeReader } from './doctype.ts';
 import { Entities } from './entities.ts';
-import { END, LESS, type Scanner } from './scanner.ts';
-import type { TableWriter } from './table-writer.ts';
+import { DEFAULT_DOCUMENT_LIMITS } from './limits.ts';
+import { END, LESS, Scanner } from './scanner.ts';
+import { TableWriter } from './table-writer.ts';
 
 /** The value of `name="value"` in a declaration, if that name comes next. */
 function pseudoAttribute(scanner: Scanner, name: string, allowed: RegExp): string | undefined {
@@ -44,8 +45,20 @@ function attributesOfType(lists: ReadonlyMap<string, AttributeList>, types: RegE
   return found;
 }
 
+/**
+ * V8 drops the code that it has compiled for a class once no instance is left, and compiling the
+ * parser again takes 20 ms. So one reader of nothing outlives all documents.
+ */
+let specimen: ContentReader | undefined;
+
+function emptyReader(): ContentReader {
+  const scanner = new Scanner(Buffer.alloc(0), { code: '', label: '' }, DEFAULT_DOCUMENT_LIMITS);
+  return new ContentReader(scanner, new Entities(scanner), new TableWriter(scanner));
+}
+
 /** Reads a whole document into `table`, and returns what it learns beyond the nodes. */
 export function readDocument(scanner: Scanner, table: TableWriter): TreeInfo {
+  specimen ??= emptyReader();
   const entities = new Entities(scanner);
   const content = new ContentReader(scanner, entities, table);
   const since = (start: number): string => scanner.bytes.toString('utf8', start, scanner.at);

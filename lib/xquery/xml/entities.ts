@@ -65,7 +65,7 @@ export class Entities {
   /** Writes the normalized value that runs from the scanner's position up to `end`. */
   attributeValue(end: number, sink: TextSink): void {
     const scanner = this.#scanner;
-    while ((scanner.at = sink.copy(scanner.bytes, scanner.at, end, ATTRIBUTE_STOPS)) < end) {
+    while ((scanner.at = sink.copy(scanner, end, ATTRIBUTE_STOPS)) < end) {
       this.#specialInAttribute(sink);
     }
   }

@@ -2,7 +2,7 @@ import { budget } from '../context/budget.ts';
 import { describeCodepoint, isNameChar, isWhitespace, isXmlChar } from './characters.ts';
 import { InputError, type Origin, placeInUtf8 } from './input-error.ts';
 import { describeBytes, type DocumentLimits } from './limits.ts';
-import { stopsAt, type TextSink } from './text-sink.ts';
+import { stopsAt, type TextSink, wordsOf } from './text-sink.ts';
 import { type WrittenName, writtenName } from './written-names.ts';
 
 export const END = -1;
@@ -36,6 +36,7 @@ export function isNameByte(byte: number): boolean {
 /** Reads the tokens of XML from valid UTF-8: the document's, or an entity's within it. */
 export class Scanner {
   bytes: Buffer;
+  words: DataView;
   at = 0;
   readonly limits: DocumentLimits;
   /** Gives the document anew. With it, the part that has been read may be overwritten. */
@@ -50,6 +51,7 @@ export class Scanner {
 
   constructor(document: Buffer, origin: Origin, limits: DocumentLimits) {
     this.bytes = this.#document = document;
+    this.words = wordsOf(document);
     this.#origin = origin;
     this.limits = limits;
   }
@@ -229,7 +231,7 @@ export class Scanner {
 
   #copyUntil(terminator: string, stops: Uint8Array, sink: TextSink): void {
     for (;;) {
-      this.at = sink.copy(this.bytes, this.at, this.bytes.length, stops);
+      this.at = sink.copy(this, this.bytes.length, stops);
       if (this.accept(terminator)) return;
       const byte = this.peek();
       if (byte === RETURN) sink.writeAscii(this.lineEnd());
@@ -251,14 +253,16 @@ export class Scanner {
       this.fail(`Entities expand to more than the limit of ${limit}.`);
     }
     budget.spend(1);
-    const { bytes, at } = this;
+    const { bytes, words, at } = this;
     if (open.length === 0) this.#resumeAt = at;
     open.push(reference);
     this.bytes = text;
+    this.words = wordsOf(text);
     this.at = 0;
     read();
     open.pop();
     this.bytes = bytes;
+    this.words = words;
     this.at = at;
   }
 }
