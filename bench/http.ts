@@ -1,7 +1,5 @@
 /** A warm `1+3` over local HTTP, and resident memory over many distinct queries. Needs no data. */
-import { tmpdir } from 'node:os';
-import { withServer } from './drivers/server-process.ts';
-import type { ServerProcess } from './drivers/server-process.ts';
+import { type ServerProcess, withServer } from './drivers/server-process.ts';
 import { median, quantile } from './statistics.ts';
 
 const TIMED_REQUESTS = 5000;
@@ -41,5 +39,5 @@ async function memory(server: ServerProcess): Promise<void> {
   }
 }
 
-await withServer({ work: tmpdir() }, { files: {} }, latency);
-await withServer({ work: tmpdir() }, { files: {} }, memory);
+await withServer({}, latency);
+await withServer({}, memory);

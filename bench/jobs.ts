@@ -4,8 +4,9 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { JobResult } from '../lib/contract/jobs.ts';
 import { concurrently } from '../lib/storage/concurrently.ts';
+import { type ServerProcess, withServer } from './drivers/server-process.ts';
+import { due, result, start } from './jobs/routes.ts';
 import { measureTick } from './jobs/tick.ts';
-import { withServer, type Subject } from './jobs/with-server.ts';
 
 const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
@@ -15,12 +16,15 @@ function numberIn({ items: [item] }: JobResult): number {
 }
 
 /** From the due time to the moment at which the query itself reads the clock. */
-async function lateness({ start, result, due }: Subject): Promise<void> {
+async function lateness(server: ServerProcess): Promise<void> {
   const ids = await concurrently(range(200), 4, (index) =>
-    start({ query: 'prof:current-ms()', options: { start: `PT${(3 + index / 20).toFixed(2)}S` } }),
+    start(server, {
+      query: 'prof:current-ms()',
+      options: { start: `PT${(3 + index / 20).toFixed(2)}S` },
+    }),
   );
   const delays: number[] = [];
-  for (const id of ids) delays.push(numberIn(await result(id)) - (await due(id)));
+  for (const id of ids) delays.push(numberIn(await result(server, id)) - (await due(server, id)));
   delays.sort((a, b) => a - b);
   const [least, median, p95, most] = [0, 99, 189, 199].map((rank) => delays[rank]);
   console.log(
@@ -28,11 +32,13 @@ async function lateness({ start, result, due }: Subject): Promise<void> {
   );
 }
 
-async function throughput({ start, result }: Subject): Promise<void> {
+async function throughput(server: ServerProcess): Promise<void> {
   const begun = performance.now();
-  const ids = await concurrently(range(1000), 10, (number) => start({ query: `${number} + 3` }));
+  const ids = await concurrently(range(1000), 10, (number) =>
+    start(server, { query: `${number} + 3` }),
+  );
   await concurrently(ids, 10, async (id, number) => {
-    assert.equal(numberIn(await result(id)), number + 3);
+    assert.equal(numberIn(await result(server, id)), number + 3);
   });
   const seconds = ((performance.now() - begun) / 1000).toFixed(1);
   console.log(`1,000 jobs from first POST to last result: ${seconds} s (target: under 20)`);
@@ -44,28 +50,28 @@ async function tick(): Promise<void> {
   }
 }
 
-async function batch({ files, start, result, memory }: Subject, count: number): Promise<void> {
-  mkdirSync(join(files, 'invoices'));
+async function batch(server: ServerProcess, count: number): Promise<void> {
+  mkdirSync(join(server.files, 'invoices'));
   const line = (n: number): string =>
     `<line sku="s${n}"><count>2</count><price>${n}</price></line>`;
   for (const number of range(count)) {
     const invoice = `<invoice id="${number}">${range(5).map(line).join('')}</invoice>`;
-    writeFileSync(join(files, 'invoices', `${number}.xml`), invoice);
+    writeFileSync(join(server.files, 'invoices', `${number}.xml`), invoice);
   }
   const run = async (): Promise<void> => {
-    const id = await start({
+    const id = await start(server, {
       query: 'sum(//line/(count * price))',
       each: { prefix: 'invoices/', suffix: '.xml' },
       combine: 'declare variable $results external; sum($results)',
     });
-    assert.equal(numberIn(await result(id)), count * 20);
+    assert.equal(numberIn(await result(server, id)), count * 20);
   };
   const begun = performance.now();
   await run();
   const seconds = (performance.now() - begun) / 1000;
-  await memory('watch');
+  await server.memory('watch');
   await run();
-  const { residentMegabytes, heapMegabytes } = await memory('peak');
+  const { residentMegabytes, heapMegabytes } = await server.memory('peak');
   console.log(
     `A batch of ${count} invoices on cold workers: ${seconds.toFixed(1)} s, ${(count / seconds).toFixed(0)} files a second (target: 300); ` +
       `the server's peak in a second run: ${heapMegabytes.toFixed(0)} MB of heap, ${residentMegabytes.toFixed(0)} MB resident`,
@@ -73,11 +79,11 @@ async function batch({ files, start, result, memory }: Subject, count: number): 
 }
 
 const PARTS: Record<string, () => Promise<void>> = {
-  lateness: () => withServer(lateness),
-  throughput: () => withServer(throughput),
+  lateness: () => withServer({}, lateness),
+  throughput: () => withServer({}, throughput),
   tick,
   async batch() {
-    for (const count of [1000, 10_000]) await withServer((subject) => batch(subject, count));
+    for (const count of [1000, 10_000]) await withServer({}, (server) => batch(server, count));
   },
 };
 

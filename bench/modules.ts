@@ -1,5 +1,5 @@
 /** The cost of a cached `xquery:eval`, and what `xquery:fork-join` gains. Needs no data. */
-import { availableParallelism, tmpdir } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { type ServerProcess, withServer } from './drivers/server-process.ts';
 import { figure, type Verdict, verdictTable } from './report/section.ts';
 import { median } from './statistics.ts';
@@ -12,7 +12,7 @@ const EVALS = `sum(for $i in 1 to ${EVAL_CALLS}
   return xquery:eval('declare variable $n external; $n + 1', map { 'n': $i }))`;
 const SLEEPS = 'count(xquery:fork-join((1 to 8) ! function() { prof:sleep(1000), 1 }))';
 
-/** Work that allocates shares the cores with the garbage collector's threads; arithmetic does not. */
+/** One kind allocates and one does not. */
 const WORK = {
   arithmetic: (steps: number) => `count((1 to ${steps})[. * $seed mod 1009 = 3])`,
   strings: (steps: number) => `sum((1 to ${steps}) ! string-length(string(. * $seed)))`,
@@ -74,7 +74,7 @@ async function gain(server: ServerProcess, kind: keyof typeof WORK): Promise<Ver
   };
 }
 
-await withServer({ work: tmpdir() }, { files: {} }, async (server) => {
+await withServer({}, async (server) => {
   const verdicts = [
     await cachedEval(server),
     await sleeps(server, 'starting the threads'),

@@ -1,17 +1,23 @@
-import { execFile, spawn } from 'node:child_process';
+import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdirSync } from 'node:fs';
 import { Agent, type IncomingMessage, request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
-import type { Settings } from '../settings.ts';
+import { withFolder } from '../with-folder.ts';
+import type { Memory } from './server.ts';
 
 export interface ServerProcess {
+  url: string;
+  /** The folder of the stored files. */
+  files: string;
   /** Posts to `/v1/eval` over connections that stay open. */
   evaluate(body: object): Promise<{ status: number; text: string }>;
   /** Of the server and all its workers. */
   residentMegabytes(): Promise<number>;
+  /** Of the server alone. `watch` starts sampling, which slows it. */
+  memory(message: 'watch' | 'peak'): Promise<Memory>;
 }
 
 async function residentMegabytes(root: number): Promise<number> {
@@ -24,43 +30,50 @@ async function residentMegabytes(root: number): Promise<number> {
 }
 
 interface Setup {
+  /** Where its data folder is made. */
+  parent?: string;
   /** By stored path, the file to store there. */
-  files: Record<string, string>;
+  files?: Record<string, string>;
   environment?: Record<string, string>;
 }
 
-/** Runs `work` against a local server in another process. */
-export async function withServer<Result>(
-  settings: Pick<Settings, 'work'>,
-  { files, environment }: Setup,
+/** Runs `work` against a fresh local server in another process. */
+export function withServer<Result>(
+  { parent, files = {}, environment }: Setup,
   work: (server: ServerProcess) => Promise<Result>,
 ): Promise<Result> {
-  const data = mkdtempSync(join(settings.work, 'server-'));
-  mkdirSync(join(data, 'files'));
-  for (const [path, file] of Object.entries(files)) copyFileSync(file, join(data, 'files', path));
-  const child = spawn(process.execPath, [join(import.meta.dirname, 'server.ts'), data], {
-    env: { ...process.env, ...environment },
-    stdio: ['pipe', 'pipe', 'inherit'],
-  });
-  const closed = once(child, 'close');
-  const agent = new Agent({ keepAlive: true });
-  try {
-    const [greeting]: unknown[] = await Promise.race([once(child.stdout, 'data'), closed]);
-    if (!Buffer.isBuffer(greeting)) throw new Error('The server did not start.');
-    const url = `${greeting.toString().trim()}/v1/eval`;
-    const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
-    return await work({
-      async evaluate(body) {
-        const sent = request(url, options).end(JSON.stringify(body));
-        const [response] = (await once(sent, 'response')) as [IncomingMessage];
-        return { status: response.statusCode ?? 0, text: await text(response) };
-      },
-      residentMegabytes: () => residentMegabytes(child.pid ?? NaN),
+  return withFolder(async (data) => {
+    const folder = join(data, 'files');
+    mkdirSync(folder);
+    for (const [path, file] of Object.entries(files)) copyFileSync(file, join(folder, path));
+    const child = fork(new URL('server.ts', import.meta.url), [data], {
+      env: { ...process.env, ...environment },
+      execArgv: ['--expose-gc'],
     });
-  } finally {
-    agent.destroy();
-    child.stdin.end();
-    await closed;
-    rmSync(data, { recursive: true });
-  }
+    const exited = once(child, 'exit');
+    const agent = new Agent({ keepAlive: true });
+    try {
+      const [url]: unknown[] = await Promise.race([once(child, 'message'), exited]);
+      if (typeof url !== 'string') throw new Error('The server did not start.');
+      const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
+      return await work({
+        url,
+        files: folder,
+        async evaluate(body) {
+          const sent = request(`${url}/v1/eval`, options).end(JSON.stringify(body));
+          const [response] = (await once(sent, 'response')) as [IncomingMessage];
+          return { status: response.statusCode ?? 0, text: await text(response) };
+        },
+        residentMegabytes: () => residentMegabytes(child.pid ?? NaN),
+        async memory(message) {
+          child.send(message);
+          return ((await once(child, 'message')) as [Memory])[0];
+        },
+      });
+    } finally {
+      agent.destroy();
+      if (child.connected) child.disconnect();
+      await exited;
+    }
+  }, parent);
 }

@@ -7,7 +7,7 @@ import { LocalTable } from '../../lib/local/local-table.ts';
 import { concurrently } from '../../lib/storage/concurrently.ts';
 import { FolderStore } from '../../lib/storage/folder-store.ts';
 import type { Table } from '../../lib/storage/table.ts';
-import { withFolder } from './with-server.ts';
+import { withFolder } from '../with-folder.ts';
 
 const unused = (): Promise<never> => Promise.reject(new Error('A tick evaluates nothing.'));
 

@@ -69,7 +69,7 @@ async function runCrowd(server: ServerProcess, settings: Settings): Promise<Crow
 
 export function measureHttp(settings: Settings): Promise<Section> {
   const files = { [AUCTION.value]: xmarkFile(settings, 1) };
-  return withServer(settings, { files }, async (server) => {
+  return withServer({ parent: settings.work, files }, async (server) => {
     const latency = await warmLatency(server);
     const { times, statuses, megabytes } = await runCrowd(server, settings);
     const third = Math.floor(megabytes.length / 3);
@@ -105,7 +105,7 @@ export function measureLargeDocument(settings: Settings): Promise<Section> {
   const people = readFileSync(xmarkFile(settings, 1), 'utf8').split('<person ').length - 1;
   const files = { [AUCTION.value]: xmarkFile(settings, factor) };
   const environment = { [variableOf('memoryMegabytes')]: '2048' };
-  return withServer(settings, { files, environment }, async (server) => {
+  return withServer({ parent: settings.work, files, environment }, async (server) => {
     const title = 'A 350 MB document under a memory limit of 2,048 MB';
     const query = 'count(distinct-values(/site/people/person/@id))';
     const rows = [['Request', 'Seconds']];
