@@ -1,4 +1,4 @@
-import { BoundedCache } from '../contract/bounded-cache.ts';
+import { BoundedCache } from '../xquery/bounded-cache.ts';
 import type { Entry as EntryPoint } from '../xquery/analysis/entry.ts';
 import type { ModuleResolver, ModuleSource } from '../xquery/context/host.ts';
 import type { Catalogue } from '../xquery/functions/catalogue.ts';

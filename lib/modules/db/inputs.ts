@@ -6,7 +6,7 @@ import { TreeBuilder } from '../../xquery/tree/builder.ts';
 import { XNode } from '../../xquery/tree/node.ts';
 import { DOCUMENT, ELEMENT, TEXT } from '../../xquery/tree/tree.ts';
 import { describeValue, quote } from '../../xquery/types/describe.ts';
-import { stringOf, TypedString, Untyped } from '../../xquery/values/atomic.ts';
+import { isText, stringOf } from '../../xquery/values/atomic.ts';
 import { XMap } from '../../xquery/values/map.ts';
 import type { Item } from '../../xquery/values/sequence.ts';
 import { resolveUri } from '../../xquery/values/uri.ts';
@@ -121,7 +121,7 @@ export function inputsOf(
       `Only a document or an element can be stored, not ${describeValue(input)}.`,
     );
   }
-  if (typeof input !== 'string' && !(input instanceof Untyped) && !(input instanceof TypedString)) {
+  if (!isText(input)) {
     throw xqError('XPTY0004', `Expected a node, XML text or a URI, found ${describeValue(input)}.`);
   }
   const text = stringOf(input);

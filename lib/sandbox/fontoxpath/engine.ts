@@ -1,6 +1,6 @@
 import { XMLSerializer } from '@xmldom/xmldom';
 import type { Document, Element, Node } from '@xmldom/xmldom';
-import { BoundedCache } from '../../contract/bounded-cache.ts';
+import { BoundedCache } from '../../xquery/bounded-cache.ts';
 import type { Evaluation } from '../../contract/evaluation.ts';
 import type { InputValue } from '../../contract/items.ts';
 import { resolvePath } from '../../contract/paths.ts';

@@ -1,3 +1,4 @@
+import { BoundedCache } from '../bounded-cache.ts';
 import type { Site } from '../context/static-context.ts';
 import type { Facts } from '../optimizer/facts.ts';
 import { knownValue } from '../optimizer/patterns.ts';
@@ -13,10 +14,9 @@ const CACHE_SIZE = 2_000_000;
 
 /**
  * Queries that differ only in their strings give the same JavaScript. Sharing it shares the
- * machine code that V8 has made of it. The oldest comes first.
+ * machine code that V8 has made of it.
  */
-const linkers = new Map<string, Linker>();
-let cachedSize = 0;
+const linkers = new BoundedCache<Linker>(CACHE_SIZE);
 
 function newLinker(source: string, constantCount: number): Linker {
   const constants = Array.from(
@@ -30,14 +30,7 @@ function newLinker(source: string, constantCount: number): Linker {
 
 function linkerFor(source: string, constantCount: number): Linker {
   let linker = linkers.get(source);
-  if (linker) return linker;
-  linkers.set(source, (linker = newLinker(source, constantCount)));
-  cachedSize += source.length;
-  for (const oldest of linkers.keys()) {
-    if (cachedSize <= CACHE_SIZE) break;
-    linkers.delete(oldest);
-    cachedSize -= oldest.length;
-  }
+  if (!linker) linkers.set(source, (linker = newLinker(source, constantCount)), source.length);
   return linker;
 }
 

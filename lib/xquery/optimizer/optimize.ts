@@ -13,8 +13,8 @@ function simplifyTree(expr: Expr, facts: Facts): Expr {
 }
 
 /**
- * Rewrites a program in place. A rewrite keeps every result. It may skip an error, by not
- * evaluating what the result does not need, as the specification allows; it never adds one.
+ * Rewrites a program in place. A rewrite keeps every result, and raises only errors that
+ * evaluating every operand in full would raise. It may skip some, as the specification allows.
  */
 export function optimize(program: Program, facts: Facts): void {
   const hoister = new Hoister(facts);

@@ -1,5 +1,6 @@
 import { budget } from '../context/budget.ts';
 import { XQueryError } from '../errors.ts';
+import { partitionPoint } from '../partition-point.ts';
 import { XNode } from '../tree/node.ts';
 import type { AtomicType } from '../values/atomic-type.ts';
 import { type Atomic, isAtomic, stringOf, Untyped } from '../values/atomic.ts';
@@ -12,7 +13,8 @@ import type { ComparisonRules } from './comparisons.ts';
 
 const NONE: readonly number[] = [];
 
-const isText = (value: Atomic): boolean => typeof value === 'string' || value instanceof Untyped;
+const isPlainText = (value: Atomic): boolean =>
+  typeof value === 'string' || value instanceof Untyped;
 
 /** Finds the indexes at which a value stands. The first search scans, as it may be the only one. */
 class Occurrences {
@@ -80,15 +82,11 @@ class NumericKeys {
     if (Number.isNaN(probe)) return [0, 0];
     const { sorted, values } = this;
     const skipsEqual = operator === 'le' || operator === 'gt';
-    let low = 0;
-    let high = sorted.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const key = values[sorted[middle]];
-      if (key < probe || (skipsEqual && key === probe)) low = middle + 1;
-      else high = middle;
-    }
-    return operator.startsWith('l') ? [0, low] : [low, sorted.length];
+    const border = partitionPoint(sorted.length, (place) => {
+      const key = values[sorted[place]];
+      return key < probe || (skipsEqual && key === probe);
+    });
+    return operator.startsWith('l') ? [0, border] : [border, sorted.length];
   }
 }
 
@@ -131,7 +129,7 @@ export class JoinIndex {
     this.#hasSeveralKeys ||= this.#owners.at(-1) === owner;
     this.#keys.push(key);
     this.#owners.push(owner);
-    if (isText(key)) this.#textKeys++;
+    if (isPlainText(key)) this.#textKeys++;
     else if (isNumeric(key) && !(key instanceof Float)) this.#numericKeys++;
     if (key instanceof Untyped) this.#untypedKeys++;
     else if (key instanceof Double) this.#doubleKeys++;
@@ -174,7 +172,7 @@ export class JoinIndex {
   #matchingKeys(probe: Atomic): readonly number[] {
     const keys = this.#keys;
     const { operator, collation } = this.#rules;
-    if (operator === 'eq' && this.#textKeys === keys.length && isText(probe)) {
+    if (operator === 'eq' && this.#textKeys === keys.length && isPlainText(probe)) {
       this.#byText ??= new Occurrences(keys.map((key) => collation.key(stringOf(key))));
       return this.#byText.of(collation.key(stringOf(probe)));
     }

@@ -1,6 +1,8 @@
 import { budget } from '../context/budget.ts';
-import { type Atomic, stringOf, TypedString, Untyped } from '../values/atomic.ts';
+import { partitionPoint } from '../partition-point.ts';
+import { type Atomic, isText, stringOf } from '../values/atomic.ts';
 import { toDouble } from '../values/cast.ts';
+import { hasSurrogates } from '../values/codepoints.ts';
 import { CODEPOINT, type Collation } from '../values/collation.ts';
 import { compareForSort } from '../values/compare.ts';
 import { Decimal } from '../values/decimal.ts';
@@ -22,11 +24,6 @@ export interface SortRule {
 
 /** This many keys tell whether sorting only the distinct ones is worth finding them. */
 const SAMPLE = 512;
-const SURROGATE = /[\ud800-\udfff]/;
-
-function isText(key: Atomic): boolean {
-  return typeof key === 'string' || key instanceof Untyped || key instanceof TypedString;
-}
 
 /** Whether no other such number has the same nearest double. */
 function fitsDouble(key: Atomic): boolean {
@@ -42,15 +39,7 @@ function rankNumbers(keys: readonly Atomic[]): number[] {
   );
   if (areDense) return numbers.map((number) => (number - least) | 0);
   const sorted = new Float64Array(numbers).sort();
-  return numbers.map((number) => {
-    let low = 0;
-    for (let high = sorted.length; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (sorted[middle] < number) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  });
+  return numbers.map((number) => partitionPoint(sorted.length, (at) => sorted[at] < number));
 }
 
 /** Ranks the indexes of `keys`, which `compare` compares. */
@@ -84,7 +73,7 @@ function rankTexts(texts: readonly string[]): number[] {
 function rank(keys: readonly Atomic[], collation: Collation): number[] {
   if (keys.every(fitsDouble)) return rankNumbers(keys);
   const texts = collation === CODEPOINT && keys.every(isText) ? keys.map(stringOf) : undefined;
-  if (texts && !texts.some((text) => SURROGATE.test(text))) return rankTexts(texts);
+  if (texts && !texts.some(hasSurrogates)) return rankTexts(texts);
   return rankBy(keys, (left, right) => {
     budget.spend(1);
     return compareForSort(keys[left], keys[right], collation);

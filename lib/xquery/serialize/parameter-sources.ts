@@ -4,7 +4,7 @@ import { childElements, type XNode } from '../tree/node.ts';
 import { DOCUMENT, ELEMENT } from '../tree/tree.ts';
 import { describeValue, quote } from '../types/describe.ts';
 import { XS } from '../values/atomic-type.ts';
-import { type Atomic, stringOf, typeOf, Untyped } from '../values/atomic.ts';
+import { isText, stringOf, typeOf, Untyped } from '../values/atomic.ts';
 import { atomizeAll } from '../values/atomize.ts';
 import { cast } from '../values/cast.ts';
 import { XMap } from '../values/map.ts';
@@ -96,11 +96,6 @@ export function parametersFromElement(root: XNode): Parameters {
     if (uri === NS.output) parameters[local] = parameterIn(element);
   }
   return parameters;
-}
-
-function isText(value: Atomic): boolean {
-  const { primitive } = typeOf(value);
-  return primitive === XS.string || primitive === XS.untypedAtomic || primitive === XS.anyURI;
 }
 
 function mistyped(name: string, expected: string, value: Value): Error {

@@ -70,6 +70,11 @@ export function isAtomic(value: unknown): value is Atomic {
   return typeof value !== 'object' || value instanceof BoxedAtomic;
 }
 
+/** A string of any type, an `xs:anyURI`, or an untyped value. */
+export function isText(value: unknown): value is string | Untyped | TypedString {
+  return typeof value === 'string' || value instanceof Untyped || value instanceof TypedString;
+}
+
 export function typeOf(value: Atomic): AtomicType {
   if (typeof value === 'object') return value.type;
   if (typeof value === 'string') return XS.string;

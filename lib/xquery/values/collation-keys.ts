@@ -1,3 +1,5 @@
+import { partitionPoint } from '../partition-point.ts';
+
 /** A fraction between 0 and 1, as digits in base `BASE`. The last digit is never 0. */
 type Label = readonly number[];
 
@@ -25,17 +27,6 @@ function labelBetween(low: Label | undefined, high: Label | undefined): Label {
     label.push(from ?? 0);
     if (to !== (from ?? 0)) upper = undefined;
   }
-}
-
-/** The first index from 0 to `length` at which `isBefore` is false. */
-function partitionPoint(length: number, isBefore: (index: number) => boolean): number {
-  let low = 0;
-  for (let high = length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (isBefore(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /**
