@@ -7,17 +7,19 @@ import { bundleEntries } from '../../scripts/bundle-entries.ts';
 import { bundleFunctions } from '../../scripts/bundle-functions.ts';
 import { ROOT } from '../../scripts/bundle-options.ts';
 import { bundleSandbox } from '../../scripts/bundle-sandbox.ts';
+import { withTokenBucket } from '../drivers/token-bucket.ts';
 import { atMost, figure, type Section } from '../report/section.ts';
 import type { Settings } from '../settings.ts';
 import { median } from '../statistics.ts';
 
-const RUNS = 9;
+const RUNS = 21;
+const INTERNAL_BUCKET = 'internal';
 const NOWHERE = 'http://127.0.0.1:1';
 
-/** Enough for the function to start. `1+3` calls no service, and none could be reached. */
+/** Enough for the function to start. With IAM, `1+3` calls no service. */
 const LAMBDA_ENVIRONMENT = {
   [RESOURCE_VARIABLES.filesBucket]: 'files',
-  [RESOURCE_VARIABLES.internalBucket]: 'internal',
+  [RESOURCE_VARIABLES.internalBucket]: INTERNAL_BUCKET,
   [RESOURCE_VARIABLES.table]: 'jobs',
   [RESOURCE_VARIABLES.queue]: `${NOWHERE}/queue`,
   [RESOURCE_VARIABLES.name]: 'benchmark',
@@ -62,27 +64,37 @@ export async function measureColdStart(settings: Settings): Promise<Section> {
   await Promise.all([bundleEntries(installed), bundleSandbox(join(installed, 'sandbox'))]);
   const commandLine = [process.execPath, join(installed, 'cli.mjs'), 'eval', '1+3'];
   const hasBasex = settings.engines.includes('basex');
-  const ours: number[] = [];
+  const withIam: number[] = [];
+  const withToken: number[] = [];
   const ofCommand: number[] = [];
   const theirs: number[] = [];
-  for (let run = 0; run < RUNS; run++) {
-    ours.push(await timeToAnswer(command, LAMBDA_ENVIRONMENT));
-    ofCommand.push(await timeToAnswer(commandLine, {}));
-    if (hasBasex) theirs.push(await timeToAnswer(['basex', '1+3'], process.env));
-  }
+  await withTokenBucket(INTERNAL_BUCKET, async (endpoint, token) => {
+    const tokenEnvironment = {
+      ...LAMBDA_ENVIRONMENT,
+      [RESOURCE_VARIABLES.authorization]: 'tokens',
+      AWS_ENDPOINT_URL: endpoint,
+    };
+    for (let run = 0; run < RUNS; run++) {
+      withIam.push(await timeToAnswer(command, LAMBDA_ENVIRONMENT));
+      withToken.push(await timeToAnswer([...command, token], tokenEnvironment));
+      ofCommand.push(await timeToAnswer(commandLine, {}));
+      if (hasBasex) theirs.push(await timeToAnswer(['basex', '1+3'], process.env));
+    }
+  });
   const title = 'A new process to its first answer';
+  const ours = [
+    { name: 'The eval bundle, with IAM', milliseconds: median(withIam), target: 0.5 },
+    { name: 'The eval bundle, with a token', milliseconds: median(withToken), target: 0.5 },
+    { name: '`xqless eval 1+3`', milliseconds: median(ofCommand), target: 1 },
+  ];
   const rows = [
     ['Process', 'ms'],
-    ["xqless's eval bundle", figure(median(ours))],
-    ['`xqless eval 1+3`', figure(median(ofCommand))],
+    ...ours.map(({ name, milliseconds }) => [name, figure(milliseconds)]),
   ];
   if (!hasBasex) return { title, rows, verdicts: [], faults: [] };
   rows.push(['`basex 1+3`', figure(median(theirs))]);
-  const verdict = atMost(`${title}: our time over BaseX's`, median(ours) / median(theirs), 0.5);
-  const ofCommands = atMost(
-    "`xqless eval`: our time over BaseX's",
-    median(ofCommand) / median(theirs),
-    1,
+  const verdicts = ours.map(({ name, milliseconds, target }) =>
+    atMost(`${name}: time to a first answer over BaseX's`, milliseconds / median(theirs), target),
   );
-  return { title, rows, verdicts: [verdict, ofCommands], faults: [] };
+  return { title, rows, verdicts, faults: [] };
 }
