@@ -48,6 +48,7 @@ export function loadImports(
   catalogue: Catalogue,
   resolver: ModuleResolver | undefined,
 ): Map<Module, Module[]> {
+  if (root.imports.length === 0) return new Map<Module, Module[]>().set(root, []);
   const byUri = new Map([[root.scope.moduleUri, root]]);
   const byNamespace = new Map([[root.namespace, [root]]]);
   const load = ({ uri, text }: ModuleSource): Module => {

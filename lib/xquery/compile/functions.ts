@@ -57,9 +57,10 @@ export class Functions {
     const initializers = variables.map(
       (variable) => this.#initializers.get(variable) ?? 'undefined',
     );
-    const lists = { initializers, factories: this.#factories, declared: this.#exposed };
-    const fields = Object.entries(lists).map(([name, list]) => `${name}: [${list.join(', ')}]`);
-    this.#g.line(`return { body: ${main}, contextItem: ${context}, ${fields.join(', ')} };`);
+    this.#g.line(
+      `return { body: ${main}, contextItem: ${context}, initializers: [${initializers.join()}], ` +
+        `factories: [${this.#factories.join()}], declared: [${this.#exposed.join()}] };`,
+    );
   }
 
   callContext(scope: StaticContext): string {

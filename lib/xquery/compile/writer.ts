@@ -44,7 +44,10 @@ export class Writer {
   }
 
   call(callee: (...args: never[]) => unknown, ...args: (string | number | boolean)[]): string {
-    return `${this.ref(callee)}(${args.join(', ')})`;
+    // For so few parts, `join` is the slower way.
+    let code = `${this.ref(callee)}(`;
+    for (let at = 0; at < args.length; at++) code += at === 0 ? args[at] : `, ${args[at]}`;
+    return `${code})`;
   }
 
   line(code: string): void {

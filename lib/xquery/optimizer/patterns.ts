@@ -52,7 +52,9 @@ export function downwardSteps(
   if (last.kind !== 'step' || last.predicates.length > 0) return undefined;
   if (last.axis !== 'child' && last.axis !== 'attribute') return undefined;
   const start: Expr = expr.kind === 'path' ? expr.left : { kind: 'contextItem', at: expr.at };
-  return downwardSteps(start, isOrigin)?.concat(last);
+  const steps = downwardSteps(start, isOrigin);
+  steps?.push(last);
+  return steps;
 }
 
 export function conjuncts(expr: Expr): Expr[] {
