@@ -5,6 +5,7 @@ import { figure, type Verdict, verdictTable } from './report/section.ts';
 import { median } from './statistics.ts';
 
 const ROUNDS = 5;
+const GAIN_ROUNDS = 9;
 const EVAL_CALLS = 100_000;
 const BRANCH_SECONDS = 2;
 
@@ -18,9 +19,9 @@ const WORK = {
   strings: (steps: number) => `sum((1 to ${steps}) ! string-length(string(. * $seed)))`,
 };
 
-function computing(work: string, parallel: number): string {
+function computing(work: string, parallel: number, branches = 2): string {
   return `count(xquery:fork-join(
-    for $seed in 1 to 2 return function() { ${work} }, map { 'parallel': ${parallel} }))`;
+    for $seed in 1 to ${branches} return function() { ${work} }, map { 'parallel': ${parallel} }))`;
 }
 
 /** Of the whole request. */
@@ -58,18 +59,26 @@ async function sleeps(server: ServerProcess, threads: string): Promise<Verdict> 
   };
 }
 
+/** Virtual cores may share a real one, so the same work in two processes shows what is possible. */
 async function gain(server: ServerProcess, kind: keyof typeof WORK): Promise<Verdict> {
   const trial = 20_000_000;
   const branchSeconds = (await seconds(server, computing(WORK[kind](trial), 1), 2)) / 2;
   const steps = Math.round((trial * BRANCH_SECONDS) / branchSeconds);
-  const factor = await medianOf(async () => {
-    const inTurn = await seconds(server, computing(WORK[kind](steps), 1), 2);
-    return inTurn / (await seconds(server, computing(WORK[kind](steps), 2), 2));
-  });
+  const work = WORK[kind](steps);
+  const alone = computing(work, 1, 1);
+  const factors: number[] = [];
+  const possible: number[] = [];
+  for (let round = 0; round < GAIN_ROUNDS; round++) {
+    const inTurn = await seconds(server, computing(work, 1), 2);
+    factors.push(inTurn / (await seconds(server, computing(work, 2), 2)));
+    const apart = await Promise.all([seconds(server, alone, 1), seconds(server, alone, 1)]);
+    possible.push(inTurn / Math.max(...apart));
+  }
+  const factor = median(factors);
   return {
     measure: `Gain for two branches of 2 s of ${kind}, on ${availableParallelism()} cores`,
     target: 'at least 1.6 times',
-    measured: `${figure(factor)} times`,
+    measured: `${figure(factor)} times (as two processes: ${figure(median(possible))})`,
     isMet: factor >= 1.6,
   };
 }
