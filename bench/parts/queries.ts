@@ -20,6 +20,8 @@ export interface QueryResult {
 /** How long one run may take. */
 const LIMIT_SECONDS: Record<Engine, number> = { xqless: 120, basex: 300, fontoxpath: 10 };
 const FEWEST_RUNS = 3;
+/** Each engine's time for a query is cut into this many turns. */
+const TURNS = 20;
 /** A query that takes this long is measured once. */
 const SLOW_MILLISECONDS = 3000;
 
@@ -59,35 +61,55 @@ class Trial {
   }
 }
 
-/** Warms up on all the queries before it measures any, so that no code is tuned to just one. */
-async function measure(
-  engine: Engine,
-  driver: Driver,
-  input: string,
-  trials: readonly Trial[],
-  { seconds }: Settings,
-): Promise<void> {
-  let isOpen = false;
-  const run = async (trial: Trial, duration: number): Promise<number[]> => {
-    if (!isOpen) await driver.ask(['open', input]);
-    isOpen = true;
-    const command = ['run', trial.file('xq'), trial.file(`${engine}.out`), duration];
-    return driver.ask(command, LIMIT_SECONDS[engine] + duration);
-  };
-  for (const isWarm of [false, true]) {
-    for (const trial of trials.filter(({ timings }) => !timings[engine])) {
-      try {
-        const times = await run(trial, seconds);
-        if (!isWarm) continue;
-        const isSlow = Math.min(...times.slice(0, FEWEST_RUNS)) > SLOW_MILLISECONDS;
-        while (!isSlow && times.length < FEWEST_RUNS) times.push(...(await run(trial, 0)));
-        trial.record(engine, { milliseconds: median(times) });
-      } catch (error) {
-        if (!isOpen) throw error;
-        isOpen = !(error instanceof Unfinished);
-        trial.record(engine, { failure: error instanceof Error ? error.message : String(error) });
-      }
+/** One engine with a workload's input. */
+class Contestant {
+  readonly engine: Engine;
+  readonly #driver: Driver;
+  readonly #input: string;
+  #isOpen = false;
+
+  constructor(engine: Engine, driver: Driver, input: string) {
+    this.engine = engine;
+    this.#driver = driver;
+    this.#input = input;
+  }
+
+  /** The time of each run. None if the trial has its timing, which a failure also gives it. */
+  async run(trial: Trial, seconds: number): Promise<number[]> {
+    const { engine } = this;
+    if (trial.timings[engine]) return [];
+    if (!this.#isOpen) await this.#driver.ask(['open', this.#input]);
+    this.#isOpen = true;
+    const command = ['run', trial.file('xq'), trial.file(`${engine}.out`), seconds];
+    try {
+      return await this.#driver.ask(command, LIMIT_SECONDS[engine] + seconds);
+    } catch (error) {
+      this.#isOpen = !(error instanceof Unfinished);
+      trial.record(engine, { failure: error instanceof Error ? error.message : String(error) });
+      return [];
     }
+  }
+}
+
+function areEnough(times: readonly number[], seconds: number): boolean {
+  const total = times.reduce((sum, time) => sum + time, 0);
+  const isSlow = total > SLOW_MILLISECONDS * times.length;
+  return isSlow || (times.length >= FEWEST_RUNS && total >= seconds * 1000);
+}
+
+/** The engines take short turns, so that a machine whose speed drifts slows them alike. */
+async function measure(
+  trial: Trial,
+  contestants: readonly Contestant[],
+  seconds: number,
+): Promise<void> {
+  const waiting = contestants.map((contestant) => ({ contestant, times: [] as number[] }));
+  for (let turn = waiting.shift(); turn; turn = waiting.shift()) {
+    const { contestant } = turn;
+    const times = turn.times.concat(await contestant.run(trial, seconds / TURNS));
+    if (trial.timings[contestant.engine]) continue;
+    if (areEnough(times, seconds)) trial.record(contestant.engine, { milliseconds: median(times) });
+    else waiting.push({ contestant, times });
   }
 }
 
@@ -126,9 +148,17 @@ export async function runWorkload(
   const trials = queries
     .filter(({ name }) => settings.query.test(name))
     .map((query) => new Trial(query, input, settings));
-  for (const [engine, driver] of drivers) {
-    if (settings.reuse && engine !== 'xqless') for (const trial of trials) trial.restore(engine);
-    await measure(engine, driver, input, trials, settings);
+  const contestants = Array.from(
+    drivers,
+    ([engine, driver]) => new Contestant(engine, driver, input),
+  );
+  // Warming up on all the queries first keeps any code from being tuned to just one.
+  for (const contestant of contestants) {
+    for (const trial of trials) {
+      if (settings.reuse && contestant.engine !== 'xqless') trial.restore(contestant.engine);
+      await contestant.run(trial, settings.seconds);
+    }
   }
+  for (const trial of trials) await measure(trial, contestants, settings.seconds);
   return trials.map((trial) => judge(trial, input));
 }
