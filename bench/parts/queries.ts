@@ -22,6 +22,9 @@ const LIMIT_SECONDS: Record<Engine, number> = { xqless: 120, basex: 300, fontoxp
 const FEWEST_RUNS = 3;
 /** Each engine's time for a query is cut into this many turns. */
 const TURNS = 20;
+/** An engine drops compiled code while it waits, and a query this quick needs a while to regain it. */
+const QUICK_MILLISECONDS = 1;
+const REWARM_FACTOR = 3;
 /** A query that takes this long is measured once. */
 const SLOW_MILLISECONDS = 3000;
 
@@ -66,12 +69,22 @@ class Contestant {
   readonly engine: Engine;
   readonly #driver: Driver;
   readonly #input: string;
+  readonly #quickTrials = new Set<Trial>();
   #isOpen = false;
 
   constructor(engine: Engine, driver: Driver, input: string) {
     this.engine = engine;
     this.#driver = driver;
     this.#input = input;
+  }
+
+  async warmUp(trial: Trial, seconds: number): Promise<void> {
+    const times = await this.run(trial, seconds);
+    if (times.some((time) => time < QUICK_MILLISECONDS)) this.#quickTrials.add(trial);
+  }
+
+  async warmUpAgain(trial: Trial, seconds: number): Promise<void> {
+    if (this.#quickTrials.has(trial)) await this.run(trial, seconds * REWARM_FACTOR);
   }
 
   /** The time of each run. None if the trial has its timing, which a failure also gives it. */
@@ -103,6 +116,7 @@ async function measure(
   contestants: readonly Contestant[],
   seconds: number,
 ): Promise<void> {
+  for (const contestant of contestants) await contestant.warmUpAgain(trial, seconds);
   const waiting = contestants.map((contestant) => ({ contestant, times: [] as number[] }));
   for (let turn = waiting.shift(); turn; turn = waiting.shift()) {
     const { contestant } = turn;
@@ -156,7 +170,7 @@ export async function runWorkload(
   for (const contestant of contestants) {
     for (const trial of trials) {
       if (settings.reuse && contestant.engine !== 'xqless') trial.restore(contestant.engine);
-      await contestant.run(trial, settings.seconds);
+      await contestant.warmUp(trial, settings.seconds);
     }
   }
   for (const trial of trials) await measure(trial, contestants, settings.seconds);
