@@ -1,24 +1,13 @@
 /** A warm `1+3` over local HTTP, and resident memory over many distinct queries. Needs no data. */
 import { type ServerProcess, withServer } from './drivers/server-process.ts';
+import { timeQuery, warmLatencies } from './drivers/timed-queries.ts';
 import { median, quantile } from './statistics.ts';
 
-const TIMED_REQUESTS = 5000;
 const DISTINCT_QUERIES = 20_000;
 const SAMPLE_EVERY = 2000;
 
-async function check(server: ServerProcess, query: string, expected: number): Promise<void> {
-  const { text } = await server.evaluate({ query });
-  if (!text.includes(`"value":"${expected}"`)) throw new Error(`${query} gave ${text}`);
-}
-
 async function latency(server: ServerProcess): Promise<void> {
-  const times: number[] = [];
-  for (let run = 0; run < 2 * TIMED_REQUESTS; run++) {
-    const start = performance.now();
-    await check(server, '1+3', 4);
-    times.push(performance.now() - start);
-  }
-  const warm = times.slice(TIMED_REQUESTS);
+  const warm = await warmLatencies(server);
   console.log(
     `A warm 1+3: median ${median(warm).toFixed(2)} ms, p99 ${quantile(warm, 0.99).toFixed(2)} ms`,
   );
@@ -27,7 +16,7 @@ async function latency(server: ServerProcess): Promise<void> {
 async function memory(server: ServerProcess): Promise<void> {
   console.log('Resident memory of the server and its workers, after so many distinct queries:');
   for (let n = 1; n <= DISTINCT_QUERIES; n++) {
-    await check(
+    await timeQuery(
       server,
       `sum(for $i in 1 to 3 return <a n="{$i}"/>/@n ! xs:integer(.)) + ${n}`,
       n + 6,

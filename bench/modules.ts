@@ -1,6 +1,7 @@
 /** The cost of a cached `xquery:eval`, and what `xquery:fork-join` gains. Needs no data. */
 import { availableParallelism } from 'node:os';
 import { type ServerProcess, withServer } from './drivers/server-process.ts';
+import { timeQuery } from './drivers/timed-queries.ts';
 import { figure, type Verdict, verdictTable } from './report/section.ts';
 import { median } from './statistics.ts';
 
@@ -24,12 +25,8 @@ function computing(work: string, parallel: number, branches = 2): string {
     for $seed in 1 to ${branches} return function() { ${work} }, map { 'parallel': ${parallel} }))`;
 }
 
-/** Of the whole request. */
 async function seconds(server: ServerProcess, query: string, expected: number): Promise<number> {
-  const start = performance.now();
-  const { text } = await server.evaluate({ query });
-  if (!text.includes(`"value":"${expected}"`)) throw new Error(`${query} gave ${text}`);
-  return (performance.now() - start) / 1000;
+  return (await timeQuery(server, query, expected)) / 1000;
 }
 
 async function medianOf(measure: () => Promise<number>): Promise<number> {

@@ -1,3 +1,4 @@
+/** Plain requests. `XqlessClient` would add an idempotency key to each job, and so measure more. */
 import type { JobBody, JobResult, RunPage } from '../../lib/contract/jobs.ts';
 import type { ServerProcess } from '../drivers/server-process.ts';
 

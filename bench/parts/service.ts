@@ -4,28 +4,17 @@ import { variableOf } from '../../lib/contract/settings.ts';
 import { xmarkFile } from '../data/workloads.ts';
 import { xmarkQueries } from '../data/xmark.ts';
 import { type ServerProcess, withServer } from '../drivers/server-process.ts';
+import { warmLatencies } from '../drivers/timed-queries.ts';
 import { atMost, figure, type Section } from '../report/section.ts';
 import type { Settings } from '../settings.ts';
 import { median, quantile } from '../statistics.ts';
 
 const CLIENTS = 64;
 const CROWD_SECONDS = 60;
-const SINGLE_REQUESTS = 5000;
 /** Memory counts as flat if the last third of the run needs no more than this times the second. */
 const FLAT = 1.1;
 const AUCTION = { type: 'file', value: 'auction.xml' };
 const TEXT = { method: 'text' };
-
-async function warmLatency(server: ServerProcess): Promise<number> {
-  const times: number[] = [];
-  for (let run = 0; run < 2 * SINGLE_REQUESTS; run++) {
-    const start = performance.now();
-    const { text } = await server.evaluate({ query: '1+3' });
-    times.push(performance.now() - start);
-    if (!text.includes('"value":"4"')) throw new Error(`The server answered 1+3 with ${text}`);
-  }
-  return median(times.slice(SINGLE_REQUESTS));
-}
 
 /** In turn: an XMark query, a query with a binding, and a query that was never sent before. */
 function mixedRequests(settings: Settings): (turn: number) => object {
@@ -70,7 +59,7 @@ async function runCrowd(server: ServerProcess, settings: Settings): Promise<Crow
 export function measureHttp(settings: Settings): Promise<Section> {
   const files = { [AUCTION.value]: xmarkFile(settings, 1) };
   return withServer({ parent: settings.work, files }, async (server) => {
-    const latency = await warmLatency(server);
+    const latency = median(await warmLatencies(server));
     const { times, statuses, megabytes } = await runCrowd(server, settings);
     const third = Math.floor(megabytes.length / 3);
     const [middle, last] = [megabytes.slice(third, -third), megabytes.slice(-third)].map(median);
