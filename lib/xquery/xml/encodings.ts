@@ -15,7 +15,6 @@ const SIMPLE_NAMES: Readonly<Record<string, string>> = {
 
 /** One spelling for `UTF-8`, `utf8` and the like. */
 export function simpleName(encoding: string): string {
-  if (encoding === 'UTF-8') return 'utf8';
   const name = encoding.toLowerCase().replace(/[^a-z0-9]/g, '');
   return Object.hasOwn(SIMPLE_NAMES, name) ? SIMPLE_NAMES[name] : name;
 }
