@@ -1,4 +1,5 @@
 /** All that a query can ask of the world. Inputs and outputs are JSON values and byte arrays. */
+import type { IndexCalls } from './indexes.ts';
 import type { Permission } from './permission.ts';
 import type { RequestParameters } from './served-request.ts';
 import type { FileCopy } from './updates.ts';
@@ -71,7 +72,7 @@ export interface RequestCalls {
   requestParameters(input: null): RequestParameters;
 }
 
-type Calls = FileCalls & ModuleCalls & RequestCalls;
+type Calls = FileCalls & IndexCalls & ModuleCalls & RequestCalls;
 export type CallName = keyof Calls;
 export type CallInput<Name extends CallName> = Parameters<Calls[Name]>[0];
 export type CallOutput<Name extends CallName> = ReturnType<Calls[Name]>;

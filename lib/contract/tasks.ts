@@ -1,6 +1,7 @@
 /** The work that an engine can be given, and what it gives back. */
 import type { Evaluation } from './evaluation.ts';
 import type { ListedFile } from './host-calls.ts';
+import type { IndexingStep } from './indexes.ts';
 import type { ResourceCall, ResponseHead } from './restxq.ts';
 import type { RequestState } from './served-request.ts';
 import type { Update, Version } from './updates.ts';
@@ -79,7 +80,11 @@ export interface ValidateTask extends Pick<EvaluateTask, 'document'> {
   phase?: string;
 }
 
+/** A step in the upkeep of an index. Its answer is an `IndexingOutcome` as JSON. */
+export type IndexingTask = { kind: 'indexing'; evaluation: Evaluation } & IndexingStep;
+
 export type Task =
+  | IndexingTask
   | ValidateTask
   | DiagnoseTask
   | TestsTask

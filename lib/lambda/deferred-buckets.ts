@@ -9,6 +9,7 @@ export function deferredBuckets(): Buckets & { load(): Promise<Buckets> } {
   const store = (name: 'files' | 'internal'): FileStore => ({
     stat: async (...args) => (await load())[name].stat(...args),
     read: async (...args) => (await load())[name].read(...args),
+    readRange: async (...args) => (await load())[name].readRange(...args),
     write: async (...args) => (await load())[name].write(...args),
     delete: async (...args) => (await load())[name].delete(...args),
     list: async (...args) => (await load())[name].list(...args),

@@ -1,10 +1,12 @@
 import type { Diagnosed } from '../contract/findings.ts';
+import type { IndexingOutcome } from '../contract/indexes.ts';
 import type { JsonItem } from '../contract/items.ts';
 import type { ModuleResources } from '../contract/restxq.ts';
 import type {
   CheckTask,
   DiagnoseTask,
   EvaluateTask,
+  IndexingTask,
   ParseTask,
   ResourcesTask,
   RowsTask,
@@ -69,6 +71,8 @@ export interface Engine {
   tests?(task: TestsTask): TestPlan;
   /** Only the native engine validates. */
   validate?(task: ValidateTask): ValidationResult;
+  /** Only the native engine keeps indexes. */
+  indexing?(task: IndexingTask): IndexingOutcome<IndexingTask['step']>;
   /** Only the native engine serves RESTXQ. */
   resources?(task: ResourcesTask): ModuleResources[];
 }

@@ -49,6 +49,8 @@ export function perform(
     }
     case 'diagnose':
       return jsonResult(engine.diagnose?.(task) ?? {});
+    case 'indexing':
+      return jsonResult(engine.indexing?.(task) ?? {});
     case 'check':
       engine.check(task);
       return NOTHING;

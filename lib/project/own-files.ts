@@ -1,5 +1,5 @@
 import type { ProjectSource } from '../contract/projects.ts';
-import { type FileStore, fileTooLarge, type StoredFile } from '../storage/file-store.ts';
+import { type FileStore, fileTooLarge, rangeOf, type StoredFile } from '../storage/file-store.ts';
 import { sha256 } from '../storage/sha256.ts';
 
 const refuseChange = (): Promise<never> => Promise.reject(new Error('A check changes no file.'));
@@ -22,6 +22,10 @@ export function ownFiles(files: ProjectSource['files']): FileStore {
       const file = byPath.get(path);
       if (file && file.size > maxBytes) throw fileTooLarge(path, file.size, maxBytes);
       return file;
+    },
+    async readRange(path, range) {
+      const file = byPath.get(path);
+      return file && rangeOf(file, range);
     },
     list: async (prefix) => ({ files: stored.filter(({ path }) => path.startsWith(prefix)) }),
     write: refuseChange,

@@ -41,6 +41,14 @@ export interface WriteOptions extends WriteCondition {
   writeId?: string;
 }
 
+export interface ByteRange {
+  start: number;
+  /** At least 1. */
+  length: number;
+  /** If the file has another ETag, the status is 412. */
+  ifMatch?: string;
+}
+
 export interface FilePage {
   files: FileInfo[];
   /** What lies among these files but cannot be one. Absent if there is nothing. */
@@ -76,6 +84,8 @@ export interface FileStore {
   stat(path: string, versionId?: string): Promise<FileInfo | undefined>;
   /** A file of more than `maxBytes` is refused with status 413 before it is loaded. */
   read(path: string, maxBytes?: number, versionId?: string): Promise<StoredFile | undefined>;
+  /** Fewer bytes where the file ends before the range does. */
+  readRange(path: string, range: ByteRange): Promise<Uint8Array | undefined>;
   write(
     path: string,
     content: Content,
@@ -112,6 +122,12 @@ export function holds(condition: WriteCondition, etag: string | undefined): bool
 export function preconditionFailed(path: string, condition: WriteCondition): Problem {
   const reason = condition.ifMatch === undefined ? 'exists already' : 'has changed or is missing';
   return new Problem({ status: 412, code: 'xqless:precondition', detail: `${path} ${reason}.` });
+}
+
+/** `readRange` of a file that is in memory. */
+export function rangeOf(file: StoredFile, range: ByteRange): Uint8Array {
+  if (!holds(range, file.etag)) throw preconditionFailed(file.path, range);
+  return file.bytes.subarray(range.start, range.start + range.length);
 }
 
 export function checkReadableAtOnce({ path, size }: FileInfo): void {

@@ -8,6 +8,7 @@ import { whileLocked } from './disk/folder-lock.ts';
 import { FolderStaging } from './disk/folder-staging.ts';
 import { nextDraftName, sweep } from './disk/scratch.ts';
 import {
+  type ByteRange,
   checkReadableAtOnce,
   type Content,
   type FileInfo,
@@ -63,6 +64,10 @@ export class FolderStore implements FileStore {
     });
   }
 
+  readRange(path: string, range: ByteRange): Promise<Uint8Array | undefined> {
+    return guarded(path, () => this.readRangeNow(path, range));
+  }
+
   write(
     path: string,
     content: Content,
@@ -114,6 +119,24 @@ export class FolderStore implements FileStore {
     if (!info) return undefined;
     checkSize(info, maxBytes);
     return { ...info, bytes: fs.readFileSync(this.#disk.root + path) };
+  }
+
+  /** `readRange`, for callers that cannot wait. */
+  readRangeNow(path: string, range: ByteRange): Uint8Array | undefined {
+    const descriptor = this.info(path) && openIfPresent(this.#disk.root + path);
+    if (descriptor === undefined) return undefined;
+    try {
+      const statNow = (): FileInfo => describe(path, fs.fstatSync(descriptor, { bigint: true }));
+      const bytes = Buffer.allocUnsafe(
+        Math.max(0, Math.min(range.length, statNow().size - range.start)),
+      );
+      const length = fs.readSync(descriptor, bytes, 0, bytes.length, range.start);
+      // Afterwards, because another program may be writing into the file.
+      if (!holds(range, statNow().etag)) throw preconditionFailed(path, range);
+      return bytes.subarray(0, length);
+    } finally {
+      fs.closeSync(descriptor);
+    }
   }
 
   /** `stat`, for callers that cannot wait. */

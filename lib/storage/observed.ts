@@ -18,6 +18,7 @@ export function observed(files: FileStore, observer: Observer): FileStore {
   return {
     stat: (path) => files.stat(path),
     read: (path, maxBytes) => files.read(path, maxBytes),
+    readRange: (path, range) => files.readRange(path, range),
     list: (prefix, cursor, sample) => files.list(prefix, cursor, sample),
     async write(path, bytes, options) {
       const written = await files.write(path, bytes, options);

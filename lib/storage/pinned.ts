@@ -16,6 +16,7 @@ export function pinned(files: FileStore, file: InputFile | undefined): FileStore
   return {
     stat: (path) => find(path, (versionId) => files.stat(path, versionId)),
     read: (path, maxBytes) => find(path, (versionId) => files.read(path, maxBytes, versionId)),
+    readRange: (...call) => files.readRange(...call),
     write: (...call) => files.write(...call),
     delete: (...call) => files.delete(...call),
     list: (...call) => files.list(...call),

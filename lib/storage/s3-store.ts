@@ -13,6 +13,7 @@ import {
 } from '@aws-sdk/client-s3';
 import type {
   CopyObjectRequest,
+  GetObjectRequest,
   ListObjectsV2Output,
   S3ClientConfig,
   S3ServiceException,
@@ -21,6 +22,7 @@ import { cursorAfter } from '../contract/cursor.ts';
 import { checkPath, pathFault } from '../contract/paths.ts';
 import { Problem, tooLarge, unavailable } from '../contract/problem.ts';
 import {
+  type ByteRange,
   type Content,
   type FileInfo,
   type FilePage,
@@ -77,28 +79,22 @@ export class S3Store implements FileStore {
     }
   }
 
-  async read(
-    path: string,
-    maxBytes = Infinity,
-    versionId?: string,
-  ): Promise<StoredFile | undefined> {
-    for (let attempt = 1; ; attempt++) {
-      let answered = false;
-      try {
-        const object = await this.client.send(
-          new GetObjectCommand({ ...this.#object(path), VersionId: versionId }),
-        );
-        answered = true;
-        const info = describe(path, object.ContentLength, object);
-        const body = object.Body as Readable;
-        if (info.size <= maxBytes) return { ...info, bytes: await collect(body, info.size) };
-        body.destroy();
-        throw fileTooLarge(path, info.size, maxBytes);
-      } catch (error) {
-        if (isMissingKey(error)) return undefined;
-        const cutShort = answered && !(error instanceof Problem);
-        if (!cutShort || attempt === ATTEMPTS) throw failure(`read ${path}`, error);
-      }
+  read(path: string, maxBytes = Infinity, versionId?: string): Promise<StoredFile | undefined> {
+    return this.#get(path, { VersionId: versionId }, maxBytes);
+  }
+
+  async readRange(path: string, range: ByteRange): Promise<Uint8Array | undefined> {
+    const { start, length, ifMatch } = range;
+    const request = {
+      Range: `bytes=${start}-${start + length - 1}`,
+      IfMatch: ifMatch && `"${ifMatch}"`,
+    };
+    try {
+      return (await this.#get(path, request))?.bytes;
+    } catch (error) {
+      const status = statusOf((error as Error).cause ?? error);
+      if (status === 416) return new Uint8Array();
+      throw status === 412 ? preconditionFailed(path, range) : error;
     }
   }
 
@@ -144,6 +140,31 @@ export class S3Store implements FileStore {
       return IsTruncated && last ? { ...page, cursor: cursorAfter(last.path) } : page;
     } catch (error) {
       throw failure('list files', error);
+    }
+  }
+
+  async #get(
+    path: string,
+    request: Pick<GetObjectRequest, 'VersionId' | 'Range' | 'IfMatch'>,
+    maxBytes = Infinity,
+  ): Promise<StoredFile | undefined> {
+    for (let attempt = 1; ; attempt++) {
+      let answered = false;
+      try {
+        const object = await this.client.send(
+          new GetObjectCommand({ ...this.#object(path), ...request }),
+        );
+        answered = true;
+        const info = describe(path, object.ContentLength, object);
+        const body = object.Body as Readable;
+        if (info.size <= maxBytes) return { ...info, bytes: await collect(body, info.size) };
+        body.destroy();
+        throw fileTooLarge(path, info.size, maxBytes);
+      } catch (error) {
+        if (isMissingKey(error)) return undefined;
+        const cutShort = answered && !(error instanceof Problem);
+        if (!cutShort || attempt === ATTEMPTS) throw failure(`read ${path}`, error);
+      }
     }
   }
 

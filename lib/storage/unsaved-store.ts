@@ -4,6 +4,7 @@ import type { CallInput, FolderListing, ListedFolder } from '../contract/host-ca
 import { parentOf } from '../contract/paths.ts';
 import type { FolderChanges } from '../contract/updates.ts';
 import {
+  type ByteRange,
   type Content,
   type FileInfo,
   type FilePage,
@@ -14,6 +15,7 @@ import {
   listedFile,
   pathOfCursor,
   preconditionFailed,
+  rangeOf,
   type StoredFile,
   type WriteCondition,
 } from './file-store.ts';
@@ -53,6 +55,12 @@ export class UnsavedStore implements FileStore {
     if (own === undefined) return this.#saved?.read(path, maxBytes);
     if (own && own.size > maxBytes) throw fileTooLarge(path, own.size, maxBytes);
     return own ?? undefined;
+  }
+
+  async readRange(path: string, range: ByteRange): Promise<Uint8Array | undefined> {
+    const own = this.#files.get(path);
+    if (own === undefined) return this.#saved?.readRange(path, range);
+    return own ? rangeOf(own, range) : undefined;
   }
 
   async write(

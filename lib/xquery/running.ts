@@ -24,3 +24,11 @@ export {
   type Linked,
   type Unit,
 } from './runtime/instance.ts';
+export {
+  ALWAYS,
+  type Condition,
+  type Holder,
+  type Relevance,
+  StoredDocuments,
+  type WordProbe,
+} from './context/conditions.ts';

@@ -48,6 +48,18 @@ describe.each([
   });
   afterAll(() => opened.close());
 
+  test('reads a range of one version', async () => {
+    const { etag } = await store.write('range.txt', bytes('0123456789'));
+    const read = async (range) =>
+      Buffer.from((await store.readRange('range.txt', range))!).toString();
+    expect(await read({ start: 2, length: 3, ifMatch: etag })).toBe('234');
+    expect(await read({ start: 8, length: 5 })).toBe('89');
+    expect(await read({ start: 10, length: 5 })).toBe('');
+    expect(await store.readRange('no-range.txt', { start: 0, length: 1 })).toBeUndefined();
+    await store.write('range.txt', bytes('another version'));
+    await expect(read({ start: 2, length: 3, ifMatch: etag })).rejects.toMatchObject(status(412));
+  });
+
   test('keeps bytes unchanged, and gives each version an ETag', async () => {
     const content = Uint8Array.from({ length: 300_000 }, (_, index) => index % 256);
     const first = await store.write('a/b.bin', content);

@@ -4,6 +4,7 @@ import {
   holds,
   pathOfCursor,
   preconditionFailed,
+  rangeOf,
 } from '../../lib/storage/file-store.ts';
 
 /** Files for tests on a virtual clock. */
@@ -18,6 +19,11 @@ export class MemoryFiles implements FileStore {
 
   async read(path) {
     return this.stored.get(path);
+  }
+
+  async readRange(path, range) {
+    const file = this.stored.get(path);
+    return file && rangeOf(file, range);
   }
 
   async write(path, bytes, options = {}) {

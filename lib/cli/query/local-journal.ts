@@ -95,6 +95,7 @@ export function journalOf(tree: DiskTree): FileStore {
     },
     stat: async (path) => (await opened()).stat(path),
     read: async (path, maxBytes) => (await opened()).read(path, maxBytes),
+    readRange: async (path, range) => (await opened()).readRange(path, range),
     write: async (path, content, options) => (await opened()).write(path, content, options),
     delete: async (path, condition) => (await opened()).delete(path, condition),
     list: async (prefix, cursor) => (await opened()).list(prefix, cursor),

@@ -9,6 +9,7 @@ import { declaredNamespace } from '../../xquery/syntax.ts';
 import type { Tree, XNode } from '../../xquery/trees.ts';
 import { keyOfParsing, type Parsing } from '../reading/options.ts';
 import { Shapes } from '../reading/shapes.ts';
+import { StoredIndexes } from './stored-indexes.ts';
 import { ArchiveView } from './archive-view.ts';
 import type { Documents } from './documents.ts';
 import { DtdFiles } from './dtd-files.ts';
@@ -42,6 +43,7 @@ interface Reading {
 export class FileView {
   readonly dtdFiles: DtdFiles;
   readonly shapes: Shapes;
+  readonly indexes: StoredIndexes;
   readonly archives: ArchiveView;
   /** By the key of their parsing. */
   readonly #readings = new Map<string, Reading>();
@@ -61,6 +63,7 @@ export class FileView {
     this.#limits = limits;
     this.#caches = caches;
     this.dtdFiles = new DtdFiles(caches.dtdFiles);
+    this.indexes = new StoredIndexes();
     this.shapes = new Shapes(caches.documents);
     this.archives = new ArchiveView(this, caches.documents, limits);
   }

@@ -4,6 +4,7 @@ import type { CallContext, CallHandler, HostHalf } from '../../modules/shared/ho
 import { collect } from '../../modules/shared/tickets.ts';
 import type { HostCall } from '../protocol/messages.ts';
 import { fileCalls } from './file-calls.ts';
+import { indexCalls } from './index-calls.ts';
 
 const requestParameters: CallHandler<null, CallOutput<'requestParameters'>> = {
   needs: () => ['read', 'Using the request'],
@@ -12,6 +13,7 @@ const requestParameters: CallHandler<null, CallOutput<'requestParameters'>> = {
 
 const OWN_CALLS: Record<Exclude<CallName, 'callModule'>, HostHalf['calls'][string]> = {
   ...fileCalls,
+  ...indexCalls,
   collect,
   requestParameters,
 };

@@ -24,6 +24,7 @@ export function takingTurns(stores: Stores, log: Log): FileStore {
   return {
     stat: (path) => files.stat(path),
     read: (path, maxBytes) => files.read(path, maxBytes),
+    readRange: (path, range) => files.readRange(path, range),
     list: (prefix, cursor, sample) => files.list(prefix, cursor, sample),
     write: (path, bytes, options) => inTurn(path, options, () => files.write(path, bytes, options)),
     async delete(path, condition) {

@@ -1,6 +1,8 @@
 import type { XNode } from '../values/node.ts';
 import type { Item } from '../values/sequence.ts';
+import type { Tree } from '../values/tree.ts';
 import type { DocumentLimits } from '../xml/limits.ts';
+import type { Relevance, WordProbe } from './conditions.ts';
 
 export interface ModuleSource {
   /** Its absolute URI, which is also its base URI. */
@@ -49,6 +51,8 @@ export interface Host extends Partial<ModuleResolver> {
   resource(uri: string): TextResource | undefined;
   /** Without a URI, the default collection. */
   collection(uri: string | undefined, options?: ReadOptions): readonly Item[] | undefined;
+  /** Undefined unless the tree is a stored document that an index of words covers. */
+  relevance?(document: Tree, words: readonly WordProbe[]): Relevance | undefined;
   uriCollection(uri: string | undefined): readonly string[] | undefined;
   /** A file that the DOCTYPE of a parsed string names. Unless it `isDemanded`, a refusal is no error. */
   externalFile?(uri: string, isDemanded: boolean): Uint8Array | undefined;

@@ -37,6 +37,7 @@ export function remoteHost(
     modules: remote('modules'),
     parseDocument: remote('parseDocument'),
     places: remote('places'),
+    relevance: remote('relevance'),
     request: remote('request'),
     requestAttribute: remote('requestAttribute'),
     requestNames: remote('requestNames'),
