@@ -3,6 +3,7 @@ import { appRoutes } from './routes/app.ts';
 import { applyRoutes } from './routes/apply.ts';
 import { consoleRoutes } from './routes/console.ts';
 import { fileRoutes } from './routes/files.ts';
+import { indexRoutes } from './routes/indexes.ts';
 import { jobRoutes } from './routes/jobs.ts';
 import { parseRoutes } from './routes/parse.ts';
 import { queryRoutes } from './routes/queries.ts';
@@ -37,6 +38,7 @@ export const allRoutes = [
   ...jobRoutes,
   ...serviceRoutes,
   ...triggerRoutes,
+  ...indexRoutes,
   ...applyRoutes,
   ...tokenRoutes,
   ...appRoutes,

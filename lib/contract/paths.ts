@@ -21,6 +21,11 @@ export function pathFault(path: string): string | undefined {
   return undefined;
 }
 
+/** A database is a top-level folder. */
+export function databaseNameFault(name: string): string | undefined {
+  return name.includes('/') ? 'it has the character /' : pathFault(name);
+}
+
 export function checkPath(path: string): string {
   const fault = pathFault(path);
   if (fault) throw badRequest(`${JSON.stringify(path.slice(0, 200))} is not a path: ${fault}.`);

@@ -31,6 +31,8 @@ const ROUTES = {
     'PATCH /v1/jobs/{id}',
     'POST /v1/jobs/{id}/run',
     'DELETE /v1/jobs/{id}',
+    'GET /v1/indexes',
+    'GET /v1/indexes/{database}',
   ],
   write: [
     'POST /v1/eval-update',
@@ -41,6 +43,7 @@ const ROUTES = {
     'DELETE /v1/files/{path+}',
     'POST /v1/uploads',
   ],
+  create: ['PUT /v1/indexes/{database}', 'DELETE /v1/indexes/{database}'],
   admin: [
     'GET /v1/services',
     'PUT /v1/services',

@@ -1,5 +1,5 @@
 import type { ListedFile } from '../../contract/host-calls.ts';
-import { pathFault, pathOfUri } from '../../contract/paths.ts';
+import { databaseNameFault, pathFault, pathOfUri } from '../../contract/paths.ts';
 import type { ModuleHost } from '../../processor/module-host.ts';
 import { moduleError } from '../../processor/namespaces.ts';
 import { xqError } from '../../xquery/errors.ts';
@@ -12,7 +12,7 @@ export function markerOf(database: string): string {
 }
 
 export function checkName(database: string): string {
-  const fault = database.includes('/') ? 'it has the character /' : pathFault(database);
+  const fault = databaseNameFault(database);
   if (fault)
     throw moduleError('db', 'name', `${quote(database)} cannot name a database: ${fault}.`);
   return database;
