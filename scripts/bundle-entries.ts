@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { packagesOnFirstUse } from './bundle-on-first-use.ts';
+import { packagesOnFirstUse, STEMMERS } from './bundle-on-first-use.ts';
 import { NODE_BUNDLE } from './bundle-options.ts';
 import { partsOnFirstUse } from './bundle-parts.ts';
 
@@ -19,7 +19,7 @@ export async function bundleEntries(folder: string): Promise<void> {
       cdk: 'infra/index.ts',
     },
     packages: 'external',
-    plugins: [parts.plugin, packagesOnFirstUse(['parse5', 'seek-bzip'])],
+    plugins: [parts.plugin, packagesOnFirstUse(['parse5', 'seek-bzip', ...STEMMERS])],
     minifyWhitespace: false,
     banner: {},
     outdir: folder,

@@ -1,5 +1,14 @@
+import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import { join } from 'node:path';
 import type { Plugin } from 'esbuild';
+import { ROOT } from './bundle-options.ts';
+
+/** Each language's stemmer is a module of its own. */
+export const STEMMERS: readonly string[] =
+  readFileSync(join(ROOT, 'lib/xquery/words/stemmers.ts'), 'utf8').match(
+    /@orama\/stemmers\/\w+/g,
+  ) ?? [];
 
 /** A stand-in serves only imports by name. These packages may also call or re-export a module. */
 const IMPORTS_FREELY = /node_modules[\\/](?!@aws-lambda-powertools[\\/]logger)/;

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { build, transform } from 'esbuild';
 import type { BuildOptions, OutputFile, Plugin } from 'esbuild';
 import { LIBXML_FILE, libxmlFromPackage } from '../lib/processor/libxml-binary.ts';
-import { onFirstUse } from './bundle-on-first-use.ts';
+import { onFirstUse, STEMMERS } from './bundle-on-first-use.ts';
 import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
 import { partsOnFirstUse } from './bundle-parts.ts';
 
@@ -46,6 +46,11 @@ function libxmlFiles(): CodeFile[] {
   ];
 }
 
+function stemmersNotice(): CodeFile {
+  const contents = fs.readFileSync(join(ROOT, 'node_modules', '@orama', 'stemmers', 'LICENSE.md'));
+  return { path: 'stemmers.LICENSE.txt', contents };
+}
+
 /** Packages that few queries need, each in a file of its own. */
 const PACKAGES = {
   '@xmldom/xmldom': 'xmldom.cjs',
@@ -53,6 +58,7 @@ const PACKAGES = {
   'iconv-lite': 'iconv-lite.cjs',
   parse5: 'parse5.cjs',
   'seek-bzip': 'seek-bzip.cjs',
+  ...Object.fromEntries(STEMMERS.map((name) => [name, `stemmer-${basename(name)}.cjs`])),
   // The adapter loads this one itself, once for each set of imported modules.
   fontoxpath: 'fontoxpath.cjs',
 };
@@ -141,6 +147,7 @@ async function buildSandbox(): Promise<CodeFile[]> {
     ...builds.flatMap(({ outputFiles }) => outputFiles),
     ...encodingTables(),
     ...libxmlFiles(),
+    stemmersNotice(),
   ];
 }
 
