@@ -150,7 +150,14 @@ function corsFor({
       'if-none-match',
       ...(adminToken ? [] : SIGNING_HEADERS),
     ],
-    exposeHeaders: ['etag', 'location', 'retry-after', 'xqless-trace', 'xqless-warnings'],
+    exposeHeaders: [
+      'etag',
+      'location',
+      'retry-after',
+      'xqless-stats',
+      'xqless-trace',
+      'xqless-warnings',
+    ],
     maxAge: Duration.hours(1),
   };
 }

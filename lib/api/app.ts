@@ -2,6 +2,7 @@ import type { Log } from '../contract/log.ts';
 import { type Caller, demand } from '../contract/permission.ts';
 import { Problem, type ProblemDetails } from '../contract/problem.ts';
 import { MEGABYTE, type Settings } from '../contract/settings.ts';
+import { statsHeaders } from '../contract/stats.ts';
 import { traceHeaders } from '../contract/trace.ts';
 import { warningHeaders } from '../contract/warnings.ts';
 import type { Transfers } from '../storage/transfers.ts';
@@ -63,7 +64,8 @@ export function createApp<Services>(options: AppOptions<Services>): App {
     }
     const bytes = typeof body === 'string' ? Buffer.from(body) : body;
     const location = await transfers.answerUrl(bytes, mediaType, request.url.origin);
-    return { status: 303, headers: { location }, warnings: result.warnings, trace: result.trace };
+    const { warnings, trace, stats } = result;
+    return { status: 303, headers: { location }, warnings, trace, stats };
   }
 
   return async (request) => {
@@ -84,12 +86,13 @@ export function problemReply(details: ProblemDetails): Reply {
 }
 
 function toReply(answer: Answer): Reply {
-  const { status = 200, body, mediaType, headers, cookies, warnings, trace } = answer;
+  const { status = 200, body, mediaType, headers, cookies, warnings, trace, stats } = answer;
   const all: Record<string, string> = {
     ...INERT_HEADERS,
     ...headers,
     ...warningHeaders(warnings),
     ...traceHeaders(trace),
+    ...statsHeaders(stats),
   };
   if (mediaType) all['content-type'] = mediaType;
   return { status, headers: all, cookies, body };

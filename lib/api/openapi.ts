@@ -16,6 +16,10 @@ const REMARK_HEADERS = {
       'The end of what fn:trace wrote, as a JSON array, where the body has no room for it',
     schema: { type: 'string' },
   },
+  'Xqless-Stats': {
+    description: 'What a query took, as the JSON of "stats", where the body has no room for it',
+    schema: { type: 'string' },
+  },
 } as const;
 
 /** Made from the schemas that validate the requests, so the two cannot drift apart. */

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { z } from 'zod';
 import type { Permission } from '../contract/permission.ts';
 import type { ProblemDetails } from '../contract/problem.ts';
+import type { QueryStats } from '../contract/stats.ts';
 import type { Warning } from '../contract/warnings.ts';
 import type { ApiRequest } from './request.ts';
 
@@ -14,9 +15,10 @@ export interface Answer {
   headers?: Record<string, string>;
   /** The values of `Set-Cookie`, the one header that cannot be joined. */
   cookies?: string[];
-  /** Both go into headers, since the body may have no room for them. */
+  /** These go into headers, since the body may have no room for them. */
   warnings?: Warning[];
   trace?: string[];
+  stats?: QueryStats;
   /** Sent as it is, even past the limit for an answer. */
   anySize?: boolean;
 }

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { addFileCommands } from './commands/files.ts';
+import { addIndexCommands } from './commands/indexes.ts';
 import { addJobCommands } from './commands/jobs.ts';
 import { addProjectCommands } from './commands/projects.ts';
 import { addQueryCommands } from './commands/queries.ts';
@@ -43,6 +44,7 @@ export function createProgram(): Command {
   addServerCommands(program);
   addProjectCommands(program);
   addFileCommands(program);
+  addIndexCommands(program);
   addJobCommands(program);
   addTriggerCommands(program);
   addTokenCommands(program);

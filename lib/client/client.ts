@@ -7,10 +7,12 @@ import {
   encodeProject,
   type ProjectSource,
 } from '../contract/projects.ts';
+import type { QueryStats } from '../contract/stats.ts';
 import type { TestReport } from '../contract/unit-tests.ts';
 import type { ValidationResult } from '../contract/validation.ts';
 import type { Warning } from '../contract/warnings.ts';
 import { Files, toBody } from './files.ts';
+import { Indexes } from './indexes.ts';
 import { encodeInputs, type Input, type Inputs, type XmlNode } from './inputs.ts';
 import { Jobs } from './jobs.ts';
 import type { Serialized } from './serialized.ts';
@@ -56,7 +58,7 @@ export type Output = Record<string, string | number | boolean>;
 
 export interface QueryResult {
   items: JsonItem[];
-  stats: { engine: EngineName; milliseconds: number };
+  stats: QueryStats;
   /** The paths that the query has changed, by updates or with `file:`. */
   updated?: string[];
   /** What `fn:trace` wrote, if anything. */
@@ -120,6 +122,7 @@ function post(route: string, fields: object, request: QueryRequest): Call {
 /** The HTTP API. Every failure rejects with an `XqlessError`. */
 export class XqlessClient {
   readonly files: Files;
+  readonly indexes: Indexes;
   readonly jobs: Jobs;
   readonly services: Services;
   readonly triggers: Triggers;
@@ -129,6 +132,7 @@ export class XqlessClient {
   constructor(options: ClientOptions) {
     this.#transport = new Transport(options);
     this.files = new Files(this.#transport);
+    this.indexes = new Indexes(this.#transport);
     this.jobs = new Jobs(this.#transport);
     this.services = new Services(this.#transport);
     this.triggers = new Triggers(this.#transport);

@@ -1,5 +1,7 @@
-/** Figures and jobs as the console and the command line show them to people. */
+/** Figures, jobs and indexes as the console and the command line show them to people. */
+import type { IndexInfo } from '../contract/indexes.ts';
 import type { JobInfo } from '../contract/jobs.ts';
+import type { IndexUse, StorageUse } from '../contract/stats.ts';
 import type { TestReport } from '../contract/unit-tests.ts';
 
 const SIZE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
@@ -40,4 +42,25 @@ export function formatSource({ uri, query = '' }: JobInfo): string {
 
 export function describeTotals({ passed, failed, error, skipped }: TestReport): string {
   return `${passed} passed, ${failed} failed, ${formatCount(error, 'error')}, ${skipped} skipped.`;
+}
+
+export function describeIndex({
+  state,
+  documents,
+  bytes,
+  pending,
+  malformedCount,
+}: IndexInfo): string {
+  const parts = [state, formatCount(documents, 'document'), formatSize(bytes)];
+  if (pending > 0) parts.push(formatCount(pending, 'pending file'));
+  if (malformedCount > 0) parts.push(formatCount(malformedCount, 'malformed file'));
+  return parts.join(', ');
+}
+
+export function describeStorageUse({ requests, bytes }: StorageUse): string {
+  return `${formatCount(requests, 'storage request')}, ${formatSize(bytes)}`;
+}
+
+export function describeIndexUse({ database, documents, candidates }: IndexUse): string {
+  return `index of ${database}: ${candidates.toLocaleString('en')} of ${formatCount(documents, 'document')}`;
 }

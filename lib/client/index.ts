@@ -5,6 +5,12 @@ export { file, json } from './inputs.ts';
 export { toValue } from './values.ts';
 
 export type { EngineName, QuerySource } from '../contract/evaluation.ts';
+export type {
+  FullTextOptions,
+  IndexInfo,
+  IndexOptions,
+  IndexRequest,
+} from '../contract/indexes.ts';
 export type { FileEventKind, InputKind } from '../contract/input-file.ts';
 export type { ArrayItem, JsonItem, MapItem, SimpleItem } from '../contract/items.ts';
 export type {
@@ -20,6 +26,7 @@ export type {
 } from '../contract/jobs.ts';
 export type { Caller, Permission } from '../contract/permission.ts';
 export type { StackFrame } from '../contract/stack.ts';
+export type { IndexUse, QueryStats, StorageUse } from '../contract/stats.ts';
 export type {
   ApplyOptions,
   ApplyResult,
@@ -41,6 +48,7 @@ export type {
   ValidateRequest,
 } from './client.ts';
 export type { FileContent, FileEntry, UploadOptions, WriteOptions } from './files.ts';
+export type { IndexWait } from './indexes.ts';
 export type { Input, Inputs, XmlNode } from './inputs.ts';
 export type { JobRequest, JobUpdate, RunRequest } from './jobs.ts';
 export type { Serialized } from './serialized.ts';

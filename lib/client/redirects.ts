@@ -1,3 +1,4 @@
+import { STATS_HEADER } from '../contract/stats.ts';
 import { TRACE_HEADER } from '../contract/trace.ts';
 import { WARNINGS_HEADER } from '../contract/warnings.ts';
 import { XqlessError } from './error.ts';
@@ -7,7 +8,7 @@ export type Fetch = (url: URL, init: RequestInit) => Promise<Response>;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const MOST_REDIRECTS = 20;
 const CREDENTIAL_HEADERS = ['authorization', 'cookie'];
-const KEPT_HEADERS = [TRACE_HEADER, WARNINGS_HEADER];
+const KEPT_HEADERS = [STATS_HEADER, TRACE_HEADER, WARNINGS_HEADER];
 
 /** The request that `fetch` would make after a redirect with this status. */
 function redirected(init: RequestInit, status: number, changesOrigin: boolean): RequestInit {

@@ -1,3 +1,4 @@
+import { type QueryStats, STATS_HEADER } from '../contract/stats.ts';
 import { TRACE_HEADER } from '../contract/trace.ts';
 import { type Warning, WARNINGS_HEADER } from '../contract/warnings.ts';
 
@@ -8,6 +9,8 @@ export interface Serialized {
   warnings?: Warning[];
   /** The end of what `fn:trace` wrote, if anything. */
   trace?: string[];
+  /** Of a query. */
+  stats?: QueryStats;
   text(): string;
 }
 
@@ -22,9 +25,11 @@ export async function readSerialized(response: Response): Promise<Serialized> {
   const answer = toSerialized(new Uint8Array(await response.arrayBuffer()), mediaType);
   const warnings = response.headers.get(WARNINGS_HEADER);
   const trace = response.headers.get(TRACE_HEADER);
+  const stats = response.headers.get(STATS_HEADER);
   return {
     ...answer,
     ...(warnings && { warnings: JSON.parse(warnings) as Warning[] }),
     ...(trace && { trace: JSON.parse(trace) as string[] }),
+    ...(stats && { stats: JSON.parse(stats) as QueryStats }),
   };
 }

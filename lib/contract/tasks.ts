@@ -4,6 +4,7 @@ import type { ListedFile } from './host-calls.ts';
 import type { IndexingStep } from './indexes.ts';
 import type { ResourceCall, ResponseHead } from './restxq.ts';
 import type { RequestState } from './served-request.ts';
+import type { QueryStats } from './stats.ts';
 import type { Update, Version } from './updates.ts';
 import type { Warning } from './warnings.ts';
 
@@ -109,6 +110,8 @@ export interface TaskResult {
   trace?: string[];
   /** What was left out or ignored. A body in our own JSON has them too. */
   warnings?: Warning[];
+  /** Of a serialized result. A body in our own JSON has them itself. */
+  stats?: QueryStats;
   /** Of a RESTXQ function's answer. */
   head?: ResponseHead;
 }

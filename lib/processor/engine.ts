@@ -2,6 +2,7 @@ import type { Diagnosed } from '../contract/findings.ts';
 import type { IndexingOutcome } from '../contract/indexes.ts';
 import type { JsonItem } from '../contract/items.ts';
 import type { ModuleResources } from '../contract/restxq.ts';
+import type { QueryStats } from '../contract/stats.ts';
 import type {
   CheckTask,
   DiagnoseTask,
@@ -48,9 +49,11 @@ export interface ParsedQuery {
 }
 
 /** Items, or the serialized result if the evaluation has `output`. */
-export type Evaluated =
+export type Evaluated = (
   | ({ items: JsonItem[] } & Pick<TaskResult, 'update' | 'trace' | 'warnings'>)
-  | TaskResult;
+  | TaskResult
+) &
+  Pick<QueryStats, 'indexes'>;
 
 /** The string values of a cell's items. */
 export type Cell = string[];

@@ -1,6 +1,7 @@
 import type { EngineName } from '../contract/evaluation.ts';
 import type { CallHost } from '../contract/host-calls.ts';
 import type { Limits } from '../contract/settings.ts';
+import type { StorageUse } from '../contract/stats.ts';
 import type { Task, TaskResult } from '../contract/tasks.ts';
 import type { Engine } from './engine.ts';
 import { checkXml } from './files/check-xml.ts';
@@ -15,17 +16,19 @@ export function perform(
   engine: Engine,
   limits: Limits,
   host: CallHost,
+  storageUsed: () => StorageUse,
 ): TaskResult {
   switch (task.kind) {
     case 'evaluate': {
       const started = performance.now();
-      const result = engine.evaluate(task);
-      if ('body' in result) return result;
+      const { indexes, ...result } = engine.evaluate(task);
       const milliseconds = Math.round((performance.now() - started) * 1000) / 1000;
+      const stats = { engine: name, milliseconds, storage: storageUsed(), indexes };
+      if ('body' in result) return { ...result, stats };
       const { update, ...answer } = result;
       const updated = update?.changes.map(({ path }) => path);
       return {
-        ...jsonResult({ ...answer, updated, stats: { engine: name, milliseconds } }),
+        ...jsonResult({ ...answer, updated, stats }),
         update,
         warnings: answer.warnings,
       };

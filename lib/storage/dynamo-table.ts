@@ -11,6 +11,7 @@ import {
   type QueryCommandOutput,
 } from '@aws-sdk/client-dynamodb';
 import { Problem, unavailable } from '../contract/problem.ts';
+import { countRequest } from './meter.ts';
 import { indexAttributes, TABLE_ATTRIBUTES } from './table-layout.ts';
 import {
   type Expectation,
@@ -40,7 +41,7 @@ export class DynamoTable implements Table {
   }
 
   async get<Value>(key: RowKey): Promise<Row<Value> | undefined> {
-    const { Item: item } = await this.#client
+    const { Item: item } = await this.#request()
       .send(new GetItemCommand({ TableName: this.#name, Key: toKey(key), ConsistentRead: true }))
       .catch(failed);
     return item && !hasExpired(item) ? toRow(item) : undefined;
@@ -53,7 +54,7 @@ export class DynamoTable implements Table {
       Item: toItem(row, revision),
       ...putCondition(expected, revision),
     });
-    return (await conditionHeld(this.#client.send(command))) ? revision : undefined;
+    return (await conditionHeld(this.#request().send(command))) ? revision : undefined;
   }
 
   delete(key: RowKey, expected?: { revision: string }): Promise<boolean> {
@@ -65,7 +66,7 @@ export class DynamoTable implements Table {
         ExpressionAttributeValues: { ':read': { S: expected.revision } },
       }),
     });
-    return conditionHeld(this.#client.send(command));
+    return conditionHeld(this.#request().send(command));
   }
 
   async rows<Value>(partition: string, range: Range = {}): Promise<Row<Value>[]> {
@@ -97,6 +98,12 @@ export class DynamoTable implements Table {
     return count;
   }
 
+  /** The client, for one request. */
+  #request(): DynamoDBClient {
+    countRequest();
+    return this.#client;
+  }
+
   async #collect(
     query: Query,
     limit: number | undefined,
@@ -114,7 +121,7 @@ export class DynamoTable implements Table {
   async *#pages(query: Query): AsyncGenerator<QueryCommandOutput> {
     let start: Item | undefined;
     do {
-      const page = await this.#client
+      const page = await this.#request()
         .send(new QueryCommand({ ...query, TableName: this.#name, ExclusiveStartKey: start }))
         .catch(failed);
       yield page;

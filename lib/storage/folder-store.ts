@@ -22,6 +22,7 @@ import {
   type WriteCondition,
 } from './file-store.ts';
 import { FolderWalker, isMissing } from './folder-walker.ts';
+import { countBytes, countRequest } from './meter.ts';
 import type { Staging } from './staging.ts';
 
 /** Below this size, a trip through Node's thread pool costs more than the read. */
@@ -45,10 +46,12 @@ export class FolderStore implements FileStore {
   }
 
   stat(path: string): Promise<FileInfo | undefined> {
+    countRequest();
     return guarded(path, () => this.info(path));
   }
 
   read(path: string, maxBytes = Infinity): Promise<StoredFile | undefined> {
+    countRequest();
     return guarded(path, async () => {
       if (!this.info(path)) return undefined;
       const descriptor = openIfPresent(this.#disk.root + path);
@@ -57,7 +60,8 @@ export class FolderStore implements FileStore {
         const info = describe(path, fs.fstatSync(descriptor, { bigint: true }));
         checkSize(info, maxBytes);
         const small = info.size < SYNC_READ_BYTES;
-        return { ...info, bytes: small ? fs.readFileSync(descriptor) : await readFile(descriptor) };
+        const bytes = small ? fs.readFileSync(descriptor) : await readFile(descriptor);
+        return { ...info, bytes: countBytes(bytes) };
       } finally {
         fs.closeSync(descriptor);
       }
@@ -65,6 +69,7 @@ export class FolderStore implements FileStore {
   }
 
   readRange(path: string, range: ByteRange): Promise<Uint8Array | undefined> {
+    countRequest();
     return guarded(path, () => this.readRangeNow(path, range));
   }
 
@@ -73,6 +78,8 @@ export class FolderStore implements FileStore {
     content: Content,
     condition: WriteCondition = {},
   ): Promise<{ etag: string; created: boolean }> {
+    countRequest();
+    if (content instanceof Uint8Array) countBytes(content);
     return guarded(path, async () => {
       const target = this.#disk.locate(path);
       const folder = dirname(target);
@@ -92,6 +99,7 @@ export class FolderStore implements FileStore {
 
   /** Of a link, it deletes the link. */
   delete(path: string, condition: WriteCondition = {}): Promise<void> {
+    countRequest();
     return guarded(path, async () => {
       if (!this.#checked(path, condition)) return;
       const location = this.#disk.root + path;
@@ -103,6 +111,7 @@ export class FolderStore implements FileStore {
   }
 
   list(prefix: string, cursor?: string, sample?: number): Promise<FilePage> {
+    countRequest();
     return guarded(prefix, () => this.page(prefix, cursor, sample));
   }
 
@@ -133,7 +142,7 @@ export class FolderStore implements FileStore {
       const length = fs.readSync(descriptor, bytes, 0, bytes.length, range.start);
       // Afterwards, because another program may be writing into the file.
       if (!holds(range, statNow().etag)) throw preconditionFailed(path, range);
-      return bytes.subarray(0, length);
+      return countBytes(bytes.subarray(0, length));
     } finally {
       fs.closeSync(descriptor);
     }

@@ -38,6 +38,7 @@ import {
   type WriteCondition,
   type WriteOptions,
 } from './file-store.ts';
+import { countBytes, countRequest } from './meter.ts';
 
 /** For the failures that the SDK does not retry itself: a body cut short, and a write race. */
 const ATTEMPTS = 3;
@@ -71,7 +72,7 @@ export class S3Store implements FileStore {
   async stat(path: string, versionId?: string): Promise<FileInfo | undefined> {
     try {
       const object = { ...this.#object(path), VersionId: versionId };
-      const head = await this.client.send(new HeadObjectCommand(object));
+      const head = await this.#request().send(new HeadObjectCommand(object));
       return describe(path, head.ContentLength, head);
     } catch (error) {
       if (isMissingKey(error)) return undefined;
@@ -124,7 +125,7 @@ export class S3Store implements FileStore {
     if (ifNoneMatch) return;
     const object = { ...this.#object(path), IfMatch: ifMatch && `"${ifMatch}"` };
     await this.#change<object>(path, condition, {
-      send: () => this.client.send(new DeleteObjectCommand(object)),
+      send: () => this.#request().send(new DeleteObjectCommand(object)),
       ifLanded: (found) => (found ? undefined : {}),
     });
   }
@@ -151,13 +152,14 @@ export class S3Store implements FileStore {
     for (let attempt = 1; ; attempt++) {
       let answered = false;
       try {
-        const object = await this.client.send(
+        const object = await this.#request().send(
           new GetObjectCommand({ ...this.#object(path), ...request }),
         );
         answered = true;
         const info = describe(path, object.ContentLength, object);
         const body = object.Body as Readable;
-        if (info.size <= maxBytes) return { ...info, bytes: await collect(body, info.size) };
+        if (info.size <= maxBytes)
+          return { ...info, bytes: countBytes(await collect(body, info.size)) };
         body.destroy();
         throw fileTooLarge(path, info.size, maxBytes);
       } catch (error) {
@@ -170,8 +172,8 @@ export class S3Store implements FileStore {
 
   async #put(target: Target, bytes: Uint8Array): Promise<string> {
     // A bucket with Object Lock takes no write without a checksum.
-    const put = { ...target, Body: bytes, ChecksumCRC32: checksumOf(bytes) };
-    return unquote((await this.client.send(new PutObjectCommand(put))).ETag);
+    const put = { ...target, Body: countBytes(bytes), ChecksumCRC32: checksumOf(bytes) };
+    return unquote((await this.#request().send(new PutObjectCommand(put))).ETag);
   }
 
   async #copy(target: Target, { place, path, etag }: Original): Promise<string> {
@@ -185,7 +187,7 @@ export class S3Store implements FileStore {
       ChecksumAlgorithm: 'CRC32',
     });
     try {
-      return unquote((await this.client.send(command)).CopyObjectResult?.ETag);
+      return unquote((await this.#request().send(command)).CopyObjectResult?.ETag);
     } catch (error) {
       const source =
         statusOf(error) === 400 && (await new S3Store(this.client, place.name).stat(path));
@@ -202,7 +204,7 @@ export class S3Store implements FileStore {
   ): Promise<ListObjectsV2Output> {
     let token: string | undefined;
     for (;;) {
-      const page = await this.client.send(
+      const page = await this.#request().send(
         new ListObjectsV2Command({
           Bucket: this.bucket,
           Prefix: prefix,
@@ -215,6 +217,12 @@ export class S3Store implements FileStore {
       token = page.NextContinuationToken;
       if (!token) throw unavailable('S3 cut a listing short, and gave no way to go on.');
     }
+  }
+
+  /** The client, for one request. */
+  #request(): S3Client {
+    countRequest();
+    return this.client;
   }
 
   #object(path: string): { Bucket: string; Key: string } {

@@ -54,7 +54,7 @@ describe.each(['native', 'fontoxpath'])('the engine %s', (engine) => {
   test('answers with typed items, and says which engine ran', async () => {
     expect((await post('eval', { query: '1+3' })).body).toEqual({
       items: [integer('4')],
-      stats: { engine, milliseconds: expect.any(Number) },
+      stats: { engine, milliseconds: expect.any(Number), storage: { requests: 0, bytes: 0 } },
     });
   });
 

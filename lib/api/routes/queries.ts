@@ -46,7 +46,17 @@ const EvalAnswer = ItemsAnswer.extend({
   updated: z.array(z.string()).optional(),
   trace: TraceList,
   warnings: WarningList,
-  stats: z.object({ engine: z.string(), milliseconds: z.number() }),
+  stats: z.object({
+    engine: z.string(),
+    milliseconds: z.number(),
+    storage: z
+      .object({ requests: z.int(), bytes: z.int() })
+      .meta({ description: 'What the query asked of the file stores and the table' }),
+    indexes: z
+      .array(z.object({ database: z.string(), documents: z.int(), candidates: z.int() }))
+      .optional()
+      .meta({ description: 'The indexes that it used, and how many documents it had to consider' }),
+  }),
 });
 const UpdateAnswer = EvalAnswer.extend({ updated: z.array(z.string()) });
 

@@ -1,6 +1,8 @@
 import { type Command, Option } from 'commander';
+import { describeIndexUse, describeStorageUse, formatDuration } from '../../client/format.ts';
 import { indent } from '../../client/markup.ts';
 import { ENGINE_NAMES } from '../../contract/evaluation.ts';
+import type { QueryStats } from '../../contract/stats.ts';
 import { EXIT, Failure } from '../failure.ts';
 import {
   bindOption,
@@ -13,7 +15,7 @@ import {
 } from '../options.ts';
 import type { Source } from '../query/backend.ts';
 import { perform, type QueryFlags, toCall } from '../query/perform.ts';
-import { write, writeJson, writeResult } from '../terminal.ts';
+import { note, write, writeJson, writeResult } from '../terminal.ts';
 
 function queryCommand(program: Command, usage: string, description: string): Command {
   return connected(program, usage, description)
@@ -50,6 +52,11 @@ function withOutputs(command: Command): Command {
         'serialize',
       ]),
     )
+    .addOption(
+      new Option('--stats', 'tell the time, the storage requests and the indexes used').conflicts(
+        'json',
+      ),
+    )
     .option(
       '-u, --update',
       "save the changes of an updating query, or a stylesheet's secondary results",
@@ -58,9 +65,17 @@ function withOutputs(command: Command): Command {
 
 async function evaluate(source: Source, flags: QueryFlags): Promise<void> {
   const call = toCall(source, flags);
-  const { body, mediaType } = await perform(call, flags, (backend, it) => backend.evaluate(it));
+  const { body, mediaType, stats } = await perform(call, flags, (backend, it) =>
+    backend.evaluate(it),
+  );
   // Only text is serialized with a charset, and only text may gain a final line break.
   await (!call.output || /charset=/i.test(mediaType) ? writeResult(body) : write(body));
+  if (flags.stats && stats) noteStats(stats);
+}
+
+function noteStats({ milliseconds, storage, indexes }: QueryStats): void {
+  const used = indexes?.map(describeIndexUse) ?? ['no index'];
+  note([formatDuration(milliseconds), describeStorageUse(storage), ...used].join('; '));
 }
 
 async function parse(

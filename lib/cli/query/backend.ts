@@ -1,5 +1,6 @@
 import type { EngineName, Language, StylesheetStart } from '../../contract/evaluation.ts';
 import type { InputValue } from '../../contract/items.ts';
+import type { TaskResult } from '../../contract/tasks.ts';
 import type { ValidationResult } from '../../contract/validation.ts';
 import type { Origin } from '../failure.ts';
 
@@ -38,9 +39,11 @@ export interface ValidationCall {
   options: { timeout?: number; memory?: number };
 }
 
+export type Printed = Pick<TaskResult, 'body' | 'mediaType' | 'stats'>;
+
 /** Where queries run: on local files, or on a server. Each method gives the bytes to print. */
 export interface Backend {
-  evaluate(call: QueryCall): Promise<{ body: Uint8Array; mediaType: string }>;
+  evaluate(call: QueryCall): Promise<Printed>;
   parse(
     call: QueryCall,
     wanted: { compile: boolean; code?: boolean },

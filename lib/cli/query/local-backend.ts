@@ -14,7 +14,7 @@ import { Sandbox } from '../../sandbox/host/sandbox.ts';
 import { EXIT, Failure } from '../failure.ts';
 import { nameOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
 import { note, warn } from '../terminal.ts';
-import type { Backend, QueryCall, Source } from './backend.ts';
+import type { Backend, Printed, QueryCall, Source } from './backend.ts';
 import { untilInterrupted } from './interrupt.ts';
 import { journalOf, recoverCutOff } from './local-journal.ts';
 import { earlyPool, localSettings } from './local-workers.ts';
@@ -103,13 +103,14 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
   async function run(
     task: Task,
     localWarning = (warning: Warning): Warning => tree.localWarning(warning),
-  ): Promise<{ body: Uint8Array; mediaType: string }> {
+  ): Promise<Printed> {
     const running = update
       ? untilInterrupted((signal) => sandbox.run(task, signal))
       : writeUninterrupted(task);
     const {
       body,
       mediaType,
+      stats,
       trace = [],
       warnings = [],
       updated = [],
@@ -124,7 +125,7 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     for (const message of trace) note(message);
     for (const warning of warnings) warn(localWarning(warning));
     for (const path of updated) note(`Changed ${tree.fileOf(path)}`);
-    return { body, mediaType };
+    return { body, mediaType, stats };
   }
 
   async function schemaPathOf(file: string): Promise<string> {

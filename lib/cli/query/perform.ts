@@ -23,6 +23,7 @@ export interface QueryFlags extends ConnectionFlags, StylesheetStart {
   serialize?: Pairs;
   column?: Pairs;
   update?: boolean;
+  stats?: boolean;
   timeout?: number;
   memory?: number;
 }

@@ -34,7 +34,7 @@ export function remoteBackend(client: XqlessClient): Backend {
           updating,
           onTrace: note,
         });
-        return { body: answer.bytes, mediaType: answer.mediaType };
+        return { body: answer.bytes, mediaType: answer.mediaType, stats: answer.stats };
       }
       const result = await ('uri' in source
         ? client[updating ? 'invokeUpdate' : 'invoke'](source.uri, request)

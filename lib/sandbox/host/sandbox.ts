@@ -9,9 +9,11 @@ import type { JsonItem } from '../../contract/items.ts';
 import type { Log } from '../../contract/log.ts';
 import { Problem, withRemarks } from '../../contract/problem.ts';
 import { MEGABYTE, type Settings } from '../../contract/settings.ts';
+import type { StorageUse } from '../../contract/stats.ts';
 import type { Task, TaskResult } from '../../contract/tasks.ts';
 import type { Warning } from '../../contract/warnings.ts';
 import type { CallContext, HostServices } from '../../modules/shared/host-half.ts';
+import { metered } from '../../storage/meter.ts';
 import { pinned } from '../../storage/pinned.ts';
 import { ScratchObjects } from '../../storage/scratch-objects.ts';
 import { type Attempt, StoredUpdates } from '../../storage/updates/stored-updates.ts';
@@ -195,6 +197,7 @@ export class Sandbox implements Evaluator {
     let hadEffect = false;
     const noteEffect = (): void => void (hadEffect = true);
     let call: AbortController | undefined;
+    const storage: StorageUse = { requests: 0, bytes: 0 };
     worker.send(task);
     try {
       for (;;) {
@@ -211,6 +214,7 @@ export class Sandbox implements Evaluator {
           message,
           { evaluation: task.evaluation, scratch, signal: call.signal, readParameters },
           noteEffect,
+          storage,
         );
       }
     } finally {
@@ -223,19 +227,20 @@ export class Sandbox implements Evaluator {
     call: HostCall,
     ofQuery: Pick<CallContext, 'evaluation' | 'scratch' | 'signal' | 'readParameters'>,
     onEffect: () => void,
+    storage: StorageUse,
   ): Promise<void> {
     const { settings, services, log } = this.#options;
     const { evaluation, signal } = ofQuery;
     try {
       const files = pinned(services.files, evaluation.file);
       const context = { ...services, ...ofQuery, files, settings, log };
-      const output = await answerCall(call, context, onEffect);
-      if (!signal.aborted) worker.send({ output: output ?? null });
+      const output = await metered(storage, () => answerCall(call, context, onEffect));
+      if (!signal.aborted) worker.send({ output: output ?? null, storage });
     } catch (error) {
       if (signal.aborted) return;
       // An outage ends the query, so that no "catch" mistakes it for a missing file.
       const isCatchable = error instanceof Problem && error.details.status < 500;
-      if (isCatchable) worker.send({ problem: error.details });
+      if (isCatchable) worker.send({ problem: error.details, storage });
       else worker.end(error);
     }
   }

@@ -1,6 +1,7 @@
 /** What the host and a worker say to each other. */
 import type { Permission } from '../../contract/permission.ts';
 import type { ProblemDetails } from '../../contract/problem.ts';
+import type { StorageUse } from '../../contract/stats.ts';
 import type { TaskResult } from '../../contract/tasks.ts';
 
 export interface HostCall {
@@ -10,7 +11,10 @@ export interface HostCall {
   permission?: Permission;
 }
 
-export type HostReply = { output: unknown } | { problem: ProblemDetails };
+export type HostReply = ({ output: unknown } | { problem: ProblemDetails }) & {
+  /** Of the task so far. The worker writes it into the answer, which the host only passes on. */
+  storage: StorageUse;
+};
 
 export type Outcome = ({ result: TaskResult } | { problem: ProblemDetails } | { fault: string }) & {
   /** The worker holds too much memory to be kept. */

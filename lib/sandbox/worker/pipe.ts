@@ -3,6 +3,8 @@ import { readSync, writeSync } from 'node:fs';
 import type { CallInput, CallName, CallOutput } from '../../contract/host-calls.ts';
 import type { Permission } from '../../contract/permission.ts';
 import { Problem } from '../../contract/problem.ts';
+import type { StorageUse } from '../../contract/stats.ts';
+import type { Task } from '../../contract/tasks.ts';
 import { encodeFrame, FrameDecoder } from '../protocol/frames.ts';
 import type { HostReply, WorkerMessage } from '../protocol/messages.ts';
 import { endWorker } from './memory.ts';
@@ -10,6 +12,8 @@ import { endWorker } from './memory.ts';
 const PIPE = 3;
 const chunk = Buffer.allocUnsafe(64 * 1024);
 const decoder = new FrameDecoder();
+const NO_STORAGE: StorageUse = { requests: 0, bytes: 0 };
+let storage = NO_STORAGE;
 
 export function send(message: WorkerMessage): void {
   for (const part of encodeFrame(message)) {
@@ -17,7 +21,17 @@ export function send(message: WorkerMessage): void {
   }
 }
 
-export function receive(): unknown {
+export function receiveTask(): Task {
+  storage = NO_STORAGE;
+  return receive() as Task;
+}
+
+/** What the calls of the current task have cost. */
+export function storageUsed(): StorageUse {
+  return storage;
+}
+
+function receive(): unknown {
   while (decoder.messages.length === 0) {
     const { space } = decoder;
     if (space.length >= chunk.length) decoder.advance(read(space));
@@ -34,6 +48,7 @@ export function callHost<Name extends CallName>(
   reserveStack(STACK_RESERVE_FRAMES);
   send({ call, input, permission });
   const reply = receive() as HostReply;
+  storage = reply.storage;
   if ('problem' in reply) throw new Problem(reply.problem);
   return reply.output as CallOutput<Name>;
 }

@@ -12,7 +12,7 @@ import { budget } from '../../xquery/running.ts';
 import { memoryExceeded, stackExceeded } from '../protocol/limit-problems.ts';
 import type { Outcome } from '../protocol/messages.ts';
 import { MemoryCeiling } from './memory.ts';
-import { callHost, receive, send } from './pipe.ts';
+import { callHost, receiveTask, send, storageUsed } from './pipe.ts';
 import { Upkeep } from './upkeep.ts';
 import { Watchdog } from './watchdog.ts';
 
@@ -56,13 +56,13 @@ export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): n
 
   // A function of its own, so that nothing of a task is held while the next is awaited.
   function serveTask(): void {
-    const task = receive() as Task;
+    const task = receiveTask();
     const name = task.evaluation.engine ?? settings.engine;
     const engine = (engines[name] ??= load(name));
     ceiling.set(upkeep.resident, task.evaluation.memoryMegabytes);
     const outcome = attempt(task, () =>
       budget.within({ watch: watchdog.standIn }, () =>
-        perform(task, name, engine, settings, callHost),
+        perform(task, name, engine, settings, callHost, storageUsed),
       ),
     );
     ceiling.lift();

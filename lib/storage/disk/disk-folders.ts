@@ -5,6 +5,7 @@ import { checkPath, hasScratchName } from '../../contract/paths.ts';
 import type { FolderChanges } from '../../contract/updates.ts';
 import { type Folders, listedFile } from '../file-store.ts';
 import { isMissing, nameFault, readFolder } from '../folder-walker.ts';
+import { countRequest } from '../meter.ts';
 import type { Disk } from './disk.ts';
 import { guarded, hasCode } from './errors.ts';
 
@@ -17,10 +18,12 @@ export class DiskFolders implements Folders {
   }
 
   stat(path: string): Promise<ListedFolder | null> {
+    countRequest();
     return guarded(path, () => this.statNow(path));
   }
 
   list(request: CallInput<'listFolder'>): Promise<FolderListing | null> {
+    countRequest();
     return guarded(request.path, () => this.listNow(request));
   }
 
