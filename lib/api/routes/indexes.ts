@@ -6,6 +6,7 @@ import { json, NO_CONTENT, type Route } from '../route.ts';
 
 export interface IndexServices {
   indexes?: IndexService;
+  jobs?: unknown;
 }
 
 function serviceIn({ indexes }: IndexServices): IndexService {
