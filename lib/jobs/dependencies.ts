@@ -1,4 +1,5 @@
 import type { Evaluator } from '../contract/evaluation.ts';
+import type { IndexUpkeep } from '../contract/index-upkeep.ts';
 import type { JobMetric } from '../contract/job-metrics.ts';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
@@ -44,6 +45,8 @@ export interface JobDependencies {
   /** Results and definitions too large for the table. Users cannot reach it. */
   internal: FileStore;
   evaluator: Evaluator;
+  /** Only a runner needs it. */
+  upkeep?: IndexUpkeep;
   queue: WakeUpQueue;
   clock: Clock;
   log: Log;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { systemClock } from './clock.ts';
 import { JobControl } from './control/job-control.ts';
 import type { JobDependencies } from './dependencies.ts';
+import { IndexJobs } from './indexes/index-jobs.ts';
 import { JobCreator } from './job-creator.ts';
 import { JobListing } from './job-listing.ts';
 import { JobService } from './job-service.ts';
@@ -21,6 +22,7 @@ export interface Jobs {
   listing: JobListing;
   services: Services;
   triggers: Triggers;
+  indexes: IndexJobs;
   tick: Tick;
   runner: Runner;
 }
@@ -46,6 +48,7 @@ export function createJobs(options: JobsOptions): Jobs {
     listing: new JobListing(dependencies, store),
     services: new Services(dependencies, store, creator, changes),
     triggers: new Triggers(dependencies, creator),
+    indexes: new IndexJobs(dependencies, store),
     tick: new Tick(dependencies, store),
     runner,
   };

@@ -2,6 +2,8 @@ import type { Evaluator } from '../contract/evaluation.ts';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
 import type { Settings } from '../contract/settings.ts';
+import { dueDatabases } from '../indexes/upkeep/due.ts';
+import { Upkeep } from '../indexes/upkeep/upkeep.ts';
 import { DAY, SECOND } from '../jobs/clock.ts';
 import type { JobDependencies } from '../jobs/dependencies.ts';
 import { createJobs, type Jobs } from '../jobs/jobs.ts';
@@ -59,6 +61,13 @@ export class LocalScheduler {
       files: this.files,
       limits: settings,
       evaluator: this.#evaluator(),
+      upkeep: new Upkeep({
+        files: options.files,
+        internal: options.internal,
+        log,
+        jobSeconds: settings.jobSeconds,
+        runStep: (...call) => this.#started().running.index(...call),
+      }),
       queue: {
         send: (wakeUps) => {
           this.#warmUp();
@@ -77,7 +86,7 @@ export class LocalScheduler {
           for (const event of events) await onJobEvent(event);
         },
       },
-      chores: [...chores, () => table.removeExpired()],
+      chores: [...chores, () => table.removeExpired(), () => this.keepUpIndexes()],
     });
   }
 
@@ -102,6 +111,13 @@ export class LocalScheduler {
     ];
   }
 
+  /** Starts the job of each index that has work waiting. */
+  async keepUpIndexes(): Promise<void> {
+    const { files, internal, log, settings } = this.#options;
+    const due = await dueDatabases({ files, internal, log, ...settings }, Date.now());
+    for (const database of due) await this.jobs.indexes.start(database);
+  }
+
   async close(): Promise<void> {
     this.#isClosed = true;
     this.jobs.runner.close();
@@ -124,16 +140,17 @@ export class LocalScheduler {
     this.#sandboxes?.running.ready().catch(() => undefined);
   }
 
+  #started(): { running: Sandbox; checking: Sandbox } {
+    if (!this.#sandboxes) throw new Error('The scheduler has not been started.');
+    return this.#sandboxes;
+  }
+
   #evaluator(): Evaluator {
-    const started = (): { running: Sandbox; checking: Sandbox } => {
-      if (!this.#sandboxes) throw new Error('The scheduler has not been started.');
-      return this.#sandboxes;
-    };
     return {
-      evaluate: (...call) => started().running.evaluate(...call),
+      evaluate: (...call) => this.#started().running.evaluate(...call),
       check: (evaluation) => {
         this.#warmUp();
-        return started().checking.check(evaluation);
+        return this.#started().checking.check(evaluation);
       },
     };
   }

@@ -3,11 +3,13 @@ import { Tokens } from '../access/tokens.ts';
 import { allRoutes } from '../api/all-routes.ts';
 import { createApp } from '../api/app.ts';
 import { toProject } from '../api/project-body.ts';
+import type { IndexService } from '../contract/indexes.ts';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
 import { ADMIN } from '../contract/permission.ts';
 import type { ApplyResult, ProjectSource } from '../contract/projects.ts';
 import { readSettings, type Settings } from '../contract/settings.ts';
+import { Indexes } from '../indexes/upkeep/service.ts';
 import { schedulerForQueries } from '../jobs/for-queries.ts';
 import { Projects } from '../project/projects.ts';
 import { Sandbox } from '../sandbox/host/sandbox.ts';
@@ -47,6 +49,9 @@ export interface LocalServer {
   generatedAdminToken?: string;
   /** Applies a project as the first admin. */
   apply(project: ProjectSource): Promise<ApplyResult>;
+  indexes: IndexService;
+  /** Starts the work that indexes have waiting, which otherwise starts within seconds. */
+  keepUpIndexes(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -109,6 +114,7 @@ async function assemble(
   const sandbox = new Sandbox({ settings, log, services: hostServices });
   cleanups.push(() => Promise.all([sandbox.close(), scheduler.close()]));
 
+  const indexes = new Indexes({ internal, log, start: (name) => jobs.indexes.start(name) });
   const projects = new Projects({
     files,
     internal,
@@ -129,6 +135,7 @@ async function assemble(
       tokens,
       jobs,
       projects,
+      indexes,
       putLimit: 'documentMegabytes' as const,
     },
     settings,
@@ -153,6 +160,8 @@ async function assemble(
   return {
     url,
     generatedAdminToken: admin?.generated,
+    indexes,
+    keepUpIndexes: () => scheduler.keepUpIndexes(),
     apply: async (source) => projects.apply(ADMIN, await toProject(source, settings)),
   };
 }

@@ -55,6 +55,8 @@ export async function startTestServer(options: Partial<ServerOptions> = {}) {
   return {
     ...apiAt(server.url, options.adminToken),
     data,
+    indexes: server.indexes,
+    keepUpIndexes: () => server.keepUpIndexes(),
     async close() {
       await server.close();
       if (!options.data) rmSync(data, { recursive: true, force: true });

@@ -4,7 +4,6 @@ import { conflict, Problem } from '../../contract/problem.ts';
 import { describeLimit } from '../../contract/settings.ts';
 import { mergeTraces } from '../../contract/trace.ts';
 import { mergeWarnings } from '../../contract/warnings.ts';
-import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import { MINUTE, SECOND } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { located } from '../errors.ts';
@@ -25,22 +24,11 @@ import type { JobStore } from '../state/job-store.ts';
 import type { Batch, Job, Success } from '../state/job.ts';
 import { hasRetriesLeft } from '../state/transitions.ts';
 import { Chunks } from './chunks.ts';
+import { awaitLanes } from './fan-out.ts';
 import { gather, usesResults } from './gather.ts';
-import {
-  areSettled,
-  countFiles,
-  hasFailed,
-  isWindingDown,
-  laneId,
-  readLanes,
-  roundOf,
-  wakeIfSettled,
-} from './lanes.ts';
+import { areSettled, countFiles, hasFailed, isWindingDown, readLanes } from './lanes.ts';
 import { Listing } from './listing.ts';
 import { roundAtHand } from './rounds.ts';
-
-/** The last lane wakes the batch. This is for when that wake-up is lost. */
-const LOOK_AGAIN_AFTER = 20 * SECOND;
 
 /** How long a lane takes to notice that its batch has been stopped. */
 const WIND_DOWN_TIME = 2 * SECOND;
@@ -96,50 +84,7 @@ export class BatchWork implements Work {
     const { job } = attempt;
     const lanes = await retrying(clock, () => readLanes(this.#store, job));
     if (areSettled(lanes)) return this.#conclude(attempt, batch, lanes);
-    const missing = lanes.flatMap((lane, index) => (lane ? [] : [index]));
-    await concurrently(missing, ROWS_AT_ONCE, (index) => this.#startLane(job, batch, index));
-    return {
-      resumeAt: clock.now() + LOOK_AGAIN_AFTER,
-      afterwards: () => wakeIfSettled(this.#dependencies, this.#store, job.id),
-    };
-  }
-
-  async #startLane(job: Job, batch: Batch, index: number): Promise<void> {
-    const { clock } = this.#dependencies;
-    const { chunks, lanes = 1 } = batch;
-    const run = roundOf(batch);
-    const now = clock.now();
-    const id = laneId(run, index);
-    const lane: Job = {
-      id,
-      uid: id,
-      owner: job.owner,
-      permission: job.permission,
-      created: now,
-      // A lane takes the query from the batch's row.
-      definition: { inline: { source: { query: '' }, bindings: {} } },
-      options: {},
-      schedule: { first: now },
-      cache: false,
-      service: false,
-      nextRun: now,
-      runs: 0,
-      skipped: 0,
-      recentRuns: [],
-      lane: {
-        job: job.id,
-        run,
-        index,
-        stride: lanes,
-        chunks,
-        chunk: index,
-        done: 0,
-        failed: 0,
-        turns: 0,
-      },
-    };
-    await retrying(clock, () => this.#store.write(lane));
-    await sendWakeUps(this.#dependencies, [{ job: id, at: now }]);
+    return awaitLanes(this.#dependencies, this.#store, job, batch, lanes);
   }
 
   async #conclude(

@@ -10,16 +10,16 @@ import { digest } from '../digest.ts';
 import { abridged, isTransient, isWorkerCrash, KEPT_BYTES } from '../errors.ts';
 import { retrying } from '../retry.ts';
 import type { Attempt } from '../run/attempt.ts';
-import { sendWakeUps } from '../run/notify.ts';
 import { placeholdersOf, storedAt } from '../run/targets.ts';
 import { evaluationOf, loadDefinition, type Progress, successOf, type Work } from '../run/work.ts';
 import type { JobStore } from '../state/job-store.ts';
 import { asBegun, type Lane } from '../state/job.ts';
 import { MAX_ATTEMPTS } from '../state/transitions.ts';
 import { type Chunk, Chunks, type Part, type StoredChunk } from './chunks.ts';
+import { endOfTurn } from './fan-out.ts';
 import { FileTargets } from './file-targets.ts';
 import { usesResults } from './gather.ts';
-import { isAtRoundOf, wakeIfSettled } from './lanes.ts';
+import { isAtRoundOf } from './lanes.ts';
 import { ProcessedFiles } from './processed-files.ts';
 
 /** Bounds how far progress lags, and how much work a crash repeats. */
@@ -65,14 +65,7 @@ export class LaneWork implements Work {
       lane = advanced;
     } while (lane.chunk < lane.chunks && clock.now() < turnEnds);
 
-    if (lane.chunk >= lane.chunks) {
-      return {
-        items: [],
-        afterwards: () => wakeIfSettled(this.#dependencies, this.#store, lane.job),
-      };
-    }
-    const wakeUps = lane.turns % pacing.chainedTurns === 0 ? [] : [{ job: id, at: clock.now() }];
-    return { resumeAt: clock.now(), afterwards: () => sendWakeUps(this.#dependencies, wakeUps) };
+    return endOfTurn(this.#dependencies, this.#store, id, lane);
   }
 
   async discardChunks({ run, index, stride, chunks }: Lane): Promise<void> {

@@ -5,7 +5,7 @@ import type { Job, Run } from '../state/job.ts';
 // Metrics, and the two entries of the option `log`. A batch's lanes and turns are not runs to report.
 
 export function reportStart({ log, measure, clock }: JobDependencies, job: Job, run: Run): void {
-  if (job.lane || run.resumed) return;
+  if (job.lane || job.index || run.resumed) return;
   if (run.attempt === 1 && !run.retry)
     measure?.('StartDelaySeconds', (clock.now() - run.due) / SECOND);
   // The user's text is a field, never the message, so that it cannot pose as a line of ours.
@@ -15,7 +15,7 @@ export function reportStart({ log, measure, clock }: JobDependencies, job: Job, 
 
 /** `job` is as it was claimed, and `after` as it is now. */
 export function reportEnd({ log, measure }: JobDependencies, job: Job, run: Run, after: Job): void {
-  if (job.lane || after.run?.id === run.id) return;
+  if (job.lane || job.index || after.run?.id === run.id) return;
   const { outcome = 'stopped', error } =
     after.recentRuns.findLast(({ due }) => due === run.due) ?? {};
   if (outcome !== 'stopped') measure?.(outcome === 'failed' ? 'RunsFailed' : 'RunsSucceeded', 1);

@@ -4,6 +4,7 @@ import { isBatchRunning, laneIds } from '../batch/lanes.ts';
 import { ProcessedFiles } from '../batch/processed-files.ts';
 import { sleepUntil } from '../clock.ts';
 import type { JobDependencies, WakeUp } from '../dependencies.ts';
+import { IndexWork } from '../indexes/index-work.ts';
 import { retrying } from '../retry.ts';
 import { SERVICE_CHANGE } from '../state/job-indexes.ts';
 import type { JobStore, StoredJob } from '../state/job-store.ts';
@@ -35,7 +36,7 @@ export class Runner {
   readonly #dependencies: JobDependencies;
   readonly #store: JobStore;
   readonly #holder: string;
-  readonly #work: { query: Work; triggered: Work; batch: Work; lane: LaneWork };
+  readonly #work: { query: Work; triggered: Work; batch: Work; index: Work; lane: LaneWork };
   readonly #settleServices: () => Promise<unknown>;
   readonly #attempts = new Map<Attempt, Place>();
   #isClosed = false;
@@ -53,6 +54,7 @@ export class Runner {
       query: new QueryWork(dependencies, store),
       triggered: new TriggeredWork(dependencies, store),
       batch: new BatchWork(dependencies, store),
+      index: new IndexWork(dependencies, store),
       lane: new LaneWork(dependencies, store),
     };
   }
@@ -174,6 +176,7 @@ export class Runner {
   }
 
   #workOf(job: Job): Work {
+    if (job.index) return this.#work.index;
     if (job.lane) return this.#work.lane;
     if (job.each) return this.#work.batch;
     return job.origin ? this.#work.triggered : this.#work.query;
@@ -182,6 +185,7 @@ export class Runner {
   /** A lane lasts as long as its batch's run, and any other job as long as its owner's token. */
   async #isWanted(job: Job): Promise<boolean> {
     if (job.lane) return isBatchRunning(this.#store, job.lane);
+    if (job.index) return true;
     return (await this.#dependencies.permissionOf(job.owner)) !== undefined;
   }
 

@@ -53,7 +53,7 @@ export function indexesOf(job: Job, limits: Limits): NewRow<Job>['indexes'] {
       position: `${sortable(at)} ${kind} ${digest(job.owner)} ${name}`,
     };
   }
-  if (job.lane) return indexes;
+  if (job.lane || job.index) return indexes;
 
   const position = `${sortable(job.created)} ${job.id}`;
   indexes.all = { group: ALL_JOBS, position };

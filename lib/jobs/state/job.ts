@@ -158,6 +158,13 @@ export interface Lane {
   turns: number;
 }
 
+/** What the job of an index and its lanes work on. */
+export interface IndexTask {
+  database: string;
+  /** The build whose parts the lanes have. */
+  build?: string;
+}
+
 /** The file that made a trigger start the job. */
 export interface Origin {
   trigger: string;
@@ -219,6 +226,7 @@ export interface Job {
   outbox?: JobEvent[];
   batch?: Batch;
   lane?: Lane;
+  index?: IndexTask;
 }
 
 export function stateOf(job: Job, now: number): JobState {

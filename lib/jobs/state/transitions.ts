@@ -187,7 +187,7 @@ export function replace(previous: Job, next: Job, now: number): Job {
 }
 
 function announce(job: Job, run: string, { outcome, error }: Ending, now: number): Job {
-  if (job.lane) return job;
+  if (job.lane || job.index) return job;
   const event = {
     id: job.id,
     run,

@@ -28,6 +28,8 @@ export interface CallContext extends HostServices {
   scratch: ScratchObjects;
   /** Aborted when the query ends, for whatever reason. */
   signal: AbortSignal;
+  /** Only for a step of an index's upkeep: how the names of the objects that it writes start. */
+  indexName?: string;
   /** Only for a query that answers a request. */
   readParameters?: () => Promise<RequestParameters>;
 }

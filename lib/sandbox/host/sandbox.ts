@@ -4,6 +4,7 @@ import type {
   EvaluationResult,
   Evaluator,
 } from '../../contract/evaluation.ts';
+import type { Indexing, IndexingOutcome, IndexingStep } from '../../contract/indexes.ts';
 import { separateItems } from '../../contract/item-json.ts';
 import type { JsonItem } from '../../contract/items.ts';
 import type { Log } from '../../contract/log.ts';
@@ -33,6 +34,9 @@ const PARSING_FACTOR = 12;
 const ITEMS_FACTOR = 4;
 /** Unparsed items are copied into the record that stores them, which the store may copy again. */
 const UNPARSED_FACTOR = 2;
+
+/** Whether an index can be built does not depend on how much memory and time queries get. */
+const INDEXING_LIMITS = { memoryMegabytes: 1536, timeoutSeconds: 300 };
 
 /** Shared, because the default reason captures a stack trace for every query. */
 const QUERY_ENDED = new Error('The query has ended.');
@@ -120,6 +124,14 @@ export class Sandbox implements Evaluator {
     return (await this.run({ kind: 'check-xml', evaluation, path, bytes })).warnings;
   }
 
+  /** Performs a step in the upkeep of an index. */
+  async index(step: IndexingStep, signal?: AbortSignal): Promise<IndexingOutcome<keyof Indexing>> {
+    const evaluation = { ...this.#ownEvaluation(''), ...INDEXING_LIMITS };
+    evaluation.caller.permission = 'create';
+    const { body } = await this.run({ kind: 'indexing', evaluation, ...step }, signal);
+    return JSON.parse(new TextDecoder().decode(body)) as IndexingOutcome<keyof Indexing>;
+  }
+
   /** Aborting `signal` ends the query at once, and rejects with the signal's reason. */
   async run(
     task: HostedTask,
@@ -198,6 +210,8 @@ export class Sandbox implements Evaluator {
     const noteEffect = (): void => void (hadEffect = true);
     let call: AbortController | undefined;
     const storage: StorageUse = { requests: 0, bytes: 0 };
+    const indexName =
+      task.kind === 'indexing' && task.step !== 'find' ? task.input.name : undefined;
     worker.send(task);
     try {
       for (;;) {
@@ -212,7 +226,7 @@ export class Sandbox implements Evaluator {
         void this.#reply(
           worker,
           message,
-          { evaluation: task.evaluation, scratch, signal: call.signal, readParameters },
+          { evaluation: task.evaluation, scratch, signal: call.signal, readParameters, indexName },
           noteEffect,
           storage,
         );
@@ -225,7 +239,10 @@ export class Sandbox implements Evaluator {
   async #reply(
     worker: WorkerProcess,
     call: HostCall,
-    ofQuery: Pick<CallContext, 'evaluation' | 'scratch' | 'signal' | 'readParameters'>,
+    ofQuery: Pick<
+      CallContext,
+      'evaluation' | 'scratch' | 'signal' | 'readParameters' | 'indexName'
+    >,
     onEffect: () => void,
     storage: StorageUse,
   ): Promise<void> {

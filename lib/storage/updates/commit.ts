@@ -4,6 +4,7 @@ import { conflict, unavailable } from '../../contract/problem.ts';
 import type { FileChange, Update, Version } from '../../contract/updates.ts';
 import { mapConcurrently } from '../concurrently.ts';
 import { type Content, type FileStore, listAll, type Stores } from '../file-store.ts';
+import { notePending } from '../pending-paths.ts';
 import { sha256 } from '../sha256.ts';
 import type { Staging } from '../staging.ts';
 import { applyChange, checkVersion, WriteConflict } from './changes.ts';
@@ -64,6 +65,7 @@ export class Committer {
     const { changes, replaces = [] } = update;
     if (changes.length === 1 && replaces.length === 0 && !once) {
       await this.inTurn(changes[0], patience, () => this.#commitOne(update, patience));
+      await this.notePending([changes[0].path]);
       return undefined;
     }
     const pathOf = ({ path }: FileChange): string => path;
@@ -87,6 +89,11 @@ export class Committer {
     // What is left is certain to be done, by recovery if need be.
     await this.#journal.close(entry).catch((error: unknown) => this.#noteUntidy(error));
     return earlier;
+  }
+
+  /** Tells indexes of files that were changed other than by `commit`, or may be out of date there. */
+  notePending(paths: readonly string[]): Promise<void> {
+    return notePending(this.#stores.internal, paths, this.#log);
   }
 
   /** Runs one atomic `write` of a file while no update of that file or its database is under way. */

@@ -4,6 +4,7 @@ import { mapConcurrently } from '../concurrently.ts';
 import { isDiskFull } from '../disk/errors.ts';
 import { fateOf, thisProcess } from '../disk/processes.ts';
 import { type FileStore, listAll, type Stores } from '../file-store.ts';
+import { notePending } from '../pending-paths.ts';
 import type { StagedFile } from '../staging.ts';
 import { Backups } from './backups.ts';
 import { unlessOvertaken } from './changes.ts';
@@ -84,8 +85,11 @@ export class Journal {
   /** Completes a committed update, undoes any other, and removes its traces. It can be repeated. */
   async close(entry: JournalEntry): Promise<void> {
     try {
-      if (entry.state.stage === 'committed') await this.#complete(entry);
-      else await this.#undo(entry);
+      const { stage, writes, staged = [], deletes } = entry.state;
+      const paths = [...writes, ...staged, ...deletes].map(({ path }) => path);
+      const ending = stage === 'committed' ? this.#complete(entry) : this.#undo(entry);
+      // Also when it is undone, because an index may have read what it wrote.
+      await ending.finally(() => notePending(this.#internal, paths, this.#log));
       await this.backups.remove(entry);
       await entry.remove();
       await this.locks.release(entry.state.locks, entry.holder);

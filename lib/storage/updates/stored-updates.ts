@@ -72,6 +72,7 @@ export class StoredUpdates {
       if (result && evaluation.target && result.body.length > 0) {
         const { path } = evaluation.target;
         await aroundWrite([path], () => this.#files.write(path, result.body));
+        await this.#committer?.notePending([path]);
         return { ...result, updated: [...receipt.updated, path] };
       }
       if (result) return result;
@@ -118,6 +119,9 @@ export class StoredUpdates {
     const storing = folders && this.#keepFolders ? this.#keepFolders(folders, store) : store();
     return storing.catch(async (error: unknown) => {
       if (!(error instanceof WriteConflict)) throw error;
+      // The query may have got an outdated copy from an index, and would get it again.
+      const changed = attempt.result.update?.changes.map(({ path }) => path) ?? [];
+      await this.#committer?.notePending([error.path, ...changed]);
       const { file } = evaluation;
       if (error.path === file?.path && (await this.#isSuperseded(file, terms))) {
         const result = await ofSuperseded(this.#files, file, attempt.result);
@@ -152,6 +156,7 @@ export class StoredUpdates {
     if (job && target?.before && isTargetAlone) {
       const noted = { ...target, before: target.before };
       await writeAlone(this.#files, noted, answer.body, keyOfRun(job), terms.signal);
+      await committer.notePending(updated);
       return { ...result, updated };
     }
     const once = job && {

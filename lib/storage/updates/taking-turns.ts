@@ -26,7 +26,11 @@ export function takingTurns(stores: Stores, log: Log): FileStore {
     read: (path, maxBytes) => files.read(path, maxBytes),
     readRange: (path, range) => files.readRange(path, range),
     list: (prefix, cursor, sample) => files.list(prefix, cursor, sample),
-    write: (path, bytes, options) => inTurn(path, options, () => files.write(path, bytes, options)),
+    async write(path, bytes, options) {
+      const written = await inTurn(path, options, () => files.write(path, bytes, options));
+      await committer.notePending([path]);
+      return written;
+    },
     async delete(path, condition) {
       const remove = (): Promise<void> => files.delete(path, condition);
       await inTurn(path, condition, remove).catch((error: unknown) => {
@@ -34,6 +38,7 @@ export function takingTurns(stores: Stores, log: Log): FileStore {
         if (!isDiskFull(error)) throw error;
         return remove();
       });
+      await committer.notePending([path]);
     },
   };
 }

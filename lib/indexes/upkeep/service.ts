@@ -1,0 +1,158 @@
+import { isDeepStrictEqual } from 'node:util';
+import { indexJobId } from '../../storage/pending-paths.ts';
+import type {
+  IndexInfo,
+  IndexOptions,
+  IndexRequest,
+  IndexService,
+  Segment,
+} from '../../contract/indexes.ts';
+import type { Log } from '../../contract/log.ts';
+import { pathFault } from '../../contract/paths.ts';
+import { type Caller, demand } from '../../contract/permission.ts';
+import { badRequest, notFound, type Problem, unavailable } from '../../contract/problem.ts';
+import { mapConcurrently } from '../../storage/concurrently.ts';
+import type { FileStore } from '../../storage/file-store.ts';
+import { type Manifest, withBuild } from './manifest.ts';
+import { IndexOpener } from './opener.ts';
+import { IndexStore, Overtaken } from './store.ts';
+import { removeIndex } from './sweep.ts';
+
+const MAX_CONFLICTS = 20;
+const MOST_MALFORMED = 100;
+const FULL_TEXT_DEFAULTS = { language: 'en', stemming: false, diacritics: false, case: false };
+
+export interface IndexesOptions {
+  internal: FileStore;
+  log: Log;
+  /** Starts the job of a database's index. Without it, or if it fails, the next tick does. */
+  start?: (database: string) => Promise<void>;
+  now?: () => number;
+}
+
+/** Asks for indexes, describes them and removes them. Jobs do the work. */
+export class Indexes implements IndexService {
+  readonly #options: IndexesOptions;
+  readonly #store: IndexStore;
+  readonly #opener: IndexOpener;
+
+  constructor(options: IndexesOptions) {
+    this.#options = options;
+    this.#store = new IndexStore(options.internal);
+    this.#opener = new IndexOpener(options.internal);
+  }
+
+  async put(caller: Caller, database: string, request: IndexRequest): Promise<IndexInfo> {
+    demand(caller.permission, 'create', 'Building an index');
+    await this.ensure(database, () => optionsOf(request));
+    return this.get(caller, database);
+  }
+
+  /** Builds the index unless it has the options that `choose` makes of its present ones. */
+  async ensure(database: string, choose: (present?: IndexOptions) => IndexOptions): Promise<void> {
+    checkDatabase(database);
+    const { start, log } = this.#options;
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const stored = await this.#store.manifest(database);
+      const manifest = stored?.manifest ?? { database, applied: [], checkAt: 0 };
+      const present = (manifest.build ?? manifest.built)?.options;
+      const options = choose(present);
+      const isSame = isDeepStrictEqual(options, present);
+      if (isSame && !manifest.failure) return;
+      try {
+        const next = isSame ? manifest : withBuild(manifest, crypto.randomUUID(), options, []);
+        await this.#store.replace(stored, { ...next, failure: undefined });
+      } catch (error) {
+        if (error instanceof Overtaken) continue;
+        throw error;
+      }
+      return start?.(database).catch((error: unknown) =>
+        log.warn('A build is left to the next tick', { database, error }),
+      );
+    }
+    throw tooBusy(database);
+  }
+
+  async get(caller: Caller, database: string): Promise<IndexInfo> {
+    demand(caller.permission, 'read', 'Looking at an index');
+    checkDatabase(database);
+    const info = await this.#describe(database);
+    if (!info) throw noIndex(database);
+    return info;
+  }
+
+  async list(caller: Caller): Promise<IndexInfo[]> {
+    demand(caller.permission, 'read', 'Listing the indexes');
+    const manifests = await this.#store.manifests((error) =>
+      this.#options.log.warn('An index cannot be listed', { error }),
+    );
+    const databases = manifests.map(({ database }) => database).sort();
+    const infos = await mapConcurrently(databases, (database) => this.#describe(database));
+    return infos.filter((info) => info !== undefined);
+  }
+
+  async delete(caller: Caller, database: string): Promise<void> {
+    demand(caller.permission, 'create', 'Deleting an index');
+    checkDatabase(database);
+    const { now = Date.now } = this.#options;
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const stored = await this.#store.manifest(database);
+      if (!stored && conflicts === 0) throw noIndex(database);
+      if (!stored || (await removeIndex(this.#store, stored, now()))) return;
+    }
+    throw tooBusy(database);
+  }
+
+  async #describe(database: string): Promise<IndexInfo | undefined> {
+    const { manifest, pending } = await this.#opener.look(database);
+    return manifest && infoOf(manifest, pending);
+  }
+}
+
+export function optionsOf({ fullText, skipMalformed = false }: IndexRequest): IndexOptions {
+  if (!fullText) return { skipMalformed };
+  const given = Object.entries(fullText).filter(([, value]) => value !== undefined);
+  return { fullText: { ...FULL_TEXT_DEFAULTS, ...Object.fromEntries(given) }, skipMalformed };
+}
+
+function infoOf({ database, built, build, failure }: Manifest, pending: string[]): IndexInfo {
+  const segments = built?.segments ?? [];
+  const sum = (count: (segment: Segment) => number): number =>
+    segments.reduce((total, segment) => total + count(segment), 0);
+  const malformedCount = sum(
+    ({ malformed, dead }) => new Set(malformed).difference(new Set(dead)).size,
+  );
+  const malformed = segments
+    .flatMap(({ faults, dead }) => faults.filter(({ file }) => !dead.includes(file)))
+    .map(({ path, detail }) => ({ path, detail }))
+    .sort((a, b) => (a.path < b.path ? -1 : 1));
+  return {
+    database,
+    state: build || !built ? 'building' : 'ready',
+    options: (build ?? built)?.options ?? optionsOf({}),
+    documents: sum(({ files, dead }) => files - dead.length) - malformedCount,
+    bytes: sum(({ bytes, packs }) => packs.reduce((total, pack) => total + pack.bytes, bytes)),
+    pending: new Set([...pending, ...(built?.unindexed ?? [])]).size,
+    malformed: malformed.slice(0, MOST_MALFORMED),
+    malformedCount,
+    ...(build && { job: indexJobId(database) }),
+    ...(failure && { failure: failure.detail }),
+  };
+}
+
+function checkDatabase(database: string): void {
+  const fault = database.includes('/') ? 'it has a "/"' : pathFault(database);
+  if (!fault) return;
+  const name = JSON.stringify(database.slice(0, 200));
+  throw badRequest(`${name} is not the name of a database, which is a top-level folder: ${fault}.`);
+}
+
+function noIndex(database: string): Problem {
+  return notFound(`The database ${JSON.stringify(database)} has no index.`);
+}
+
+function tooBusy(database: string): Problem {
+  return unavailable(
+    `The index of ${JSON.stringify(database)} is changing too often. Try again shortly.`,
+  );
+}
