@@ -64,9 +64,13 @@ export async function writeMarker(
 
 /** To be called once the files have changed. It leaves a marker for each database with an index. */
 export async function markPending(internal: FileStore, paths: readonly string[]): Promise<void> {
-  const groups = Map.groupBy(new Set(paths), databaseOf);
+  const groups = new Map<string, string[]>();
+  for (const path of new Set(paths)) {
+    const database = databaseOf(path);
+    if (database !== undefined && !groups.get(database)?.push(path)) groups.set(database, [path]);
+  }
   await mapConcurrently([...groups], async ([database, changed]) => {
-    if (database !== undefined && (await internal.stat(MANIFESTS_PREFIX + keyOf(database))))
+    if (await internal.stat(MANIFESTS_PREFIX + keyOf(database)))
       await writeMarker(internal, database, { paths: changed });
   });
 }

@@ -86,10 +86,9 @@ async function compare(
 }
 
 function without(segments: Segment[], stale: IndexedFile[]): Segment[] {
-  const bySegment = Map.groupBy(stale, ({ segment }) => segment);
   return segments
     .map((segment) => {
-      const added = (bySegment.get(segment.name) ?? []).map(({ file }) => file);
+      const added = stale.filter((each) => each.segment === segment.name).map(({ file }) => file);
       return { ...segment, dead: [...segment.dead, ...added].sort((a, b) => a - b) };
     })
     .filter(({ dead, files }) => dead.length < files);

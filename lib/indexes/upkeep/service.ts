@@ -120,7 +120,7 @@ function infoOf({ database, built, build, failure }: Manifest, pending: string[]
   const sum = (count: (segment: Segment) => number): number =>
     segments.reduce((total, segment) => total + count(segment), 0);
   const malformedCount = sum(
-    ({ malformed, dead }) => new Set(malformed).difference(new Set(dead)).size,
+    ({ malformed, dead }) => new Set([...malformed, ...dead]).size - dead.length,
   );
   const malformed = segments
     .flatMap(({ faults, dead }) => faults.filter(({ file }) => !dead.includes(file)))
