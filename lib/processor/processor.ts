@@ -1,6 +1,7 @@
 import { type Evaluation, isOfStylesheet } from '../contract/evaluation.ts';
 import type { Diagnosed } from '../contract/findings.ts';
 import type { CallHost } from '../contract/host-calls.ts';
+import type { IndexingOutcome } from '../contract/indexes.ts';
 import { ROOT_URI, uriOfPath } from '../contract/paths.ts';
 import { badRequest, Problem, withRemarks } from '../contract/problem.ts';
 import type { ModuleResources, ResourceCall } from '../contract/restxq.ts';
@@ -9,6 +10,7 @@ import type {
   CheckTask,
   DiagnoseTask,
   EvaluateTask,
+  IndexingTask,
   ParseTask,
   ResourcesTask,
   RowsTask,
@@ -40,7 +42,9 @@ import { stage, withPrefixes } from './errors.ts';
 import { Documents } from './files/documents.ts';
 import { newDtdCache } from './files/dtd-files.ts';
 import { type FileCaches, FileView } from './files/file-view.ts';
+import { performIndexing } from './files/indexing.ts';
 import { Sources } from './files/sources.ts';
+import { newPieceCache } from './files/stored-indexes.ts';
 import { bindInputFile } from './items/input-file.ts';
 import { readBody, readInputs, withStandIns } from './items/inputs.ts';
 import { toJsonItems } from './items/json-items.ts';
@@ -98,6 +102,7 @@ export class Processor implements Engine {
       documents: new Documents(limits),
       sources: new Sources(limits),
       dtdFiles: newDtdCache(limits),
+      indexPieces: newPieceCache(limits),
     };
   }
 
@@ -239,6 +244,17 @@ export class Processor implements Engine {
   validate(task: ValidateTask): ValidationResult {
     return this.#withHost(task.evaluation, (host, world) =>
       performValidation(task, { host, world, queries: this.#queries }),
+    );
+  }
+
+  indexing(task: IndexingTask): IndexingOutcome<IndexingTask['step']> {
+    return this.#withHost(task.evaluation, (_host, { callHost, limits, files }) =>
+      performIndexing(task, {
+        host: callHost,
+        limits,
+        dtdFiles: files.dtdFiles,
+        pieces: this.#caches.indexPieces,
+      }),
     );
   }
 

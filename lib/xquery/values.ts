@@ -44,6 +44,7 @@ export {
   resolveCollation,
 } from './values/collation.ts';
 export { DateTime } from './values/date-time.ts';
+export { tryParseDateTime } from './values/date-time-parser.ts';
 export { Decimal } from './values/decimal.ts';
 export { Double, Float, tryParseDouble } from './values/double.ts';
 export { Duration } from './values/duration.ts';

@@ -3,6 +3,7 @@ import { isModulePath } from '../../contract/paths.ts';
 import type { Limits } from '../../contract/settings.ts';
 import type { Version } from '../../contract/updates.ts';
 import type { Skipped } from '../../contract/warnings.ts';
+import type { PieceCache } from '../../indexes/segments/reader.ts';
 import { InputError } from '../../xquery/parsing.ts';
 import { budget } from '../../xquery/running.ts';
 import { declaredNamespace } from '../../xquery/syntax.ts';
@@ -30,6 +31,7 @@ export interface FileCaches {
   documents: Documents;
   sources: Sources;
   dtdFiles: FileCache<Uint8Array>;
+  indexPieces: PieceCache;
 }
 
 /** The documents that are parsed in one way. */
@@ -63,7 +65,7 @@ export class FileView {
     this.#limits = limits;
     this.#caches = caches;
     this.dtdFiles = new DtdFiles(caches.dtdFiles);
-    this.indexes = new StoredIndexes();
+    this.indexes = new StoredIndexes(caches.indexPieces, limits);
     this.shapes = new Shapes(caches.documents);
     this.archives = new ArchiveView(this, caches.documents, limits);
   }

@@ -1,12 +1,11 @@
 /** What a collection needs of a stored index. */
-import type { FileContent, ListedFile } from '../../contract/host-calls.ts';
+import type { FileContent } from '../../contract/host-calls.ts';
 import type { IndexOptions } from '../../contract/indexes.ts';
+import type { Skipped } from '../../contract/warnings.ts';
+import type { Candidate } from '../../indexes/search/folder-search.ts';
 import type { Condition, Relevance, WordProbe } from '../../xquery/running.ts';
 
-export interface Candidate extends Omit<ListedFile, 'modified'> {
-  /** Whether this version is known to be well-formed, so that it can be counted without being read. */
-  isDocument: boolean;
-}
+export type { Candidate };
 
 /**
  * The files that may be XML in and below one folder, as they were when the query first asked.
@@ -14,6 +13,8 @@ export interface Candidate extends Omit<ListedFile, 'modified'> {
  */
 export interface IndexedFiles {
   readonly options: IndexOptions;
+  /** What lies there but cannot be a file. */
+  readonly skipped: readonly Skipped[];
   /** Whether at least two are known to be documents. Otherwise the index has nothing to offer. */
   hasMany(): boolean;
   /** In the order of their paths. Files that may be malformed are always among them. */
@@ -29,5 +30,5 @@ export interface RankedFiles {
   /** All but those that may be malformed, which are in `doubtful`. */
   readonly length: number;
   readonly doubtful: readonly Candidate[];
-  slice(start: number, end: number): Candidate[];
+  slice(start: number, end: number): Candidate[] | undefined;
 }
