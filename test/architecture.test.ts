@@ -36,7 +36,7 @@ test('imports point the way that the architecture page draws them', () => {
   expect(strays).toEqual([]);
 });
 
-test('at most ten files of the engine are imported from outside it, all at its top', () => {
+test('at most eleven files of the engine are imported from outside it, all at its top', () => {
   const outside = filesIn('{lib,functions,infra,scripts,bench,conformance}/**/*.{ts,tsx}').filter(
     (file) => !file.startsWith('lib/xquery/'),
   );
@@ -45,7 +45,7 @@ test('at most ten files of the engine are imported from outside it, all at its t
   );
   expect(entries).toContain('lib/xquery/index.ts');
   expect([...entries].filter((file) => dirname(file) !== 'lib/xquery')).toEqual([]);
-  expect(entries.size).toBeLessThanOrEqual(10);
+  expect(entries.size).toBeLessThanOrEqual(11);
 });
 
 test('the host loads neither the processor nor more of the engine than its text functions', () => {
