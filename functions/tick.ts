@@ -1,3 +1,4 @@
+import { dueDatabases } from '../lib/indexes/upkeep/due.ts';
 import { openBuckets } from '../lib/lambda/buckets.ts';
 import { openDeployment } from '../lib/lambda/deployment.ts';
 import { openJobMetrics } from '../lib/lambda/job-metrics.ts';
@@ -7,6 +8,14 @@ import { Journal } from '../lib/storage/updates/journal.ts';
 const { measure, flush } = openJobMetrics();
 const deployment = openDeployment(openBuckets());
 const journal = new Journal(deployment, deployment.log);
-const { tick } = openJobs(deployment, { measure, chores: [() => journal.recover()] });
+const { tick, indexes } = openJobs(deployment, {
+  measure,
+  chores: [() => journal.recover(), keepUpIndexes],
+});
+
+async function keepUpIndexes(): Promise<void> {
+  const { jobSeconds } = deployment.settings;
+  await indexes.start(...(await dueDatabases({ ...deployment, jobSeconds }, Date.now())));
+}
 
 export const handler = (): Promise<void> => tick.run().finally(flush);

@@ -23,6 +23,9 @@ export function addHttpFunctions(parts: Parts, scheduler: Scheduler): void {
   storage.grantUpdates(evaluate);
   storage.grantInternal(evaluate, 'scratch/', 'read', 'write', 'delete');
   storage.grantInternal(evaluate, 'snapshots/', 'read', 'write', 'delete');
+  storage.grantInternal(evaluate, 'indexes/', 'read');
+  // For db:optimize.
+  storage.grantInternal(evaluate, 'indexes/manifests/', 'write');
   scheduler.grantJobs(evaluate);
 
   const parse = functions.add('parse', { description: 'Parses queries', runsQueries: true });

@@ -18,6 +18,7 @@ const INTERNAL = {
   'snapshots/': { days: 30, isTransient: true },
   'results/': { days: 30, isTransient: true },
   'updates/': { isTransient: true },
+  'indexes/': { isTransient: true },
   'definitions/': {},
   'projects/': {},
   'tokens/': {},

@@ -29,6 +29,7 @@ export function grantApply(lambda: Lambda, { storage }: Parts, scheduler: Schedu
   scheduler.grantJobs(lambda);
   scheduler.state.grant(lambda, 'DeleteItem');
   storage.grantUpdates(lambda);
+  storage.grantManagingIndexes(lambda);
   storage.grantInternal(lambda, 'projects/', 'read', 'write', 'delete');
   storage.grantInternal(lambda, 'tokens/', 'read');
 }

@@ -82,10 +82,15 @@ export class Scheduler extends Construct {
       'GET /v1/triggers/{id}',
       'PUT /v1/triggers/{id}',
       'DELETE /v1/triggers/{id}',
+      'GET /v1/indexes',
+      'GET /v1/indexes/{database}',
+      'PUT /v1/indexes/{database}',
+      'DELETE /v1/indexes/{database}',
     ]);
     this.grantJobs(jobs);
     this.state.grant(jobs, 'DeleteItem');
     storage.grantFiles(jobs, 'read');
+    storage.grantManagingIndexes(jobs);
   }
 
   #addTick(): void {
@@ -93,7 +98,9 @@ export class Scheduler extends Construct {
       description: 'Sends wake-ups for the jobs that fall due',
       timeout: Duration.seconds(55),
     });
-    this.state.grant(tick, 'GetItem', 'Query');
+    // It writes only to start the jobs of indexes.
+    this.state.grant(tick, 'GetItem', 'Query', 'PutItem');
+    this.#parts.storage.grantInternal(tick, 'indexes/removed/', 'read');
     this.#parts.storage.grantUpdates(tick);
     // The next tick does all that a retry would.
     tick.configureAsyncInvoke({ retryAttempts: 0, maxEventAge: Duration.minutes(1) });
@@ -126,6 +133,7 @@ export class Scheduler extends Construct {
     storage.grantInternal(runner, 'results/', 'write');
     storage.grantInternal(runner, 'scratch/', 'read', 'write', 'delete');
     storage.grantInternal(runner, 'snapshots/', 'read', 'write', 'delete');
+    storage.grantInternal(runner, 'indexes/', 'read', 'write', 'delete');
     storage.grantInternal(runner, 'tokens/', 'read');
   }
 
@@ -143,6 +151,7 @@ export class Scheduler extends Construct {
     // To tell an update's writes that stand from those that were undone.
     storage.grantInternal(trigger, 'updates/', 'read');
     storage.grantInternal(trigger, 'results/updates/', 'read');
+    storage.grantMarking(trigger);
     const targets = new TriggerTargets(trigger, deadLetters);
     new Rule(this, 'FileEvents', {
       eventPattern: {

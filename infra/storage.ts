@@ -56,6 +56,20 @@ export class Storage extends Construct {
     this.grantFiles(grantee, 'read', 'write', 'delete');
     this.grantInternal(grantee, 'updates/', 'read', 'write', 'delete');
     this.grantInternal(grantee, 'results/updates/', 'read', 'write', 'delete');
+    this.grantMarking(grantee);
+  }
+
+  /** To tell an index that files have changed. */
+  grantMarking(grantee: IGrantable): void {
+    this.grantInternal(grantee, 'indexes/manifests/', 'read');
+    this.grantInternal(grantee, 'indexes/pending/', 'write');
+  }
+
+  /** To ask for indexes and to remove them, but not to write a segment. */
+  grantManagingIndexes(grantee: IGrantable): void {
+    this.grantInternal(grantee, 'indexes/', 'read', 'delete');
+    this.grantInternal(grantee, 'indexes/manifests/', 'write');
+    this.grantInternal(grantee, 'indexes/removed/', 'write');
   }
 
   /**

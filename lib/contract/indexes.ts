@@ -22,6 +22,13 @@ export interface IndexRequest {
   skipMalformed?: boolean;
 }
 
+/** What `db:optimize` asks for. An index keeps the options that it leaves open. */
+export interface Optimization {
+  database: string;
+  hasFullText?: boolean;
+  words: Partial<FullTextOptions>;
+}
+
 export interface MalformedFile {
   path: string;
   detail: string;

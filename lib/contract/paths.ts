@@ -73,6 +73,20 @@ export function isXmlPath(path: string): boolean {
   return /\.xml(\.gz)?$/i.test(path);
 }
 
+/** Whether the name promises XML, so that anything else is an error. */
+export function isDocumentPath(path: string): boolean {
+  return isXmlPath(path) || /\.xml\.bz2$/i.test(path);
+}
+
+/** BaseX scripts often name documents so, as in `order-17`. */
+export function hasNoExtension(path: string): boolean {
+  return !path.includes('.', path.lastIndexOf('/'));
+}
+
+export function mayBeXml(path: string): boolean {
+  return isDocumentPath(path) || hasNoExtension(path);
+}
+
 /** In any letter case, since cameras, scanners and Windows write `.XML`. */
 export function hasSuffix(path: string, suffix: string): boolean {
   return (

@@ -1,4 +1,5 @@
 /** What a query asks to have stored. */
+import type { Optimization } from './indexes.ts';
 
 /** The content of the file that keeps an empty database in being. */
 export const MARKER = new TextEncoder().encode('{"format":1}\n');
@@ -45,4 +46,6 @@ export interface Update {
   /** Those that must go on existing, whatever others delete at the same time. */
   thins?: readonly Thinned[];
   folders?: FolderChanges;
+  /** For once the changes are stored. */
+  optimizes?: readonly Optimization[];
 }

@@ -6,7 +6,8 @@ import type { JobStore, StoredJob } from './state/job-store.ts';
 import type { Job } from './state/job.ts';
 
 export function maySee(caller: Caller, job: Job): boolean {
-  return !job.lane && (job.owner === caller.owner || allows(caller.permission, 'admin'));
+  const overseer = job.index ? 'create' : 'admin';
+  return !job.lane && (job.owner === caller.owner || allows(caller.permission, overseer));
 }
 
 /** Another owner's job counts as unknown. */

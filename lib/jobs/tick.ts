@@ -13,7 +13,7 @@ const PAGE_SIZE = 500;
 const PAGES_PER_GROUP = 10;
 
 /**
- * Sends a wake-up for everything that is overdue or falls due soon. It writes nothing, so ticks
+ * Sends a wake-up for everything that is overdue or falls due soon. It changes no job, so ticks
  * may overlap, repeat or fail, and whatever one misses the next one finds.
  */
 export class Tick {

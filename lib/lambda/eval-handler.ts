@@ -3,6 +3,8 @@ import { queryRoutes } from '../api/routes/queries.ts';
 import { unitTestRoutes } from '../api/routes/unit-tests.ts';
 import { validateRoutes } from '../api/routes/validate.ts';
 import type { Scheduler } from '../contract/scheduler.ts';
+import type { Jobs } from '../jobs/jobs.ts';
+import type { HostServices } from '../modules/shared/host-half.ts';
 import type { WorkerPool } from '../sandbox/host/pool.ts';
 import { Sandbox } from '../sandbox/host/sandbox.ts';
 import { deferredBuckets } from './deferred-buckets.ts';
@@ -15,15 +17,23 @@ export async function evalHandler(pool: WorkerPool): Promise<HttpHandler> {
   const deployment = openDeployment(buckets);
   const { settings, log, files, internal } = deployment;
 
+  let openedJobs: Promise<Jobs> | undefined;
+  const jobs = (): Promise<Jobs> =>
+    (openedJobs ??= import('./jobs.ts').then(({ openJobs }) =>
+      openJobs(deployment, { evaluator: sandbox }),
+    ));
+  const optimize: HostServices['optimize'] = async (...call) =>
+    (await import('./indexes.ts')).openIndexes(deployment, jobs).optimize(...call);
+
   async function openScheduler(): Promise<Scheduler> {
-    const { openJobs } = await import('./jobs.ts');
     const { schedulerForQueries } = await import('../jobs/for-queries.ts');
-    return schedulerForQueries(openJobs(deployment, { evaluator: sandbox }));
+    return schedulerForQueries(await jobs());
   }
   let opened: Promise<Scheduler> | undefined;
   const scheduler = (): Promise<Scheduler> => (opened ??= openScheduler());
 
-  const sandbox = new Sandbox({ settings, log, services: { files, internal, scheduler }, pool });
+  const services = { files, internal, scheduler, optimize };
+  const sandbox: Sandbox = new Sandbox({ settings, log, services, pool });
   // Tokens are kept in S3, so then the first request is sure to need its client.
   if (!deployment.usesIam) await buckets.load();
   const routes = [...queryRoutes, ...unitTestRoutes, ...validateRoutes, ...appRoutes];

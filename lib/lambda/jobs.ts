@@ -35,7 +35,7 @@ export function createSqsClient(): SQSClient {
 /** The scheduler on the deployment's table, queue and event bus. */
 export function openJobs(
   { settings, log, files, internal, tokens }: Deployment,
-  parts: Partial<Pick<JobDependencies, 'evaluator' | 'measure' | 'chores'>> = {},
+  parts: Partial<Pick<JobDependencies, 'evaluator' | 'upkeep' | 'measure' | 'chores'>> = {},
 ): Jobs {
   const { table, queue, name } = RESOURCE_VARIABLES;
   return createJobs({

@@ -58,7 +58,7 @@ export async function fileEventOf(
 async function pathOfKey(key: string, files: Files, etag?: string): Promise<string> {
   const decoded = formDecoded(key);
   if (decoded === key) return key;
-  const readings = [key, decoded].filter((path) => !pathFault(path));
+  const readings = readingsOf(key);
   const found = await Promise.all(readings.map((path) => files.stat(path)));
   const fallback = key.includes('%') ? decoded : key;
   if (etag === undefined) {
@@ -68,6 +68,11 @@ async function pathOfKey(key: string, files: Files, etag?: string): Promise<stri
   const file =
     found.find((each) => each?.etag === etag) ?? found.find((each) => each !== undefined);
   return file?.path ?? fallback;
+}
+
+/** The paths that an event's key may stand for. */
+export function readingsOf(key: string): string[] {
+  return [...new Set([key, formDecoded(key)])].filter((path) => !pathFault(path));
 }
 
 function formDecoded(key: string): string {

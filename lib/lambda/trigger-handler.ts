@@ -10,7 +10,7 @@ import type { Jobs } from '../jobs/jobs.ts';
 import type { S3Store } from '../storage/s3-store.ts';
 import type { Journal } from '../storage/updates/journal.ts';
 import type { DeadLetters } from './dead-letters.ts';
-import { fileEventOf, ObjectEvent } from './object-events.ts';
+import { fileEventOf, ObjectEvent, readingsOf } from './object-events.ts';
 import { writeStands } from './standing-writes.ts';
 
 const JobEnded = z.object({
@@ -33,6 +33,8 @@ export interface TriggerParts {
   jobs: Pick<Jobs, 'triggers' | 'creator'>;
   files: Pick<S3Store, 'bucket' | 'stat'>;
   journal: Pick<Journal, 'fateOfWrite'>;
+  /** Tells indexes of files that have changed. */
+  markPending?: (paths: string[]) => Promise<void>;
   deadLetters: DeadLetters;
   log: Log;
 }
@@ -44,6 +46,17 @@ export function triggerHandler(parts: TriggerParts): (event: unknown) => Promise
   async function onFile(event: ObjectEvent): Promise<string | undefined> {
     const { bucket, object } = event.detail;
     if (bucket.name !== files.bucket) return 'The event is about another bucket.';
+    // Neither holds the other up. Removing one version fires no trigger, but can change the file.
+    const outcomes = await Promise.allSettled([
+      fireTriggers(event),
+      parts.markPending?.(readingsOf(object.key)),
+    ]);
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    return undefined;
+  }
+
+  async function fireTriggers(event: ObjectEvent): Promise<undefined> {
+    const { object } = event.detail;
     const change = await fileEventOf(event, files);
     if (!change) return undefined;
     const { path, etag, versionId } = change;

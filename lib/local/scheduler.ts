@@ -4,6 +4,7 @@ import type { Log } from '../contract/log.ts';
 import type { Settings } from '../contract/settings.ts';
 import { dueDatabases } from '../indexes/upkeep/due.ts';
 import { Upkeep } from '../indexes/upkeep/upkeep.ts';
+import { IndexWatcher } from '../indexes/upkeep/watcher.ts';
 import { DAY, SECOND } from '../jobs/clock.ts';
 import type { JobDependencies } from '../jobs/dependencies.ts';
 import { createJobs, type Jobs } from '../jobs/jobs.ts';
@@ -18,6 +19,7 @@ import { TimerQueue } from './timer-queue.ts';
 const TICK_PAUSE = { least: 5000, most: 5000 };
 const SWEEP_PAUSE = { least: DAY, most: DAY };
 const SCAN_PAUSE = { least: 250, most: 60_000 };
+const INDEX_SCAN_PAUSE = { least: 1000, most: 30_000 };
 
 /** A job that waits for another runs it in its own place, on a further worker. */
 const WORKERS_PER_PLACE = 8;
@@ -44,7 +46,7 @@ export class LocalScheduler {
   readonly #fileEvents: FileEvents;
   #sandboxes?: { running: Sandbox; checking: Sandbox };
   #stops: (() => Promise<void>)[] = [];
-  #isClosed = false;
+  readonly #closing = new AbortController();
 
   constructor(options: SchedulerOptions) {
     const { table, settings, log, onJobEvent, chores = [] } = options;
@@ -103,8 +105,18 @@ export class LocalScheduler {
       checking: sandbox({ workers: 2, queueLength: settings.jobsPerOwner }, false),
     };
     await this.jobs.tick.recover();
-    if (this.#isClosed) return;
+    if (this.#closing.signal.aborted) return;
+    const watcher = new IndexWatcher({
+      ...this.#options,
+      runStep: (...call) => this.#started().running.index(...call),
+    });
     this.#stops = [
+      repeat(
+        'Watching indexed folders',
+        INDEX_SCAN_PAUSE,
+        () => watcher.scan(this.#closing.signal),
+        log,
+      ),
       repeat('The tick', TICK_PAUSE, () => this.jobs.tick.run(), log),
       repeat('Looking for new files', SCAN_PAUSE, () => this.#fileEvents.scan(), log),
       repeat('Removing old results', SWEEP_PAUSE, () => this.#removeOldResults(), log),
@@ -115,11 +127,11 @@ export class LocalScheduler {
   async keepUpIndexes(): Promise<void> {
     const { files, internal, log, settings } = this.#options;
     const due = await dueDatabases({ files, internal, log, ...settings }, Date.now());
-    for (const database of due) await this.jobs.indexes.start(database);
+    await this.jobs.indexes.start(...due);
   }
 
   async close(): Promise<void> {
-    this.#isClosed = true;
+    this.#closing.abort();
     this.jobs.runner.close();
     await Promise.all([this.#queue.close(), ...this.#stops.map((stop) => stop())]);
     await this.#fileEvents.close();

@@ -110,11 +110,16 @@ async function assemble(
   const { jobs } = scheduler;
   const { files, appChanges } = countAppChanges(scheduler.files);
   const journal: Journal = new Journal({ files, internal }, log);
-  const hostServices = { scheduler: async () => schedulerForQueries(jobs), files, internal };
+  const indexes = new Indexes({ internal, log, start: (name) => jobs.indexes.start(name) });
+  const hostServices = {
+    scheduler: async () => schedulerForQueries(jobs),
+    optimize: indexes.optimize.bind(indexes),
+    files,
+    internal,
+  };
   const sandbox = new Sandbox({ settings, log, services: hostServices });
   cleanups.push(() => Promise.all([sandbox.close(), scheduler.close()]));
 
-  const indexes = new Indexes({ internal, log, start: (name) => jobs.indexes.start(name) });
   const projects = new Projects({
     files,
     internal,

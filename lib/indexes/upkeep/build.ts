@@ -1,11 +1,12 @@
 /** A build lists the files into parts, has each part indexed, merges, and commits all at once. */
 import { cursorAfter } from '../../contract/cursor.ts';
 import type { BuildParts } from '../../contract/index-upkeep.ts';
+import { mayBeXml } from '../../contract/paths.ts';
 import type { Skipped } from '../../contract/warnings.ts';
 import { mapConcurrently } from '../../storage/concurrently.ts';
 import { listAll } from '../../storage/file-store.ts';
 import { encodeRecord } from '../../storage/stored-format.ts';
-import { type Build, type Built, keptSegments, withBuild } from './manifest.ts';
+import { type Build, type Built, withBuild } from './manifest.ts';
 import { afterMerge, nextMerge } from './merge-policy.ts';
 import type { Round } from './round.ts';
 import { type Indexed, joined } from './steps.ts';
@@ -36,7 +37,7 @@ export async function buildPart(round: Round, build: Build, index: number): Prom
   const part = await store.record<{ paths: string[] }>(build.parts[index].name);
   if (part)
     await internal.write(result, encodeRecord(await steps.build(part.paths, build.options)));
-  else await round.commit(withBuild(manifest, crypto.randomUUID(), build.options, []));
+  else await round.commit(withBuild(manifest, build.options, []));
 }
 
 function resultsPrefix({ manifest }: Round, { id }: Build): string {
@@ -52,14 +53,15 @@ async function listPart(round: Round, build: Build): Promise<void> {
   let isFull = false;
   do {
     const page = await files.list(`${manifest.database}/`, cursor);
+    const listed = page.files.filter(({ path }) => mayBeXml(path));
     const kept = await steps.find(
-      keptSegments(manifest),
-      page.files.map(({ path }) => path),
+      build.keeps,
+      listed.map(({ path }) => path),
     );
     const present = new Set(kept.map(({ path }) => path));
     skipped.push(...(page.skipped ?? []));
     cursor = page.cursor;
-    for (const { path, size } of page.files.filter((file) => !present.has(file.path))) {
+    for (const { path, size } of listed.filter((file) => !present.has(file.path))) {
       paths.push(path);
       bytes += size;
       isFull = bytes >= part.bytes || paths.length >= part.files;
@@ -70,8 +72,8 @@ async function listPart(round: Round, build: Build): Promise<void> {
   } while (cursor !== undefined && !isFull);
   const added = paths.length > 0 ? [{ name: steps.newName(), files: paths.length }] : [];
   for (const { name } of added) await internal.write(name, encodeRecord({ paths }));
-  const listed = { parts: [...build.parts, ...added], cursor, isListed: cursor === undefined };
-  await round.commit({ ...manifest, build: { ...build, ...listed, skipped: firstOf(skipped) } });
+  const progress = { parts: [...build.parts, ...added], cursor, isListed: cursor === undefined };
+  await round.commit({ ...manifest, build: { ...build, ...progress, skipped: firstOf(skipped) } });
 }
 
 export function firstOf(skipped: readonly Skipped[]): Skipped[] {
@@ -79,13 +81,13 @@ export function firstOf(skipped: readonly Skipped[]): Skipped[] {
 }
 
 async function stage(round: Round, build: Build): Promise<void> {
-  const { store, manifest } = round;
+  const { store } = round;
   const prefix = resultsPrefix(round, build);
   const results = await mapConcurrently(build.parts, (_, index) =>
     store.record<Indexed>(prefix + index),
   );
   if (!results.every((result) => result !== undefined)) return;
-  const made = joined([{ segments: keptSegments(manifest), unindexed: [] }, ...results]);
+  const made = joined([{ segments: build.keeps, unindexed: [] }, ...results]);
   await mergeOrCommit(round, build, { ...made, options: build.options, skipped: build.skipped });
 }
 

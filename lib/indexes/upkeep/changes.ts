@@ -1,5 +1,6 @@
 /** Takes markers into the index. */
 import type { IndexedFile, Segment } from '../../contract/indexes.ts';
+import { mayBeXml } from '../../contract/paths.ts';
 import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { FileInfo } from '../../storage/file-store.ts';
 import { type Marker, markersPrefix } from '../../storage/pending-paths.ts';
@@ -22,7 +23,7 @@ export async function applyMarkers(round: Round, built: Built, listed: string[])
   checkUndamaged(markers, built);
 
   const paths = new Set(markers.flatMap((marker) => marker.paths));
-  const { stale, fresh } = await compare(round, built, [...paths]);
+  const { stale, fresh } = await compare(round, built, [...paths].filter(mayBeXml));
   const now = round.now();
   const next = {
     ...manifest,
@@ -33,11 +34,10 @@ export async function applyMarkers(round: Round, built: Built, listed: string[])
   const segments = without(built.segments, stale);
   const bytes = fresh.reduce((sum, { size }) => sum + size, 0);
   const isMuch = fresh.length > 1 && (bytes > part.bytes || fresh.length > part.files);
-  // A build leaves some files out, such as those that are not XML, and they must not start another.
+  // A build leaves out the files that are too much for a worker, and they must not start another.
   if (isMuch && !names.some((name) => manifest.builtFor?.includes(name))) {
     // The markers stay, so queries go on reading these files from the store.
-    const thinned = { ...next, built: { ...built, segments }, builtFor: names };
-    return round.commit(withBuild(thinned, crypto.randomUUID(), built.options, segments));
+    return round.commit(withBuild({ ...next, builtFor: names }, built.options, segments));
   }
   const added = await steps.build(
     fresh.map(({ path }) => path),

@@ -1,5 +1,6 @@
 /** Finds the changes that no marker has told of. */
 import { SEGMENT_FORMAT, type Segment } from '../../contract/indexes.ts';
+import { mayBeXml } from '../../contract/paths.ts';
 import type { Skipped } from '../../contract/warnings.ts';
 import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { FileStore } from '../../storage/file-store.ts';
@@ -15,20 +16,19 @@ export async function checkFiles(round: Round, built: Built): Promise<void> {
   const unseen = new Map<string, string>();
   for (const segment of built.segments)
     for (const { path, etag } of await steps.find([segment])) unseen.set(path, etag);
-  const absent: string[] = [];
   const paths: string[] = [];
   const skipped: Skipped[] = [];
   let cursor: string | undefined;
   do {
     const page = await files.list(`${manifest.database}/`, cursor);
     for (const { path, etag } of page.files) {
-      if (unseen.get(path) !== etag) (unseen.has(path) ? paths : absent).push(path);
+      if (mayBeXml(path) && unseen.get(path) !== etag) paths.push(path);
       unseen.delete(path);
     }
     skipped.push(...(page.skipped ?? []));
     cursor = page.cursor;
   } while (cursor !== undefined);
-  const differing = [...paths, ...absent, ...unseen.keys()];
+  const differing = [...paths, ...unseen.keys()];
   if (differing.length > 0) await writeMarker(internal, manifest.database, { paths: differing });
   await round.commit({
     ...manifest,

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { IndexOptions, Segment } from '../../contract/indexes.ts';
 import type { Skipped } from '../../contract/warnings.ts';
 
@@ -18,8 +19,8 @@ export interface Built {
 export interface Build {
   id: string;
   options: IndexOptions;
-  /** The names of the segments that stay. */
-  keeps: string[];
+  /** The segments that stay. Files that it indexes anew are dead here, but not yet for queries. */
+  keeps: Segment[];
   /** Each is a stored list of paths, for one worker. */
   parts: { name: string; files: number }[];
   /** Where listing goes on. */
@@ -50,17 +51,11 @@ export interface Manifest {
 }
 
 /** `manifest` with a new build in place of any that is under way. */
-export function withBuild(
-  manifest: Manifest,
-  id: string,
-  options: IndexOptions,
-  kept: readonly Segment[],
-): Manifest {
-  const keeps = kept.map(({ name }) => name);
-  return { ...manifest, build: { id, options, keeps, parts: [], skipped: [] }, failure: undefined };
+export function withBuild(manifest: Manifest, options: IndexOptions, keeps: Segment[]): Manifest {
+  const build = { id: randomUUID(), options, keeps, parts: [], skipped: [] };
+  return { ...manifest, build, failure: undefined };
 }
 
 export function keptSegments({ built, build }: Manifest): Segment[] {
-  const keeps = new Set(build?.keeps);
-  return (built?.segments ?? []).filter(({ name }) => !build || keeps.has(name));
+  return build?.keeps ?? built?.segments ?? [];
 }

@@ -3,16 +3,15 @@ import type { FileStore } from '../../storage/file-store.ts';
 import type { Manifest } from './manifest.ts';
 import type { RunStep, Steps } from './steps.ts';
 import type { IndexStore } from './store.ts';
+import type { Timing } from './times.ts';
 
-export interface UpkeepDependencies {
+export interface UpkeepDependencies extends Timing {
   files: FileStore;
   internal: FileStore;
   runStep: RunStep;
   log: Log;
   /** The longest that a job may run. */
   jobSeconds: number;
-  now(): number;
-  sleep(milliseconds: number, signal?: AbortSignal): Promise<void>;
   /** How much one worker indexes at a time. */
   part: { bytes: number; files: number };
 }

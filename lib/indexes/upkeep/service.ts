@@ -1,14 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { indexJobId } from '../../storage/pending-paths.ts';
 import type {
+  FullTextOptions,
   IndexInfo,
   IndexOptions,
   IndexRequest,
   IndexService,
+  Optimization,
   Segment,
 } from '../../contract/indexes.ts';
 import type { Log } from '../../contract/log.ts';
-import { pathFault } from '../../contract/paths.ts';
+import { databaseNameFault } from '../../contract/paths.ts';
 import { type Caller, demand } from '../../contract/permission.ts';
 import { badRequest, notFound, type Problem, unavailable } from '../../contract/problem.ts';
 import { mapConcurrently } from '../../storage/concurrently.ts';
@@ -17,6 +19,7 @@ import { type Manifest, withBuild } from './manifest.ts';
 import { IndexOpener } from './opener.ts';
 import { IndexStore, Overtaken } from './store.ts';
 import { removeIndex } from './sweep.ts';
+import { REAL_TIME, type Timing } from './times.ts';
 
 const MAX_CONFLICTS = 20;
 const MOST_MALFORMED = 100;
@@ -27,7 +30,7 @@ export interface IndexesOptions {
   log: Log;
   /** Starts the job of a database's index. Without it, or if it fails, the next tick does. */
   start?: (database: string) => Promise<void>;
-  now?: () => number;
+  timing?: Timing;
 }
 
 /** Asks for indexes, describes them and removes them. Jobs do the work. */
@@ -44,13 +47,22 @@ export class Indexes implements IndexService {
 
   async put(caller: Caller, database: string, request: IndexRequest): Promise<IndexInfo> {
     demand(caller.permission, 'create', 'Building an index');
-    await this.ensure(database, () => optionsOf(request));
+    await this.#ensure(database, () => optionsOf(request));
     return this.get(caller, database);
   }
 
+  async optimize(caller: Caller, { database, hasFullText, words }: Optimization): Promise<void> {
+    demand(caller.permission, 'create', 'Building an index');
+    await this.#ensure(database, (present) => {
+      const wantsWords = hasFullText ?? present?.fullText !== undefined;
+      const fullText = wantsWords && { ...present?.fullText, ...given(words) };
+      return optionsOf({ ...present, fullText });
+    });
+  }
+
   /** Builds the index unless it has the options that `choose` makes of its present ones. */
-  async ensure(database: string, choose: (present?: IndexOptions) => IndexOptions): Promise<void> {
-    checkDatabase(database);
+  async #ensure(database: string, choose: (present?: IndexOptions) => IndexOptions): Promise<void> {
+    checkDatabaseName(database);
     const { start, log } = this.#options;
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
       const stored = await this.#store.manifest(database);
@@ -60,7 +72,7 @@ export class Indexes implements IndexService {
       const isSame = isDeepStrictEqual(options, present);
       if (isSame && !manifest.failure) return;
       try {
-        const next = isSame ? manifest : withBuild(manifest, crypto.randomUUID(), options, []);
+        const next = isSame ? manifest : withBuild(manifest, options, []);
         await this.#store.replace(stored, { ...next, failure: undefined });
       } catch (error) {
         if (error instanceof Overtaken) continue;
@@ -75,7 +87,7 @@ export class Indexes implements IndexService {
 
   async get(caller: Caller, database: string): Promise<IndexInfo> {
     demand(caller.permission, 'read', 'Looking at an index');
-    checkDatabase(database);
+    checkDatabaseName(database);
     const info = await this.#describe(database);
     if (!info) throw noIndex(database);
     return info;
@@ -93,12 +105,12 @@ export class Indexes implements IndexService {
 
   async delete(caller: Caller, database: string): Promise<void> {
     demand(caller.permission, 'create', 'Deleting an index');
-    checkDatabase(database);
-    const { now = Date.now } = this.#options;
+    checkDatabaseName(database);
+    const { timing = REAL_TIME } = this.#options;
     for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
       const stored = await this.#store.manifest(database);
       if (!stored && conflicts === 0) throw noIndex(database);
-      if (!stored || (await removeIndex(this.#store, stored, now()))) return;
+      if (!stored || (await removeIndex(this.#store, stored, timing))) return;
     }
     throw tooBusy(database);
   }
@@ -109,10 +121,14 @@ export class Indexes implements IndexService {
   }
 }
 
-export function optionsOf({ fullText, skipMalformed = false }: IndexRequest): IndexOptions {
+function given(options: Partial<FullTextOptions>): Partial<FullTextOptions> {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+function optionsOf({ fullText, skipMalformed = false }: IndexRequest): IndexOptions {
   if (!fullText) return { skipMalformed };
-  const given = Object.entries(fullText).filter(([, value]) => value !== undefined);
-  return { fullText: { ...FULL_TEXT_DEFAULTS, ...Object.fromEntries(given) }, skipMalformed };
+  const chosen = fullText === true ? {} : given(fullText);
+  return { fullText: { ...FULL_TEXT_DEFAULTS, ...chosen }, skipMalformed };
 }
 
 function infoOf({ database, built, build, failure }: Manifest, pending: string[]): IndexInfo {
@@ -140,11 +156,10 @@ function infoOf({ database, built, build, failure }: Manifest, pending: string[]
   };
 }
 
-function checkDatabase(database: string): void {
-  const fault = database.includes('/') ? 'it has a "/"' : pathFault(database);
-  if (!fault) return;
-  const name = JSON.stringify(database.slice(0, 200));
-  throw badRequest(`${name} is not the name of a database, which is a top-level folder: ${fault}.`);
+function checkDatabaseName(database: string): void {
+  const fault = databaseNameFault(database);
+  if (fault)
+    throw badRequest(`${JSON.stringify(database.slice(0, 200))} cannot name a database: ${fault}.`);
 }
 
 function noIndex(database: string): Problem {

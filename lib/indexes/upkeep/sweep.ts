@@ -8,7 +8,7 @@ import { unlessOvertaken } from '../../storage/updates/changes.ts';
 import type { Built } from './manifest.ts';
 import type { Round } from './round.ts';
 import { type IndexStore, objectsPrefix, type StoredManifest } from './store.ts';
-import { objectGrace } from './times.ts';
+import { MARKER_GRACE, objectGrace, type Timing } from './times.ts';
 
 /** Notes of deleted indexes, to which a step or a write that was under way may yet have added. */
 const REMOVED_PREFIX = `${INDEXES_PREFIX}removed/`;
@@ -47,15 +47,18 @@ export async function sweep(round: Round, { segments }: Built): Promise<void> {
 export async function removeIndex(
   store: IndexStore,
   { manifest: { database }, etag }: StoredManifest,
-  now: number,
+  timing: Timing,
 ): Promise<boolean> {
   const { internal } = store;
   // Listed first, because whatever is stored later may belong to a new index.
-  const paths = await belongings(store, database);
-  await internal.write(REMOVED_PREFIX + keyOf(database), encodeRecord({ database, at: now }));
+  const found = await belongings(store, database);
+  await internal.write(
+    REMOVED_PREFIX + keyOf(database),
+    encodeRecord({ database, at: timing.now() }),
+  );
   const deleting = internal.delete(MANIFESTS_PREFIX + keyOf(database), { ifMatch: etag });
   if (!(await unlessOvertaken(deleting.then(() => true)))) return false;
-  await store.deleteAll(paths);
+  await discard(store, found, timing);
   return true;
 }
 
@@ -65,23 +68,38 @@ export async function removals(store: IndexStore): Promise<Removal[]> {
   return found.filter((removal) => removal !== undefined);
 }
 
-/** Ends a removal from before the time `before`. A new index sweeps up for itself. */
+/** Ends a removal whose grace period is over. A new index sweeps up for itself. */
 export async function finishRemoval(
   store: IndexStore,
   database: string,
-  before: number,
+  timing: Timing & { jobSeconds: number },
 ): Promise<void> {
   const note = REMOVED_PREFIX + keyOf(database);
   const removal = await store.record<Removal>(note);
-  if (!removal || removal.at > before) return;
-  const paths = await belongings(store, database);
+  if (!removal || timing.now() < removal.at + objectGrace(timing.jobSeconds)) return;
+  const found = await belongings(store, database);
   if (!(await store.internal.stat(MANIFESTS_PREFIX + keyOf(database))))
-    await store.deleteAll(paths);
+    await discard(store, found, timing);
   await store.internal.delete(note);
 }
 
-async function belongings({ internal }: IndexStore, database: string): Promise<string[]> {
-  const prefixes = [markersPrefix(database), objectsPrefix(database)];
-  const lists = await Promise.all(prefixes.map((prefix) => listAll(internal, prefix)));
-  return lists.flat().map(({ path }) => path);
+interface Belongings {
+  markers: string[];
+  objects: string[];
+}
+
+async function belongings({ internal }: IndexStore, database: string): Promise<Belongings> {
+  const [markers, objects] = await Promise.all(
+    [markersPrefix(database), objectsPrefix(database)].map(async (prefix) =>
+      (await listAll(internal, prefix)).map(({ path }) => path),
+    ),
+  );
+  return { markers, objects };
+}
+
+async function discard(store: IndexStore, found: Belongings, timing: Timing): Promise<void> {
+  await store.deleteAll(found.objects);
+  // A query that has just read the manifest may still be listing the markers.
+  if (found.markers.length > 0) await timing.sleep(MARKER_GRACE);
+  await store.deleteAll(found.markers);
 }

@@ -1,3 +1,15 @@
+import { setTimeout } from 'node:timers/promises';
+
+export interface Timing {
+  now(): number;
+  sleep(milliseconds: number, signal?: AbortSignal): Promise<void>;
+}
+
+export const REAL_TIME: Timing = {
+  now: () => Date.now(),
+  sleep: (milliseconds, signal) => setTimeout(Math.max(0, milliseconds), undefined, { signal }),
+};
+
 const SECOND = 1000;
 const HOUR = 3600 * SECOND;
 

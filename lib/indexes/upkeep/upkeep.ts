@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { BuildParts, IndexUpkeep } from '../../contract/index-upkeep.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import { advanceBuild, buildPart } from './build.ts';
@@ -10,7 +9,7 @@ import type { Round, UpkeepDependencies } from './round.ts';
 import { Damaged, Steps } from './steps.ts';
 import { IndexStore, Overtaken } from './store.ts';
 import { finishRemoval, sweep } from './sweep.ts';
-import { objectGrace, RETRY_AFTER } from './times.ts';
+import { objectGrace, REAL_TIME, RETRY_AFTER } from './times.ts';
 
 type Defaulted = 'now' | 'sleep' | 'part';
 
@@ -18,8 +17,7 @@ export type UpkeepOptions = Omit<UpkeepDependencies, Defaulted> &
   Partial<Pick<UpkeepDependencies, Defaulted>>;
 
 const DEFAULTS: Pick<UpkeepDependencies, Defaulted> = {
-  now: () => Date.now(),
-  sleep: (milliseconds, signal) => sleep(Math.max(0, milliseconds), undefined, { signal }),
+  ...REAL_TIME,
   part: { bytes: 64 * MEGABYTE, files: 50_000 },
 };
 
@@ -37,9 +35,7 @@ export class Upkeep implements IndexUpkeep {
     const round = await this.#begin(database, signal);
     try {
       const outcome = round ? await advanceOrRebuild(round) : 'idle';
-      const { now, jobSeconds } = this.#dependencies;
-      if (outcome === 'idle')
-        await finishRemoval(this.#store, database, now() - objectGrace(jobSeconds));
+      if (outcome === 'idle') await finishRemoval(this.#store, database, this.#dependencies);
       return outcome;
     } catch (error) {
       if (error instanceof Overtaken) return 'more';
@@ -75,7 +71,7 @@ export class Upkeep implements IndexUpkeep {
       store,
       signal,
       steps: new Steps(this.#dependencies.runStep, database, signal),
-      manifest: { ...stored.manifest, failure: undefined },
+      manifest: stored.manifest,
       async commit(next) {
         stored = await store.replace(stored, next);
         round.manifest = stored.manifest;
@@ -93,6 +89,7 @@ async function advanceOrRebuild(round: Round): Promise<BuildParts | 'more' | 'id
   const { built, build } = round.manifest;
   const options = (build ?? built)?.options;
   if (!options) return 'idle';
+  if (round.manifest.failure) await round.commit({ ...round.manifest, failure: undefined });
   try {
     if (build) return (await advanceBuild(round, build)) ?? 'more';
     return built && (await maintain(round, built)) ? 'more' : 'idle';
@@ -105,7 +102,7 @@ async function advanceOrRebuild(round: Round): Promise<BuildParts | 'more' | 'id
       segments: [...lost],
     });
     const kept = keptSegments(manifest).filter(({ name }) => !lost.has(name));
-    await round.commit(withBuild(manifest, crypto.randomUUID(), options, kept));
+    await round.commit(withBuild(manifest, options, kept));
     return 'more';
   }
 }

@@ -1,4 +1,5 @@
 import { ADMIN } from '../../contract/permission.ts';
+import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import { indexJobId } from '../../storage/pending-paths.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { newJob } from '../new-job.ts';
@@ -17,8 +18,12 @@ export class IndexJobs {
     this.#store = store;
   }
 
-  /** Does nothing while the job is at work. */
-  async start(database: string): Promise<void> {
+  /** Starts the jobs that are not at work already. */
+  async start(...databases: string[]): Promise<void> {
+    await concurrently(databases, ROWS_AT_ONCE, (database) => this.#start(database));
+  }
+
+  async #start(database: string): Promise<void> {
     const { clock, randomId } = this.#dependencies;
     const id = indexJobId(database);
     const previous = await this.#store.read(id);

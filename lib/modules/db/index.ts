@@ -17,6 +17,7 @@ import {
 } from './details.ts';
 import { open } from './documents.ts';
 import { numberingFunctions } from './numbering.ts';
+import { optimize } from './optimize.ts';
 import { databaseExists, detailsAt, pathIn, placeOf } from './paths.ts';
 import { applyDatabaseUpdates } from './pending.ts';
 import { propertyFunctions } from './properties.ts';
@@ -27,7 +28,6 @@ import {
   drop,
   exportDatabase,
   flush,
-  optimize,
   type Options,
   put,
   putBinary,
@@ -216,7 +216,10 @@ const functions: Builtin[] = [
   defineWithContext(
     'db:optimize($db as xs:string, $all? as xs:boolean?, $options? as map(*)?) as empty-sequence()',
     optimize,
-    updating('write', 'Checks its arguments. A database has no structures that could go stale.'),
+    updating(
+      'write',
+      'Starts building the index of a database, unless it has one with these options. That needs the permission `create`.',
+    ),
   ),
   defineWithContext(
     'db:flush($db as xs:string) as empty-sequence()',

@@ -1,3 +1,4 @@
+import type { Optimization } from '../../contract/indexes.ts';
 import { MARKER, type Thinned, type Update } from '../../contract/updates.ts';
 import type { Content, Contents } from '../../processor/changes/contents.ts';
 import { externals } from '../../processor/changes/outputs.ts';
@@ -34,6 +35,15 @@ export class DatabaseUpdate {
     this.database = database;
     this.removes = removes;
     this.stores = stores;
+  }
+}
+
+/** What one call of `db:optimize` has asked for. */
+export class PendingOptimization {
+  readonly wanted: Optimization;
+
+  constructor(wanted: Optimization) {
+    this.wanted = wanted;
   }
 }
 
@@ -206,5 +216,8 @@ export function applyDatabaseUpdates(
       witness: host.fewFilesBelow(`${database}/`)[0],
     })),
     thins: keepInBeing(host, lasting, contents),
+    optimizes: externals(pending).flatMap((change) =>
+      change instanceof PendingOptimization ? change.wanted : [],
+    ),
   };
 }

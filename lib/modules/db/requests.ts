@@ -216,13 +216,3 @@ export function flush(context: CallContext, database: string): null {
   checkExists(session.host, database);
   return null;
 }
-
-export function optimize(
-  context: CallContext,
-  database: string,
-  _all?: boolean | null,
-  options?: Options,
-): null {
-  inputOptions(options);
-  return flush(context, database);
-}

@@ -1,5 +1,6 @@
 /** What a module's `host.ts` is made of. It runs beside the credentials, and never loads the engine. */
 import type { Evaluation } from '../../contract/evaluation.ts';
+import type { Optimization } from '../../contract/indexes.ts';
 import type { Log } from '../../contract/log.ts';
 import type { Caller, Permission } from '../../contract/permission.ts';
 import type { Scheduler } from '../../contract/scheduler.ts';
@@ -15,6 +16,8 @@ export interface HostServices {
   internal?: FileStore;
   /** Where folders can be empty. Without it, a folder ends with its last file. */
   keepFolders?: KeepFolders;
+  /** Without it, `db:optimize` builds no index. */
+  optimize?: (caller: Caller, wanted: Optimization) => Promise<void>;
   /** Without it, queries cannot use jobs. Few do, so its code may load on first use. */
   scheduler?: () => Promise<Scheduler>;
 }

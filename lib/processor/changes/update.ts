@@ -125,5 +125,6 @@ export function updateOf(
       .filter(({ witness }) => !tree?.pending.files.get(witness)),
     thins: conditions.flatMap(({ thins = [] }) => thins),
     folders,
+    optimizes: conditions.flatMap(({ optimizes = [] }) => optimizes),
   };
 }

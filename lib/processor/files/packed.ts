@@ -1,8 +1,10 @@
 /** Files that hold documents in packed form. gzip is left to the parser, and can be written too. */
-import { isXmlPath } from '../../contract/paths.ts';
+import { isDocumentPath } from '../../contract/paths.ts';
 import { InputError } from '../../xquery/parsing.ts';
 import { quote } from '../../xquery/values.ts';
 import { Archive, isBzip2, isZip } from '../archives/archive.ts';
+
+export { hasNoExtension, isDocumentPath, mayBeXml } from '../../contract/paths.ts';
 
 /** ZIP under the names that programs give it, and TAR. */
 const ARCHIVE_NAME =
@@ -10,20 +12,6 @@ const ARCHIVE_NAME =
 
 export function isArchivePath(path: string): boolean {
   return ARCHIVE_NAME.test(path);
-}
-
-/** Whether the name promises XML, so that anything else is an error. */
-export function isDocumentPath(path: string): boolean {
-  return isXmlPath(path) || /\.xml\.bz2$/i.test(path);
-}
-
-/** BaseX scripts often name documents so, as in `order-17`. */
-export function hasNoExtension(path: string): boolean {
-  return !path.includes('.', path.lastIndexOf('/'));
-}
-
-export function mayBeXml(path: string): boolean {
-  return isDocumentPath(path) || hasNoExtension(path);
 }
 
 /** The document in bzip2 data, or the only one of a ZIP. Undefined for all other bytes. */

@@ -138,14 +138,25 @@ export class Sandbox implements Evaluator {
     signal?: AbortSignal,
     aroundWrite?: AroundWrite,
   ): Promise<TaskResult> {
-    const scratch = new ScratchObjects(this.#options.services.internal);
+    const { services, log } = this.#options;
+    const scratch = new ScratchObjects(services.internal);
     if (task.kind !== 'evaluate' && task.kind !== 'rows')
       return (await this.#attempt(task, scratch, [], signal)).result;
     let trace: string[] = [];
-    const runQuery = (evaluation: Evaluation): Promise<Attempt> =>
-      this.#attempt({ ...task, evaluation }, scratch, (trace = []), signal);
+    let latest: Attempt | undefined;
+    const runQuery = async (evaluation: Evaluation): Promise<Attempt> =>
+      (latest = await this.#attempt({ ...task, evaluation }, scratch, (trace = []), signal));
     try {
-      return await this.#updates.run(task.evaluation, runQuery, signal, aroundWrite);
+      const result = await this.#updates.run(task.evaluation, runQuery, signal, aroundWrite);
+      for (const wanted of latest?.result.update?.optimizes ?? []) {
+        // Its changes to files are stored, so the query has succeeded whatever becomes of this.
+        await services
+          .optimize?.(task.evaluation.caller, wanted)
+          .catch((error: unknown) =>
+            log.error('db:optimize could not start a build', { database: wanted.database, error }),
+          );
+      }
+      return result;
     } catch (error) {
       // The worker was ended, or the query's changes could not be stored.
       const lacksTrace = error instanceof Problem && !error.details.trace && trace.length > 0;

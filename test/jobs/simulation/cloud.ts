@@ -72,6 +72,8 @@ export class Cloud {
   onCommit = () => {};
   /** `(evaluation, signal, process, aroundWrite)`; resolves as an evaluator does. */
   evaluate = async () => ({ items: [] });
+  /** `(process, remote)`, where `remote` makes a function one of the process's calls. */
+  upkeepIn = () => undefined;
   limits = { ...DEFAULT_LIMITS };
   /** Messages beyond this many at a time wait. */
   runners = Infinity;
@@ -215,6 +217,7 @@ export class Cloud {
         evaluate: (evaluation, signal, aroundWrite) =>
           this.evaluate(evaluation, signal, process, aroundWrite),
       },
+      upkeep: this.upkeepIn(process, remote),
       clock: own,
       log: { info() {}, warn() {}, error() {} },
       limits: this.limits,
