@@ -295,7 +295,7 @@ export class Processor implements Engine {
       limits: this.#limits,
       callHost: this.#callHost,
       errorPrefixes: this.#library.errorPrefixes,
-      files: new FileView(this.#caches, this.#limits),
+      files: new FileView(this.#caches, this.#limits, memoryMegabytes),
       baseUri: baseUriOf(evaluation),
       isDisk: evaluation.folders !== undefined,
       trace: new Trace(this.#onTrace),

@@ -16,9 +16,15 @@ import type { Version } from '../contract/updates.ts';
 import type { Warning, Warnings } from '../contract/warnings.ts';
 import { xqError } from '../xquery/errors.ts';
 import { type DocumentLimits, parseXml, warnOfReading } from '../xquery/parsing.ts';
-import type { ModuleSource, ReadOptions, TextResource } from '../xquery/running.ts';
+import type {
+  ModuleSource,
+  ReadOptions,
+  Relevance,
+  TextResource,
+  WordProbe,
+} from '../xquery/running.ts';
 import { resolveUri } from '../xquery/text.ts';
-import type { XNode } from '../xquery/trees.ts';
+import type { Tree, XNode } from '../xquery/trees.ts';
 import type { Value } from '../xquery/values.ts';
 import { catchable } from './errors.ts';
 import { Collections } from './files/collections.ts';
@@ -185,10 +191,21 @@ export class QueryHost implements ModuleHost {
     return sources.every((source) => source !== undefined) ? sources : [];
   }
 
-  collection(uri = ROOT_URI, options?: ReadOptions): XNode[] | undefined {
+  collection(uri = ROOT_URI, options?: ReadOptions): Value | undefined {
     this.#requireStored(uri, 'FODC0002');
-    const documents = this.#read(uri, (path) => this.#collections.documents(path, options));
-    return documents?.map((document) => this.shaped(document, options));
+    // Documents that are read later must not show what the query has written by then.
+    const { callHost, tree } = this.#world;
+    const store: CallHost = (name, input) => callHost(name, input, this.permission);
+    const shape = (document: XNode): XNode => this.shaped(document, options);
+    return this.#read(uri, (path) =>
+      this.#collections.documents(path, { options, shape, store: tree ? undefined : store }),
+    );
+  }
+
+  relevance({ info }: Tree, words: readonly WordProbe[]): Relevance | undefined {
+    const { documentUri, storedPath } = info;
+    if (!documentUri || !storedPath || !allows(this.permission, 'read')) return undefined;
+    return catchable(() => this.#collections.relevance(storedPath, words));
   }
 
   uriCollection(uri = ROOT_URI): string[] | undefined {

@@ -59,6 +59,7 @@ export { Range } from './values/range.ts';
 export {
   checkLength,
   count,
+  eachItem,
   fromItems,
   isMany,
   type Item,

@@ -3,8 +3,8 @@ import { moduleError } from '../../processor/namespaces.ts';
 import { type Builtin, defineWithContext } from '../../xquery/functions.ts';
 import { budget, type CallContext } from '../../xquery/running.ts';
 import { DOCUMENT, NAMESPACE, type Tree, XNode } from '../../xquery/trees.ts';
-import { describeValue, type Integer } from '../../xquery/values.ts';
-import { open } from './documents.ts';
+import { describeValue, type Integer, itemAt, type Value } from '../../xquery/values.ts';
+import { eachDocument, open } from './documents.ts';
 import { storedPathOf } from './paths.ts';
 import { reading } from './traits.ts';
 
@@ -57,18 +57,19 @@ interface Numbering {
 }
 
 /** A query gets the same list each time that it opens a database. */
-const numberings = new WeakMap<readonly XNode[], Numbering>();
+const numberings = new WeakMap<object, Numbering>();
 
-function numberingOf(documents: readonly XNode[]): Numbering {
-  let numbering = numberings.get(documents);
+function numberingOf(documents: Value): Numbering {
+  const key = typeof documents === 'object' ? documents : null;
+  let numbering = key && numberings.get(key);
   if (numbering) return numbering;
   numbering = { starts: [0], startByTree: new Map() };
   let start = 0;
-  for (const document of documents) {
+  for (const document of eachDocument(documents)) {
     numbering.startByTree.set(document.tree.id, start);
     numbering.starts.push((start += countNodes(document)));
   }
-  numberings.set(documents, numbering);
+  if (key) numberings.set(key, numbering);
   return numbering;
 }
 
@@ -93,7 +94,7 @@ function numbersOf(context: CallContext, nodes: readonly XNode[]): number[] {
 function nodesAt(context: CallContext, database: string, numbers: readonly Integer[]): XNode[] {
   const documents = open(context, database);
   const { starts } = numberingOf(documents);
-  const total = starts[documents.length];
+  const total = starts[starts.length - 1];
   const wanted = new Set<number>();
   for (const number of numbers) {
     budget.spend(1);
@@ -104,8 +105,8 @@ function nodesAt(context: CallContext, database: string, numbers: readonly Integ
     wanted.add(Number(number));
   }
   return Array.from(Float64Array.from(wanted).sort(), (number) => {
-    const index = countLeading(documents.length, (each) => starts[each] <= number) - 1;
-    return nodeInTree(documents[index].tree, number - starts[index]);
+    const index = countLeading(starts.length - 1, (each) => starts[each] <= number) - 1;
+    return nodeInTree((itemAt(documents, index) as XNode).tree, number - starts[index]);
   });
 }
 

@@ -9,14 +9,16 @@ import type { CallContext } from '../../xquery/running.ts';
 import type { XNode } from '../../xquery/trees.ts';
 import { fromItems, quote, XMap } from '../../xquery/values.ts';
 import { modifiedDate, typeOf } from './details.ts';
-import { open } from './documents.ts';
+import { eachDocument, open } from './documents.ts';
 import { type Facts, factsAsMap, factsAsXml, NO_INDEXES } from './facts.ts';
 import { countNodes } from './numbering.ts';
 import { detailsAt } from './paths.ts';
 import { describing, reading } from './traits.ts';
 
-function sumOf<Each>(all: readonly Each[], amount: (each: Each) => number): number {
-  return all.reduce((sum, each) => sum + amount(each), 0);
+function sumOf<Each>(all: Iterable<Each>, amount: (each: Each) => number): number {
+  let sum = 0;
+  for (const each of all) sum += amount(each);
+  return sum;
 }
 
 /** Getters, since `nodes` reads every document, and most callers want something else. */
@@ -28,7 +30,7 @@ function propertiesOf(context: CallContext, database: string): Facts {
     name: database,
     size: sumOf(files, ({ size }) => size),
     get nodes() {
-      return sumOf(open(context, database), countNodes);
+      return sumOf(eachDocument(open(context, database)), countNodes);
     },
     get documents() {
       return countDocuments();

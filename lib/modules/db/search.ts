@@ -5,7 +5,7 @@ import { budget, type CallContext } from '../../xquery/running.ts';
 import { compareCodepoints, isNCName } from '../../xquery/text.ts';
 import { ATTRIBUTE, TEXT, XNode } from '../../xquery/trees.ts';
 import { type Atomic, QName, quote, splitQName, stringOf } from '../../xquery/values.ts';
-import { open } from './documents.ts';
+import { eachDocument, open } from './documents.ts';
 import { reading } from './traits.ts';
 
 /** Plain data, so that an index can tell which documents may meet it. */
@@ -53,7 +53,7 @@ function search(
 ): XNode[] {
   const name = typeof givenName === 'string' ? attributeName(context, givenName) : undefined;
   const found: XNode[] = [];
-  for (const { tree, row: root } of open(context, database)) {
+  for (const { tree, row: root } of eachDocument(open(context, database))) {
     const end = tree.end(root);
     for (let row = root; row < end; row++) {
       if ((row - root) % ROWS_PER_STEP === 0) budget.spend(Math.min(ROWS_PER_STEP, end - row));

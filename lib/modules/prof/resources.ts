@@ -16,7 +16,7 @@ import {
   type Value,
   XMap,
 } from '../../xquery/values.ts';
-import { collectGarbage } from '../shared/garbage.ts';
+import { collectGarbage } from '../../contract/garbage.ts';
 
 export const NAMESPACES = { prof: basexNamespace('prof') };
 const moduleError = errorsIn(NAMESPACES);

@@ -2,7 +2,7 @@ import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 import { MEGABYTE } from '../../contract/settings.ts';
 import { limitError } from '../../xquery/errors.ts';
 import type { Limits } from '../../xquery/running.ts';
-import { collectGarbage } from '../shared/garbage.ts';
+import { collectGarbage } from '../../contract/garbage.ts';
 
 /** This thread's objects and typed arrays, without the youngest, which are mostly garbage. */
 function bytesInUse(): number {

@@ -6,14 +6,17 @@ import { BoundedCache } from '../../xquery/running.ts';
 import {
   decodeSnapshot,
   encodeSnapshot,
+  PassingTree,
   rootOf,
   SNAPSHOT_VERSION,
+  type Tree,
   type XNode,
 } from '../../xquery/trees.ts';
 import { keyOfParsing, type Parsing } from '../reading/options.ts';
 import type { DtdFiles, DtdVersions } from './dtd-files.ts';
-import { FileCache, type Versioned } from './file-cache.ts';
+import { FileCache, type Room, type Versioned } from './file-cache.ts';
 import { unpackedDocument } from './packed.ts';
+import { ScanRoom } from './scan-room.ts';
 
 const COLUMN_BYTES_PER_ROW = 20;
 /** Room for the indexes that queries build. */
@@ -30,13 +33,15 @@ export function documentLimitsOf(limits: Limits): DocumentLimits {
 interface Parsed {
   path: string;
   etag: string;
-  document: XNode;
+  /** A scan may have dropped it by the end of the query. */
+  tree: WeakRef<Tree>;
 }
 
 const SNAPSHOTS = {
   format: SNAPSHOT_VERSION,
-  decode(bytes: Uint8Array): XNode | undefined {
+  decode(bytes: Uint8Array, path: string): XNode | undefined {
     const tree = decodeSnapshot(bytes);
+    if (tree) tree.info.storedPath = path;
     return tree && rootOf(tree);
   },
 };
@@ -63,9 +68,35 @@ export class Documents {
     parsing: Parsing = {},
     archive?: string,
   ): FileCache<XNode> {
+    return this.#reader(this.#cache, dtdFiles, host, parsing, archive);
+  }
+
+  /** Called as a query starts. */
+  scanRoom(memoryMegabytes: number): ScanRoom {
+    this.#cache.startRound();
+    return new ScanRoom(this.#cache, this.#settings.cacheMegabytes, memoryMegabytes);
+  }
+
+  /** As `reader`, but it caches only what `room` has space for. */
+  scanner(
+    room: ScanRoom,
+    dtdFiles: DtdFiles,
+    host: CallHost,
+    parsing: Parsing = {},
+  ): FileCache<XNode> {
+    return this.#reader(room, dtdFiles, host, parsing);
+  }
+
+  #reader(
+    room: Room<XNode>,
+    dtdFiles: DtdFiles,
+    host: CallHost,
+    parsing: Parsing,
+    archive?: string,
+  ): FileCache<XNode> {
     const { dtd: readsAll = false, repair } = parsing;
     const limits = documentLimitsOf(this.#settings);
-    return new FileCache(this.#settings, this.#cache, {
+    return new FileCache(this.#settings, room, {
       keyPrefix: keyOfParsing(parsing) + (archive ? '/' : ''),
       parse: (bytes, path, etag, reread) => {
         const versions: DtdVersions = new Map();
@@ -75,11 +106,12 @@ export class Documents {
         const document = unpacked
           ? parseXml(unpacked, { uri, limits, files, repair })
           : parseXml(bytes, { uri, limits, reread, files, repair });
+        document.tree.info.storedPath = path;
         if (archive || unpacked) document.tree.info.packedIn = archive ?? path;
         if (versions.size > 0) document.tree.info.dtdVersions = [...versions];
         const isLarge = !archive && bytes.length > this.#settings.snapshotMegabytes * MEGABYTE;
         if (isLarge && !readsAll && !document.tree.info.repairs)
-          this.#unsaved.push({ path, etag, document });
+          this.#unsaved.push({ path, etag, tree: new WeakRef(document.tree) });
         return document;
       },
       isCurrent: ({ tree }) => dtdFiles.areCurrent(tree.info, host),
@@ -90,6 +122,7 @@ export class Documents {
 
   /** What `derive` makes of a document alone, which later queries then share. */
   derived(document: XNode, kind: string, derive: () => XNode): XNode {
+    if (document.tree instanceof PassingTree) return derive();
     const key = `${kind}\0${document.tree.id} ${document.row}`;
     const cached = this.#cache.get(key)?.value;
     if (cached) return cached;
@@ -100,9 +133,10 @@ export class Documents {
 
   /** Called as a query ends. `canAfford` says whether its limits leave room for so many bytes. */
   saveSnapshots(host: CallHost, canAfford: (bytes: number) => boolean): void {
-    for (const { path, etag, document } of this.#unsaved.splice(0)) {
-      if (!canAfford(weigh(document))) continue;
-      const bytes = encodeSnapshot(document.tree);
+    for (const { path, etag, tree: weak } of this.#unsaved.splice(0)) {
+      const tree = weak.deref();
+      if (!tree || !canAfford(weigh(rootOf(tree)))) continue;
+      const bytes = encodeSnapshot(tree);
       host('storeSnapshot', { path, etag, format: SNAPSHOT_VERSION, bytes });
     }
   }

@@ -19,8 +19,13 @@ export interface Loader<Value> {
   /** Keeps its values apart from those that other loaders put in the same cache. */
   keyPrefix?: string;
   /** `decode` gives undefined for a damaged snapshot. */
-  snapshots?: { format: number; decode(bytes: Uint8Array): Value | undefined };
+  snapshots?: { format: number; decode(bytes: Uint8Array, path: string): Value | undefined };
 }
+
+export type Room<Value> = Pick<
+  BoundedCache<Versioned<Value>>,
+  'get' | 'set' | 'delete' | 'makeRoom'
+>;
 
 interface Fetched extends FileContent {
   isSnapshot?: boolean;
@@ -28,16 +33,12 @@ interface Fetched extends FileContent {
 
 /** What was made of stored files. Every use asks the host, which checks permission and version. */
 export class FileCache<Value> {
-  readonly #cache: BoundedCache<Versioned<Value>>;
+  readonly #cache: Room<Value>;
   readonly #loader: Loader<Value>;
   readonly #limits: Limits;
 
   /** `room` is a size in megabytes, or a cache that is shared. */
-  constructor(
-    limits: Limits,
-    room: number | BoundedCache<Versioned<Value>>,
-    loader: Loader<Value>,
-  ) {
+  constructor(limits: Limits, room: number | Room<Value>, loader: Loader<Value>) {
     this.#limits = limits;
     this.#cache = typeof room === 'number' ? new BoundedCache(room * MEGABYTE) : room;
     this.#loader = loader;
@@ -75,7 +76,7 @@ export class FileCache<Value> {
     const { etag, bytes, isSnapshot } = file;
     this.#cache.makeRoom(bytes.length);
     const value = isSnapshot
-      ? this.#loader.snapshots?.decode(bytes)
+      ? this.#loader.snapshots?.decode(bytes, path)
       : this.#loader.parse(bytes, path, etag, reread);
     if (value === undefined || this.#loader.isCurrent?.(value) === false) return undefined;
     const entry = { etag, value };

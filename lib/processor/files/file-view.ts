@@ -5,7 +5,6 @@ import type { Version } from '../../contract/updates.ts';
 import type { Skipped } from '../../contract/warnings.ts';
 import type { PieceCache } from '../../indexes/segments/reader.ts';
 import { InputError } from '../../xquery/parsing.ts';
-import { budget } from '../../xquery/running.ts';
 import { declaredNamespace } from '../../xquery/syntax.ts';
 import type { Tree, XNode } from '../../xquery/trees.ts';
 import { keyOfParsing, type Parsing } from '../reading/options.ts';
@@ -14,15 +13,15 @@ import { StoredIndexes } from './stored-indexes.ts';
 import { ArchiveView } from './archive-view.ts';
 import type { Documents } from './documents.ts';
 import { DtdFiles } from './dtd-files.ts';
-import type { FileCache, Versioned } from './file-cache.ts';
+import type { FileCache } from './file-cache.ts';
 import { readFile, readFiles } from './read-files.ts';
+import { type FileSource, Reading } from './reading.ts';
+import { Scan, WINDOWS } from './scan.ts';
+import type { ScanRoom } from './scan-room.ts';
 import type { Sources } from './sources.ts';
 
 /** Where modules are looked for when an import names no location. */
 const REPOSITORY = 'repo/';
-
-/** What one call for many files may ask for. Larger files come alone, perhaps as snapshots. */
-const BATCH = { files: 512, bytes: 16 * 2 ** 20, largestFile: 2 ** 20 };
 
 /** Enough to tell that a folder outlasts the deletion of one file. */
 const SAMPLE_FILES = 2;
@@ -32,13 +31,6 @@ export interface FileCaches {
   sources: Sources;
   dtdFiles: FileCache<Uint8Array>;
   indexPieces: PieceCache;
-}
-
-/** The documents that are parsed in one way. */
-interface Reading {
-  cache: FileCache<XNode>;
-  /** Undefined for a file that was missing. */
-  documents: Map<string, XNode | undefined>;
 }
 
 /** The file tree as one evaluation sees it: each file is looked at once, so it stays the same. */
@@ -60,8 +52,10 @@ export class FileView {
   readonly #versions = new Map<string, Version>();
   readonly #caches: FileCaches;
   readonly #limits: Limits;
+  readonly #room: ScanRoom;
 
-  constructor(caches: FileCaches, limits: Limits) {
+  constructor(caches: FileCaches, limits: Limits, memoryMegabytes: number) {
+    this.#room = caches.documents.scanRoom(memoryMegabytes);
     this.#limits = limits;
     this.#caches = caches;
     this.dtdFiles = new DtdFiles(caches.dtdFiles);
@@ -70,21 +64,13 @@ export class FileView {
     this.archives = new ArchiveView(this, caches.documents, limits);
   }
 
-  document(
-    path: string,
-    host: CallHost,
-    parsing?: Parsing,
-    listedEtag?: string,
-  ): XNode | undefined {
-    const reading = this.#reading(parsing, host);
-    if (!reading.documents.has(path))
-      this.#keep(reading, path, reading.cache.get(path, host, listedEtag));
-    return reading.documents.get(path);
+  document(path: string, host: CallHost, parsing?: Parsing): XNode | undefined {
+    return this.reading(parsing, host).document(path, host);
   }
 
   /** Whether the tree is a stored document, as this evaluation has parsed it. */
   holds(path: string, tree: Tree): boolean {
-    return [...this.#readings.values()].some(({ documents }) => documents.get(path)?.tree === tree);
+    return [...this.#readings.values()].some((reading) => reading.holds(path, tree));
   }
 
   /** The documents among the files. `notXml` hears of each other file, and may throw. */
@@ -94,24 +80,28 @@ export class FileView {
     notXml: (path: string, error: InputError) => void,
     parsing?: Parsing,
   ): XNode[] {
-    const reading = this.#reading(parsing, host);
-    const fetched = new Map<string, FileContent | null>();
-    return files.flatMap(({ path, etag }, index) => {
-      budget.spend(1);
+    const source = { ...this.storeSource(host), isKept: true };
+    const scan = new Scan(this.reading(parsing, host), source, files, WINDOWS.whole);
+    return files.flatMap(({ path }, index) => {
       try {
-        if (!fetched.has(path) && needsFetching(reading, files[index]))
-          this.#fetch(reading, files, index, host, fetched);
-        const content = fetched.get(path);
-        if (content !== undefined) this.#keep(reading, path, reading.cache.take(path, content));
-        return this.document(path, host, parsing, etag) ?? [];
+        return scan.document(index) ?? [];
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         notXml(path, error);
         return [];
-      } finally {
-        fetched.delete(path);
       }
     });
+  }
+
+  storeSource(host: CallHost): FileSource {
+    const pathsOf = (files: readonly { path: string }[]): string[] => files.map(({ path }) => path);
+    return { host, read: (files) => readFiles(pathsOf(files), host, this.#limits) };
+  }
+
+  /** Sets memory aside for keeping the files' documents until the query ends, if there is enough. */
+  reserve(files: readonly ListedFile[], host: CallHost, parsing?: Parsing): boolean {
+    const reading = this.reading(parsing, host);
+    return this.#room.reserve(files.filter((file) => !reading.isAtHand(file)));
   }
 
   bytes(path: string, host: CallHost): Uint8Array | undefined {
@@ -229,41 +219,17 @@ export class FileView {
   }
 
   /** Any `host` will do, since only callers who may read get this far. */
-  #reading(parsing: Parsing | undefined, host: CallHost): Reading {
+  reading(parsing: Parsing | undefined, host: CallHost): Reading {
     const key = keyOfParsing(parsing);
-    const reading = this.#readings.get(key) ?? {
-      cache: this.#caches.documents.reader(this.dtdFiles, host, parsing),
-      documents: new Map(),
-    };
+    const { documents } = this.#caches;
+    const reading =
+      this.#readings.get(key) ??
+      new Reading(
+        documents.reader(this.dtdFiles, host, parsing),
+        documents.scanner(this.#room, this.dtdFiles, host, parsing),
+        this.#documentVersions,
+      );
     this.#readings.set(key, reading);
     return reading;
   }
-
-  #keep({ documents }: Reading, path: string, read: Versioned<XNode> | undefined): void {
-    documents.set(path, read?.value);
-    if (!this.#documentVersions.has(path)) this.#documentVersions.set(path, read?.etag ?? null);
-  }
-
-  /** Fetches the next files that are not cached, all in one call. */
-  #fetch(
-    reading: Reading,
-    files: readonly ListedFile[],
-    start: number,
-    host: CallHost,
-    fetched: Map<string, FileContent | null>,
-  ): void {
-    const paths: string[] = [];
-    let bytes = 0;
-    for (const file of files.slice(start, start + BATCH.files)) {
-      if (fetched.has(file.path) || !needsFetching(reading, file)) continue;
-      paths.push(file.path);
-      if ((bytes += file.size) >= BATCH.bytes) break;
-    }
-    for (const [index, content] of readFiles(paths, host, this.#limits).entries())
-      fetched.set(paths[index], content);
-  }
-}
-
-function needsFetching({ cache, documents }: Reading, { path, etag, size }: ListedFile): boolean {
-  return size <= BATCH.largestFile && !documents.has(path) && !cache.current(path, etag);
 }

@@ -3,7 +3,7 @@ import { pathOfUri } from '../../contract/paths.ts';
 import type { Warning } from '../../contract/warnings.ts';
 import { xqError, type XQueryError } from '../../xquery/errors.ts';
 import { keyOfReading, type ReadOptions } from '../../xquery/running.ts';
-import { type Tree, type Update, XNode } from '../../xquery/trees.ts';
+import { PassingTree, type Tree, type Update, XNode } from '../../xquery/trees.ts';
 import type { Documents } from '../files/documents.ts';
 import { hasNamespaces, rowsInSource, stripped } from './strip.ts';
 import { type Includable, withInclusions } from './xinclude.ts';
@@ -36,8 +36,11 @@ export function cannotRepack(archive: string): XQueryError {
 /** One evaluation's documents as its options shape them. Asking twice gives the same nodes. */
 export class Shapes {
   readonly #cache: Documents;
-  readonly #shaped = new Map<string, XNode>();
-  readonly #origins = new Map<Tree, Origin>();
+  /** Weak, so that a scan can drop a document with its shapes. */
+  readonly #shaped = new WeakMap<Tree, Map<string, XNode>>();
+  readonly #origins = new WeakMap<Tree, Origin>();
+  /** The ids of shapes that may be dropped, for when they are made again. */
+  readonly #ids = new Map<string, number>();
 
   constructor(cache: Documents) {
     this.#cache = cache;
@@ -46,7 +49,8 @@ export class Shapes {
   of(document: XNode, options: ReadOptions, files: Includable): XNode {
     const { stripws, stripns, xinclude } = options;
     const key = `${keyOfReading({ stripws, stripns, xinclude })}${document.tree.id} ${document.row}`;
-    let shaped = this.#shaped.get(key);
+    const known = this.#shaped.get(document.tree) ?? new Map<string, XNode>();
+    let shaped = known.get(key);
     if (shaped) return shaped;
     const whole = xinclude ? withInclusions(document, files) : document;
     const strip = (): XNode => stripped(whole, options);
@@ -55,8 +59,14 @@ export class Shapes {
       isStored && (stripws || stripns)
         ? this.#cache.derived(document, keyOfReading({ stripws, stripns }), strip)
         : strip();
-    this.#shaped.set(key, shaped);
+    if (document.tree instanceof PassingTree && shaped.tree !== document.tree) {
+      const id = this.#ids.get(key) ?? shaped.tree.id;
+      this.#ids.set(key, id);
+      shaped = new XNode(new PassingTree(shaped.tree, id), shaped.row);
+    }
+    this.#shaped.set(document.tree, known.set(key, shaped));
     if (shaped.tree === document.tree) return shaped;
+    shaped.tree.info.storedPath = document.tree.info.storedPath;
     const dropsNamespaces = stripns && hasNamespaces(document);
     const changedBy = whole === document ? (dropsNamespaces ? 'stripns' : undefined) : 'xinclude';
     this.#origins.set(shaped.tree, { source: document.tree, changedBy });

@@ -85,7 +85,10 @@ export class Ingredients {
     const host: Host = {
       document: (uri, options) => reading().document(uri, options),
       resource: (uri) => reading().resource(uri),
-      collection: (uri, options) => reading().collection(uri, options),
+      collection: (uri, options) => {
+        const documents = reading().collection(uri, options);
+        return documents && toItems(documents);
+      },
       uriCollection: (uri) => reading().uriCollection(uri),
       trace: (message) => this.#host?.trace(message),
       documentLimits: this.#openHost().documentLimits,

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { MEGABYTE } from '../../contract/settings.ts';
-import { collectGarbage } from '../../modules/shared/garbage.ts';
+import { collectGarbage } from '../../contract/garbage.ts';
 import { functionMemoryExceeded } from '../protocol/limit-problems.ts';
 import type { WorkerProcess } from './worker-process.ts';
 

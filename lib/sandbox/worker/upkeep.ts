@@ -1,5 +1,5 @@
 import { type Limits, MEGABYTE } from '../../contract/settings.ts';
-import { collectGarbage } from '../../modules/shared/garbage.ts';
+import { collectGarbage } from '../../contract/garbage.ts';
 import { hasManyNames } from '../../xquery/trees.ts';
 import { residentMegabytes } from './memory.ts';
 

@@ -6,7 +6,7 @@ import { xqError } from '../values/errors.ts';
 import type { FunctionItem } from '../values/function-item.ts';
 import type { XMap } from '../values/map.ts';
 import type { XNode } from '../values/node.ts';
-import type { Item } from '../values/sequence.ts';
+import { fromItems, isItemArray, type Value } from '../values/sequence.ts';
 import type { Library, LibraryRequest } from './library.ts';
 
 /** What a query has in common with the queries that it evaluates in turn. */
@@ -18,7 +18,7 @@ export interface SharedState {
 /** What has been read, by options and URI, so that asking twice gives the same nodes. */
 export interface Readings {
   documents: Map<string, XNode>;
-  collections: Map<string, readonly Item[]>;
+  collections: Map<string, Value>;
 }
 
 export type NeededPermission = 'read' | 'write' | 'create' | 'admin';
@@ -47,11 +47,13 @@ export class Run implements Readings {
     return document;
   }
 
-  collection(uri: string | undefined): readonly Item[] | undefined {
+  collection(uri: string | undefined): Value | undefined {
     const options = this.readOptions;
     const key = keyOfReading(options) + (uri ?? '\0');
-    const items = this.collections.get(key) ?? this.host.collection(uri, options);
-    if (items) this.collections.set(key, items);
+    if (this.collections.has(key)) return this.collections.get(key);
+    const found = this.host.collection(uri, options);
+    const items = isItemArray(found) ? fromItems(found) : found;
+    if (items !== undefined) this.collections.set(key, items);
     return items;
   }
 

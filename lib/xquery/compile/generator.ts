@@ -6,7 +6,7 @@ import { XS } from '../values/atomic-type.ts';
 import { effectiveBoolean } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
 import { one } from '../values/sequence-type.ts';
-import { count, fromItems, isItemArray, itemAt, pushAll } from '../values/sequence.ts';
+import { fromItems, isItemArray, itemInSlot, pushAll, slotCount } from '../values/sequence.ts';
 import { directTest } from './conditions.ts';
 import { branches, isBranching } from './control.ts';
 import { forEachTuple } from './flwor.ts';
@@ -135,13 +135,14 @@ export class Generator extends Writer {
       return this.block(js`if (${operand.code} !== null)`, () => consume(present(operand)));
     const { code } = operand;
     const isArray = this.temp(this.call(isItemArray, code));
-    const length = this.temp(js`${isArray} ? ${code}.length : ${this.call(count, code)}`);
+    const length = this.temp(js`${isArray} ? ${code}.length : ${this.call(slotCount, code)}`);
     const index = this.name('index');
     this.block(js`for (let ${index} = 0; ${index} < ${length}; ${index}++)`, () => {
       this.spend();
       const item = this.temp(
-        js`${isArray} ? ${code}[${index}] : ${this.call(itemAt, code, index)}`,
+        js`${isArray} ? ${code}[${index}] : ${this.call(itemInSlot, code, index)}`,
       );
+      this.line(js`if (${item} === null) continue;`);
       consume(valueOperand(item, one(type.item)));
     });
   }

@@ -60,6 +60,10 @@ export abstract class StoredDocuments extends SequenceView {
   /** Whether `narrowed` can leave anything out. */
   abstract readonly isIndexed: boolean;
 
+  override get readsDocuments(): boolean {
+    return true;
+  }
+
   /** Some of these documents, in the same order, and among them all that meet the condition. */
   abstract narrowed(condition: Condition): Value;
 

@@ -1,5 +1,5 @@
 import type { XNode } from '../values/node.ts';
-import type { Item } from '../values/sequence.ts';
+import type { Value } from '../values/sequence.ts';
 import type { Tree } from '../values/tree.ts';
 import type { DocumentLimits } from '../xml/limits.ts';
 import type { Relevance, WordProbe } from './conditions.ts';
@@ -49,8 +49,8 @@ export function keyOfReading(options: ReadOptions | undefined): string {
 export interface Host extends Partial<ModuleResolver> {
   document(uri: string, options?: ReadOptions): XNode | undefined;
   resource(uri: string): TextResource | undefined;
-  /** Without a URI, the default collection. */
-  collection(uri: string | undefined, options?: ReadOptions): readonly Item[] | undefined;
+  /** Without a URI, the default collection. An array may have any length. */
+  collection(uri: string | undefined, options?: ReadOptions): Value | undefined;
   /** Undefined unless the tree is a stored document that an index of words covers. */
   relevance?(document: Tree, words: readonly WordProbe[]): Relevance | undefined;
   uriCollection(uri: string | undefined): readonly string[] | undefined;

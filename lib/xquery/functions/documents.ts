@@ -58,11 +58,11 @@ export function collectionUri(context: CallContext, reference?: string | null): 
 }
 
 /** `fn:collection`. */
-function readCollection(context: CallContext, reference?: string | null): readonly Item[] {
+function readCollection(context: CallContext, reference?: string | null): Value {
   const { run } = context;
   const uri = collectionUri(context, reference);
   const items = run.collection(uri);
-  if (!items) throw missingCollection(uri);
+  if (items === undefined) throw missingCollection(uri);
   return items;
 }
 

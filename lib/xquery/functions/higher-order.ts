@@ -10,32 +10,43 @@ import type { CallContext } from '../calls/run.ts';
 import type { XArray } from '../values/array.ts';
 import { xqError } from '../values/errors.ts';
 import type { FunctionItem } from '../values/function-item.ts';
-import { count, type Item, itemAt, pushAll, toItems, type Value } from '../values/sequence.ts';
+import {
+  count,
+  type Item,
+  itemAt,
+  itemInSlot,
+  pushAll,
+  slotCount,
+  toItems,
+  type Value,
+} from '../values/sequence.ts';
 import { callBack } from './callback.ts';
 import { collationOf } from './collation-argument.ts';
 import { sortValues } from './sorting.ts';
 
 function forEach(input: Value, action: FunctionItem): Item[] {
   const results: Item[] = [];
-  for (let index = 0, length = count(input); index < length; index++) {
-    pushAll(results, callBack(action, itemAt(input, index), index + 1));
+  for (let index = 0, position = 0, slots = slotCount(input); index < slots; index++) {
+    const item = itemInSlot(input, index);
+    if (item !== null) pushAll(results, callBack(action, item, ++position));
   }
   return results;
 }
 
 function filter(input: Value, predicate: FunctionItem): Item[] {
   const results: Item[] = [];
-  for (let index = 0, length = count(input); index < length; index++) {
-    const item = itemAt(input, index);
-    if (item !== null && callBack(predicate, item, index + 1) === true) results.push(item);
+  for (let index = 0, position = 0, slots = slotCount(input); index < slots; index++) {
+    const item = itemInSlot(input, index);
+    if (item !== null && callBack(predicate, item, ++position) === true) results.push(item);
   }
   return results;
 }
 
 function foldLeft(input: Value, zero: Value, action: FunctionItem): Value {
   let result = zero;
-  for (let index = 0, length = count(input); index < length; index++) {
-    result = callBack(action, result, itemAt(input, index), index + 1);
+  for (let index = 0, position = 0, slots = slotCount(input); index < slots; index++) {
+    const item = itemInSlot(input, index);
+    if (item !== null) result = callBack(action, result, item, ++position);
   }
   return result;
 }

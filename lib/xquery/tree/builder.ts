@@ -130,10 +130,10 @@ export class TreeBuilder {
     this.#rows = end + shift;
     this.#inText = tree.kind(last) === TEXT;
     if (tree.textAt[end] > tree.textAt[first]) {
-      this.#text.add(tree.text.slice(tree.textAt[first], tree.textAt[end]));
+      this.#text.add(tree.lasting(tree.text.slice(tree.textAt[first], tree.textAt[end])));
     }
     if (tree.valueAt[end] > tree.valueAt[first]) {
-      this.#values.add(tree.values.slice(tree.valueAt[first], tree.valueAt[end]));
+      this.#values.add(tree.lasting(tree.values.slice(tree.valueAt[first], tree.valueAt[end])));
     }
   }
 

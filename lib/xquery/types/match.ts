@@ -11,10 +11,19 @@ import {
   type NodeTest,
   type SequenceType,
 } from '../values/sequence-type.ts';
-import { isMany, type Item, Slice, toItems, type Value } from '../values/sequence.ts';
-import { ATTRIBUTE, ELEMENT, TEXT, type Tree } from '../values/tree.ts';
+import {
+  eachItem,
+  isMany,
+  type Item,
+  SequenceView,
+  Slice,
+  toItems,
+  type Value,
+} from '../values/sequence.ts';
+import { ATTRIBUTE, DOCUMENT, ELEMENT, TEXT, type Tree } from '../values/tree.ts';
 import { isItemSubtype, isSignatureSubtype, isSubtype } from './subtype.ts';
 
+const DOCUMENT_NODE: ItemType = { kind: 'node', nodeKind: DOCUMENT };
 const ATTRIBUTE_ANNOTATIONS = ['untypedAtomic', 'anyAtomicType', 'anySimpleType', 'anyType'];
 
 function hasAnnotation(tree: Tree, row: number, annotation: string): boolean {
@@ -110,6 +119,12 @@ function allMatch(items: readonly Item[], type: ItemType): boolean {
   return fits;
 }
 
+function documentsMatch(documents: SequenceView, type: ItemType): boolean {
+  if (isItemSubtype(DOCUMENT_NODE, type)) return true;
+  for (const document of eachItem(documents)) if (!matchesItem(document, type)) return false;
+  return true;
+}
+
 /** `instance of`. */
 export function matches(value: Value, type: SequenceType): boolean {
   if (value === null) return type.min === 0;
@@ -117,6 +132,8 @@ export function matches(value: Value, type: SequenceType): boolean {
   if (type.max <= 1) return false;
   if (type.item.kind === 'item') return true;
   if (value instanceof Range) return matchesItem(value.first, type.item);
+  if (value instanceof SequenceView && value.readsDocuments)
+    return documentsMatch(value, type.item);
   // A recursive function checks each tail of a sequence, and each state of an accumulator.
   if (value instanceof Slice) return value.all(type.item, matchesItem);
   return allMatch(toItems(value), type.item);

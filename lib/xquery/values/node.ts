@@ -1,4 +1,5 @@
 import { Untyped } from './atomic.ts';
+import { compareCodepoints } from './codepoints.ts';
 import type { QName } from './qname.ts';
 import { COMMENT, ELEMENT, INSTRUCTION, NAMESPACE, type NodeKind, type Tree } from './tree.ts';
 
@@ -87,13 +88,26 @@ export function compareNodes(left: XNode, right: XNode): number {
   if (left.tree === right.tree) return left.row - right.row;
   return left.tree.owner || right.tree.owner
     ? compareByOwners(left, right)
-    : left.tree.id - right.tree.id;
+    : compareTrees(left.tree, right.tree);
+}
+
+function storedPathOf({ info }: Tree): string | undefined {
+  return info.documentUri === undefined ? undefined : info.storedPath;
+}
+
+/** Stored documents come first, by path, so that it does not matter when each was read. */
+function compareTrees(left: Tree, right: Tree): number {
+  const first = storedPathOf(left);
+  const second = storedPathOf(right);
+  if (first === second) return left.id - right.id;
+  if (first === undefined) return 1;
+  return second === undefined ? -1 : compareCodepoints(first, second);
 }
 
 /** An element's namespace nodes come right after it, in the order in which they were made. */
 function compareByOwners(left: XNode, right: XNode): number {
   const [first, second] = [left.tree.owner ?? left, right.tree.owner ?? right];
-  if (first.tree !== second.tree) return first.tree.id - second.tree.id;
+  if (first.tree !== second.tree) return compareTrees(first.tree, second.tree);
   return (
     first.row - second.row ||
     Number(first !== left) - Number(second !== right) ||

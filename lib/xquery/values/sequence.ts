@@ -20,6 +20,20 @@ export abstract class SequenceView {
   /** The bounds are in range and at least two apart. */
   abstract slice(start: number, end: number): SequenceView;
   abstract toArray(): readonly Item[];
+
+  /** Whether the items are document nodes that must be read, so that an array of them is dear. */
+  get readsDocuments(): boolean {
+    return false;
+  }
+
+  /** Loops go through slots, of which some may be empty, since `length` may have to read items. */
+  get slots(): number {
+    return this.length;
+  }
+
+  inSlot(index: number): Item | null {
+    return this.at(index);
+  }
 }
 
 /** The array under some slices. */
@@ -128,6 +142,23 @@ export function itemAt(value: Value, index: number): Item | null {
   return isItemArray(value) ? value[index] : value.at(index);
 }
 
+export function slotCount(value: Value): number {
+  return value instanceof SequenceView ? value.slots : count(value);
+}
+
+/** The index is below `slotCount`. */
+export function itemInSlot(value: Value, index: number): Item | null {
+  return value instanceof SequenceView ? value.inSlot(index) : itemAt(value, index);
+}
+
+/** The items one by one, without an array of them. */
+export function* eachItem(value: Value): Generator<Item, void, undefined> {
+  for (let index = 0, slots = slotCount(value); index < slots; index++) {
+    const item = itemInSlot(value, index);
+    if (item !== null) yield item;
+  }
+}
+
 /** From `start` up to but not including `end`, counting from 0. Bounds may be out of range. */
 export function slice(value: Value, start: number, end: number): Value {
   const length = count(value);
@@ -152,9 +183,10 @@ export function pushAll(target: Item[], value: Value): void {
   if (value === null) return;
   if (!isMany(value)) target.push(value);
   else {
-    checkLength(target.length + value.length);
+    const slots = slotCount(value);
+    checkLength(target.length + slots);
     // One step of a query's loop may copy millions of items.
-    budget.spend(value.length);
+    budget.spend(slots);
     for (const item of toItems(value)) target.push(item);
   }
 }

@@ -56,6 +56,8 @@ export interface UnparsedEntity {
 /** What is known of a tree beyond its nodes. */
 export interface TreeInfo {
   documentUri?: string;
+  /** Of the file that it was read from. With `documentUri`, it gives the place in document order. */
+  storedPath?: string;
   /** Of the root, before any `xml:base`. */
   baseUri?: string;
   /** The attributes that the DTD declares as ID, or as IDREF(S): `element attribute`, as written. */
@@ -103,7 +105,7 @@ export function numberTreesFrom(first: number): void {
  * Namespace rows bind every prefix that names use; an empty URI undeclares an inherited prefix.
  */
 export class Tree implements Columns {
-  /** Orders nodes of different trees. */
+  /** Orders nodes of different trees, unless their paths do. */
   readonly id: number;
   readonly tags: Int32Array;
   readonly parents: Int32Array;
@@ -172,6 +174,11 @@ export class Tree implements Columns {
     return (this.tags[row] & 7) <= TEXT
       ? this.text.slice(this.textAt[row], this.textAt[row + this.sizes[row]])
       : this.values.slice(this.valueAt[row], this.valueAt[row + 1]);
+  }
+
+  /** A slice of `text` or `values`, in a form that may outlive the tree. */
+  lasting(slice: string): string {
+    return slice;
   }
 
   /** Prefix to URI for an element, without `xml`. The key `''` is the default namespace. */

@@ -37,7 +37,8 @@ export function remoteHost(
     modules: remote('modules'),
     parseDocument: remote('parseDocument'),
     places: remote('places'),
-    relevance: remote('relevance'),
+    // A scorer holds an open index, which cannot pass between threads.
+    relevance: () => undefined,
     request: remote('request'),
     requestAttribute: remote('requestAttribute'),
     requestNames: remote('requestNames'),

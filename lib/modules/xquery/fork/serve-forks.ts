@@ -7,7 +7,7 @@ import { asQueryError, budget } from '../../../xquery/running.ts';
 import { forgetNames, hasManyNames, numberTreesFrom } from '../../../xquery/trees.ts';
 import type { Value } from '../../../xquery/values.ts';
 import { catalogue } from '../../index.ts';
-import { collectGarbage } from '../../shared/garbage.ts';
+import { collectGarbage } from '../../../contract/garbage.ts';
 import { growthMeter, MEASURE_EVERY_MILLISECONDS } from '../memory.ts';
 import { Branch } from './branch.ts';
 import { forbidThreads } from './fork-join.ts';

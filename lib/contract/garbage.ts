@@ -15,3 +15,19 @@ export function collectGarbage(): void {
   }
   collect?.();
 }
+
+let runMicrotasks: (() => void) | undefined;
+
+/**
+ * V8 keeps the target of each `WeakRef` until microtasks have run, which is never during a query.
+ * Running those of an empty context ends that hold, and runs none of ours.
+ */
+export function releaseWeakTargets(): void {
+  if (!runMicrotasks) {
+    const vm = process.getBuiltinModule('node:vm');
+    const context = vm.createContext({}, { microtaskMode: 'afterEvaluate' });
+    const nothing = new vm.Script('');
+    runMicrotasks = () => void nothing.runInContext(context);
+  }
+  runMicrotasks();
+}
