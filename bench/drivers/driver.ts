@@ -9,9 +9,15 @@ import type { Engine, Settings } from '../settings.ts';
 /** The engine has been stopped, so its document must be opened again. */
 export class Unfinished extends Error {}
 
-export function javaCommand(classPath: string, source: string): string[] {
+export function javaCommand(classPath: string, source: string, heapGigabytes = 4): string[] {
   // The collector with the best throughput, a heap that is ready for use, and a deep stack.
-  const tuning = ['-XX:+UseParallelGC', '-Xms2g', '-XX:+AlwaysPreTouch', '-Xmx4g', '-Xss64m'];
+  const tuning = [
+    '-XX:+UseParallelGC',
+    '-Xms2g',
+    '-XX:+AlwaysPreTouch',
+    `-Xmx${heapGigabytes}g`,
+    '-Xss64m',
+  ];
   return ['java', ...tuning, '-cp', classPath, source];
 }
 

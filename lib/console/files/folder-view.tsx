@@ -14,6 +14,7 @@ import { Breadcrumbs } from './breadcrumbs.tsx';
 import { filesRevision } from './changes.ts';
 import { Finder } from './finding.ts';
 import { childrenOf } from './folders.ts';
+import { IndexPanel } from './index-panel.tsx';
 import { type Entry, Listing } from './listing.tsx';
 import { isPending, UploadProgress } from './upload-progress.tsx';
 import { droppedFiles, startUploads, uploads } from './uploads.ts';
@@ -76,6 +77,7 @@ export function FolderView({ prefix }: { prefix: string }): VNode {
     if (match) go('file', match.path);
     else if (mayWrite) create();
   });
+  const database = /^([^/]+)\/$/.exec(prefix)?.[1];
   const isSearching = filter !== '' && (listing.isLoading || open.busy);
 
   return (
@@ -110,6 +112,7 @@ export function FolderView({ prefix }: { prefix: string }): VNode {
         )}
       </header>
       <UploadProgress />
+      {database && <IndexPanel database={database} changes={changes} />}
       <ErrorNotice error={drop.error ?? open.error} />
       <ErrorNotice error={listing.error} onRetry={listing.reload} />
       <WarningNotice warnings={mergeWarnings(warnings)} />

@@ -2,7 +2,12 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { QueryResult } from '../../client/client.ts';
 import { XqlessError } from '../../client/error.ts';
-import { formatCount, formatDuration } from '../../client/format.ts';
+import {
+  describeIndexUse,
+  describeStorageUse,
+  formatCount,
+  formatDuration,
+} from '../../client/format.ts';
 import { DownloadButton } from '../results/download-button.tsx';
 import { type Format, FORMATS, Result, type ResultProps } from '../results/result.tsx';
 import { href } from '../route.ts';
@@ -39,6 +44,13 @@ function Outcome({ updated, ...shown }: ResultProps & Pick<QueryResult, 'updated
       {shown.items.length > 0 && <Result {...shown} />}
     </>
   );
+}
+
+function summaryOf({ items, stats: { milliseconds, storage, indexes } }: QueryResult): string {
+  const time = `${formatCount(items.length, 'item')} in ${formatDuration(milliseconds)}`;
+  if (storage.requests === 0 && !indexes) return time;
+  const used = indexes?.map(describeIndexUse) ?? ['no index'];
+  return [time, describeStorageUse(storage), ...used].join(' · ');
 }
 
 /** The pane under the editor: the result or the error of the last run, the plan or the code. */
@@ -89,9 +101,7 @@ export function Output({ query, strict, onLocate }: OutputProps): VNode {
           onChange={setTab}
         />
         <span class="hint grow" role="status">
-          {showsRun &&
-            result &&
-            `${formatCount(result.items.length, 'item')} in ${formatDuration(result.stats.milliseconds)}`}
+          {showsRun && result && summaryOf(result)}
         </span>
         {tab === 'plan' && (
           <label class="check">
