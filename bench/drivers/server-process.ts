@@ -22,13 +22,16 @@ export interface ServerProcess {
   memory(message: 'watch' | 'peak'): Promise<Memory>;
 }
 
-async function residentMegabytes(root: number): Promise<number> {
-  const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
+/** Of a process and its descendants. */
+export async function residentMegabytes(root: number, { withRoot = true } = {}): Promise<number> {
+  const listing = promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
+  const { stdout } = await listing;
   const processes = stdout.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
   const family = processes.filter(([id]) => id === root);
   for (const [member] of family)
     family.push(...processes.filter(([, parent]) => parent === member));
-  return family.reduce((sum, [, , kilobytes]) => sum + kilobytes / 1024, 0);
+  const counted = family.filter(([id]) => id !== listing.child.pid && (withRoot || id !== root));
+  return counted.reduce((sum, [, , kilobytes]) => sum + kilobytes / 1024, 0);
 }
 
 interface Setup {
@@ -44,40 +47,49 @@ export function withServer<Result>(
   { parent, files = {}, environment }: Setup,
   work: (server: ServerProcess) => Promise<Result>,
 ): Promise<Result> {
-  return withFolder(async (data) => {
+  return withFolder((data) => {
     const folder = join(data, 'files');
     mkdirSync(folder);
     for (const [path, file] of Object.entries(files)) copyFileSync(file, join(folder, path));
-    const child = fork(new URL('server.ts', import.meta.url), [data], {
-      env: { ...process.env, ...environment },
-      execArgv: ['--expose-gc'],
-    });
-    const exited = once(child, 'exit');
-    const agent = new Agent({ keepAlive: true });
-    try {
-      const [url]: unknown[] = await Promise.race([once(child, 'message'), exited]);
-      if (typeof url !== 'string') throw new Error('The server did not start.');
-      const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
-      const post: ServerProcess['post'] = async (route, body) => {
-        const sent = request(url + route, options).end(JSON.stringify(body));
-        const [response] = (await once(sent, 'response')) as [IncomingMessage];
-        return { status: response.statusCode ?? 0, text: await text(response) };
-      };
-      return await work({
-        url,
-        files: folder,
-        post,
-        evaluate: (body) => post('/v1/eval', body),
-        residentMegabytes: () => residentMegabytes(child.pid ?? NaN),
-        async memory(message) {
-          child.send(message);
-          return ((await once(child, 'message')) as [Memory])[0];
-        },
-      });
-    } finally {
-      agent.destroy();
-      if (child.connected) child.disconnect();
-      await exited;
-    }
+    return withServerOn(data, environment, work);
   }, parent);
+}
+
+/** The same on a data folder that stays. */
+export async function withServerOn<Result>(
+  data: string,
+  environment: Setup['environment'],
+  work: (server: ServerProcess) => Promise<Result>,
+): Promise<Result> {
+  const child = fork(new URL('server.ts', import.meta.url), [data], {
+    env: { ...process.env, ...environment },
+    execArgv: ['--expose-gc'],
+  });
+  const exited = once(child, 'exit');
+  const agent = new Agent({ keepAlive: true });
+  try {
+    const [url]: unknown[] = await Promise.race([once(child, 'message'), exited]);
+    if (typeof url !== 'string') throw new Error('The server did not start.');
+    const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
+    const post: ServerProcess['post'] = async (route, body) => {
+      const sent = request(url + route, options).end(JSON.stringify(body));
+      const [response] = (await once(sent, 'response')) as [IncomingMessage];
+      return { status: response.statusCode ?? 0, text: await text(response) };
+    };
+    return await work({
+      url,
+      files: join(data, 'files'),
+      post,
+      evaluate: (body) => post('/v1/eval', body),
+      residentMegabytes: () => residentMegabytes(child.pid ?? NaN),
+      async memory(message) {
+        child.send(message);
+        return ((await once(child, 'message')) as [Memory])[0];
+      },
+    });
+  } finally {
+    agent.destroy();
+    if (child.connected) child.disconnect();
+    await exited;
+  }
 }

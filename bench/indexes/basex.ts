@@ -28,7 +28,7 @@ export class Basex {
     await this.#driver.ask(['open']);
   }
 
-  async run(query: string, value: string): Promise<Timed> {
+  async run(query: string, value = ''): Promise<Timed> {
     const file = join(this.#folder, 'answer.txt');
     const [milliseconds] = await this.#driver.ask(['run', query.replace(/\s+/g, ' '), value, file]);
     return { milliseconds, answer: readFileSync(file, 'utf8') };

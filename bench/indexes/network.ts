@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FileStore } from '../../lib/storage/file-store.ts';
-import type { Table } from '../../lib/storage/table.ts';
 
-export const DELAY_MILLISECONDS = 20;
+const DELAY_MILLISECONDS = 20;
 
 export interface Traffic {
   requests: number;
@@ -11,7 +10,7 @@ export interface Traffic {
   roundTrips: number;
 }
 
-/** Puts stores and a table as far away as S3 is, and counts what goes there and back. */
+/** Puts stores as far away as S3 is, and counts what goes there and back. */
 export class Network {
   #traffic: Traffic = { requests: 0, bytes: 0, roundTrips: 0 };
 
@@ -44,21 +43,6 @@ export class Network {
         ),
       delete: (...call) => this.#send(() => store.delete(...call)),
       list: (...call) => this.#send(() => store.list(...call), jsonLength),
-    };
-  }
-
-  table(table: Table): Table {
-    return {
-      get: (key) => this.#send(() => table.get(key), jsonLength),
-      put: (...call) =>
-        this.#send(
-          () => table.put(...call),
-          () => jsonLength(call[0]),
-        ),
-      delete: (...call) => this.#send(() => table.delete(...call)),
-      rows: (...call) => this.#send(() => table.rows(...call), jsonLength),
-      entries: (...call) => this.#send(() => table.entries(...call), jsonLength),
-      count: (...call) => this.#send(() => table.count(...call)),
     };
   }
 

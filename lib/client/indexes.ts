@@ -49,7 +49,7 @@ export class Indexes {
       const index = await this.get(database, { signal });
       onUpdate?.(index, await this.progress(index, { signal }));
       if (index.state === 'ready') return index;
-      if (index.failure !== undefined && index.job === undefined) {
+      if (index.failure !== undefined) {
         const detail = `The index of ${JSON.stringify(database)} could not be built: ${index.failure}`;
         throw new XqlessError({ status: 422, code: 'xqless:index', detail });
       }

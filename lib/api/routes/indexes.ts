@@ -1,18 +1,7 @@
 import * as z from 'zod';
 import type { IndexInfo, IndexService } from '../../contract/indexes.ts';
-import { unavailable } from '../../contract/problem.ts';
 import { checkDatabaseName, checkLanguage, FullTextSchema, IndexBody } from '../index-body.ts';
 import { json, NO_CONTENT, type Route } from '../route.ts';
-
-export interface IndexServices {
-  indexes?: IndexService;
-  jobs?: unknown;
-}
-
-function serviceIn({ indexes }: IndexServices): IndexService {
-  if (!indexes) throw unavailable('This server keeps no indexes.');
-  return indexes;
-}
 
 const IndexAnswer = z.object({
   database: z.string(),
@@ -29,15 +18,14 @@ const IndexAnswer = z.object({
   failure: z.string().optional().meta({ description: 'Why the last build failed' }),
 }) satisfies z.ZodType<IndexInfo>;
 
-export const indexRoutes: Route<IndexServices>[] = [
+export const indexRoutes: Route<{ indexes: IndexService }>[] = [
   {
     method: 'GET',
     path: '/v1/indexes',
     summary: 'Lists the indexes',
     permission: 'read',
     answer: z.object({ indexes: z.array(IndexAnswer) }),
-    handle: async ({ caller }, services) =>
-      json({ indexes: await serviceIn(services).list(caller) }),
+    handle: async ({ caller }, { indexes }) => json({ indexes: await indexes.list(caller) }),
   },
   {
     method: 'GET',
@@ -45,8 +33,8 @@ export const indexRoutes: Route<IndexServices>[] = [
     summary: 'Describes the index of a database',
     permission: 'read',
     answer: IndexAnswer,
-    handle: async ({ caller, segments }, services) =>
-      json(await serviceIn(services).get(caller, checkDatabaseName(segments.database))),
+    handle: async ({ caller, segments }, { indexes }) =>
+      json(await indexes.get(caller, checkDatabaseName(segments.database))),
   },
   {
     method: 'PUT',
@@ -55,11 +43,11 @@ export const indexRoutes: Route<IndexServices>[] = [
     permission: 'create',
     body: IndexBody,
     answer: IndexAnswer,
-    async handle(request, services) {
+    async handle(request, { indexes }) {
       const database = checkDatabaseName(request.segments.database);
       const body = await request.json(IndexBody);
       await checkLanguage(body);
-      return json(await serviceIn(services).put(request.caller, database, body));
+      return json(await indexes.put(request.caller, database, body));
     },
   },
   {
@@ -68,8 +56,8 @@ export const indexRoutes: Route<IndexServices>[] = [
     summary: 'Removes the index of a database, and none of its files',
     permission: 'create',
     status: 204,
-    async handle({ caller, segments }, services) {
-      await serviceIn(services).delete(caller, checkDatabaseName(segments.database));
+    async handle({ caller, segments }, { indexes }) {
+      await indexes.delete(caller, checkDatabaseName(segments.database));
       return NO_CONTENT;
     },
   },
