@@ -89,6 +89,7 @@ export class Collections {
     const index = this.#indexOf(path, host);
     if (index?.options.skipMalformed) this.#lenient.add(path);
     if (!index?.hasMany()) return undefined;
+    for (const skipped of index.skipped) this.#warn(skippedWarning(skipped));
     const read: FileSource['read'] = (files) => index.read(files as readonly Candidate[]);
     const folder = this.#folder(path, asked, { host, read, isIndex: true });
     if (keyOfReading(asked.options) === '') folder.index = index;

@@ -1,8 +1,10 @@
+import { conflict } from '../../contract/problem.ts';
 import type { Relevance } from '../../xquery/running.ts';
 import { compareCodepoints } from '../../xquery/text.ts';
 import type { XNode } from '../../xquery/trees.ts';
 import { eachItem, type Item, SequenceView } from '../../xquery/values.ts';
 import { catchable } from '../errors.ts';
+import type { RankedFiles } from './indexed-files.ts';
 import { changedMeanwhile, type FileSource, type KnownFile, type Reading } from './reading.ts';
 import { type FileList, Scan, WINDOWS } from './scan.ts';
 
@@ -25,6 +27,24 @@ interface Scored {
   place: Place;
   path: string;
   score: number;
+}
+
+/** Looks up more of a ranking as it is taken, each time as much again as it has. */
+export function rankedList(folder: string, ranking: RankedFiles, first: KnownFile[]): FileList {
+  let known = first;
+  return {
+    length: ranking.length,
+    slice(start, end) {
+      if (end > known.length) {
+        const upTo = Math.min(Math.max(end, 2 * known.length), ranking.length);
+        const more = ranking.slice(known.length, upTo);
+        // The query has seen a part of this ranking, so a listing can no longer take its place.
+        if (!more) throw conflict(`The index of ${folder} could not be read. Run the query again.`);
+        known = known.concat(more);
+      }
+      return known.slice(start, end);
+    },
+  };
 }
 
 function documentAt([scan, index]: Place): XNode {
@@ -85,6 +105,10 @@ export class RankedDocuments extends SequenceView {
     return new RankedDocuments(files.length + (unranked?.files.length ?? 0), (rank) =>
       origin.shape(catchable(() => documentAt(placeOf(rank)))),
     );
+  }
+
+  override get holdsDocumentNodes(): boolean {
+    return true;
   }
 
   override get readsDocuments(): boolean {

@@ -5,7 +5,7 @@ import type { XNode } from '../../xquery/trees.ts';
 import { eachItem, type Item, type SequenceView, type Value } from '../../xquery/values.ts';
 import { catchable } from '../errors.ts';
 import type { Candidate, IndexedFiles } from './indexed-files.ts';
-import { RankedDocuments } from './ranked-documents.ts';
+import { RankedDocuments, rankedList } from './ranked-documents.ts';
 import { changedMeanwhile, type FileSource, type KnownFile, type Reading } from './reading.ts';
 import { Scan, WINDOWS } from './scan.ts';
 
@@ -93,7 +93,8 @@ export class StoredFolder extends StoredDocuments {
     const document = catchable(() => {
       const found = documentIn(this.#folder, scan, slot);
       // It may have been counted, or be one of the two that make this a view.
-      if (!found && files[slot].isDocument) throw changedMeanwhile(files[slot].path);
+      if (!found && (files[slot].isDocument || this.#states[slot] > 0))
+        throw changedMeanwhile(files[slot].path);
       return found;
     });
     this.#states[slot] = document ? 1 : -1;
@@ -133,13 +134,12 @@ export class StoredFolder extends StoredDocuments {
   ranked(condition: Condition, words: readonly WordProbe[]): Value | undefined {
     const folder = this.#folder;
     return catchable(() => {
-      const files = folder.index?.rank(this.#and(condition), words);
-      if (!files) return undefined;
-      const unranked = confirmed(folder, files.doubtful);
-      if (files.length + unranked.length < 2) {
-        const all: KnownFile[] = [...files.slice(0, files.length), ...unranked];
-        return valueOf(folder, all);
-      }
+      const ranking = folder.index?.rank(this.#and(condition), words);
+      const first = ranking?.slice(0, Math.min(ranking.length, WINDOWS.ranked.first));
+      if (!ranking || !first) return undefined;
+      const unranked = confirmed(folder, ranking.doubtful);
+      if (first.length + unranked.length < 2) return valueOf(folder, [...first, ...unranked]);
+      const files = rankedList(folder.path, ranking, first);
       const relevance = unranked.length > 0 ? folder.index?.relevance(words) : undefined;
       if (unranked.length > 0 && !relevance) return undefined;
       return RankedDocuments.of(folder, files, relevance && { files: unranked, relevance });

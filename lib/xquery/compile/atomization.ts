@@ -3,7 +3,7 @@ import { atomized, holds, holdsNodes, isSingle, UNTYPED } from '../optimizer/sta
 import { fail } from '../runtime/failures.ts';
 import type { Expr } from '../syntax/ast.ts';
 import { XS } from '../values/atomic-type.ts';
-import { atomizeOptional, joinAtomized } from '../values/atomize.ts';
+import { atomizeOptional, joinAtomized, pushAtomized } from '../values/atomize.ts';
 import type { Generator } from './generator.ts';
 import { type Js, js, NULL } from './js.ts';
 import {
@@ -54,6 +54,23 @@ export function atomicValue(g: Generator, expr: Expr, role: string): PlainOperan
   };
   g.each(expr, take, 'unordered');
   return { form: 'untyped', code: text, type: { ...UNTYPED, min: type.min } };
+}
+
+/** Whether an expression gives nodes one by one, so that their values can be kept without them. */
+export function streamsNodes(g: Generator, expr: Expr): boolean {
+  const type = g.typeOf(expr);
+  return type.max > 1 && (holdsNodes(type) || type.item.kind === 'item') && isStream(g, expr);
+}
+
+/** The name of an array of the atomized items. */
+export function atomizedArray(g: Generator, expr: Expr): Js {
+  const atomics = g.temp(js`[]`);
+  g.each(expr, (item) => {
+    if (isUntyped(item)) return g.append(atomics, atomizeItem(g, item, expr.at));
+    g.mark(expr.at);
+    g.statement(g.call(pushAtomized, atomics, box(g, item)));
+  });
+  return atomics;
 }
 
 /** The name of a string: the atomized items with spaces between them. */

@@ -13,7 +13,7 @@ import { XMap } from '../values/map.ts';
 import { XNode } from '../values/node.ts';
 import type { SequenceType } from '../values/sequence-type.ts';
 import { toItems, type Value } from '../values/sequence.ts';
-import { atomicValue } from './atomization.ts';
+import { atomicValue, atomizedArray, streamsNodes } from './atomization.ts';
 import { nodeCondition } from './axes.ts';
 import type { Generator } from './generator.ts';
 import { field, type Js, js, NO_CODE, TRUE, typed } from './js.ts';
@@ -160,8 +160,9 @@ function arrayArgument(g: Generator, expr: Expr, type: SequenceType, role: strin
     g.each(expr, (item) => g.line(js`${texts}.push(${textOf(g, item)});`));
     return texts;
   }
-  const value = g.boxedValue(expr);
   const takesAnyAtomic = type.item.kind === 'atomic' && type.item.type === XS.anyAtomicType;
+  if (takesAnyAtomic && type.min === 0 && streamsNodes(g, expr)) return atomizedArray(g, expr);
+  const value = g.boxedValue(expr);
   let code: Js = g.call(builtinArgument, value, g.ref(type), g.ref(role));
   if (isSubtype(actual, type) && !isUnboxed(type)) code = g.call(toItems, value);
   else if (takesAnyAtomic && type.min === 0) code = g.call(atomizeAll, value);

@@ -22,6 +22,7 @@ import {
   present,
   valueOperand,
 } from './operand.ts';
+import { portionedValue } from './portions.ts';
 import { isStream, stream } from './streams.ts';
 import { computeValue } from './values.ts';
 import { type Place, Writer } from './writer.ts';
@@ -56,6 +57,8 @@ export class Generator extends Writer {
   readonly facts: Facts;
   readonly functions: Functions;
   focus: Focus = { kind: 'initial' };
+  /** The inputs of paths that are being taken in portions, each with the current one. */
+  readonly portions = new Map<Expr, Operand>();
   readonly #variables = new Map<Variable, Bound>();
 
   constructor(program: Program, facts: Facts, units?: UnitSource) {
@@ -99,7 +102,7 @@ export class Generator extends Writer {
   }
 
   value(expr: Expr): Operand {
-    return computeValue(this, expr);
+    return this.portions.get(expr) ?? portionedValue(this, expr) ?? computeValue(this, expr);
   }
 
   /** An expression for the `Value`. Use it once. */

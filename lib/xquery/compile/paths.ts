@@ -18,6 +18,7 @@ import type { Consumer, Generator, Order } from './generator.ts';
 import { field, type Js, js, method, NULL } from './js.ts';
 import { acrossTrees, mayHaveOwner, OUTWARD_AXES, ownerOrSelf } from './namespace-axis.ts';
 import { asNode, type NodeOperand, type Operand, valueOperand } from './operand.ts';
+import { eachPortion, portionedInput } from './portions.ts';
 import { filtered } from './predicates.ts';
 import { valueCandidates } from './value-index.ts';
 
@@ -158,6 +159,9 @@ export function pathValue(g: Generator, path: Path): Operand {
 }
 
 export function eachInPath(g: Generator, path: Path, consume: Consumer, order: Order): void {
-  if (needsNoSort(g, path, order)) eachUnsorted(g, path, consume, order);
-  else g.eachOf(sortedValue(g, path), consume);
+  if (needsNoSort(g, path, order)) return eachUnsorted(g, path, consume, order);
+  const eachSorted = (): void => g.eachOf(sortedValue(g, path), consume);
+  const input = portionedInput(g, path);
+  if (input) eachPortion(g, input, eachSorted);
+  else eachSorted();
 }

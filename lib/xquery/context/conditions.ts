@@ -60,6 +60,10 @@ export abstract class StoredDocuments extends SequenceView {
   /** Whether `narrowed` can leave anything out. */
   abstract readonly isIndexed: boolean;
 
+  override get holdsDocumentNodes(): boolean {
+    return true;
+  }
+
   override get readsDocuments(): boolean {
     return true;
   }

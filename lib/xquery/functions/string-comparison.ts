@@ -3,6 +3,7 @@ import { type Builtin, define, defineWithContext, PURE } from '../calls/builtin.
 import type { CallContext } from '../calls/run.ts';
 import { Binary } from '../values/binary.ts';
 import { CODEPOINT } from '../values/collation.ts';
+import { partOf } from '../values/detached.ts';
 import { collationOf } from './collation-argument.ts';
 
 type Text = string | null;
@@ -49,12 +50,12 @@ function endsWith(context: CallContext, text: Text, part: Text, uri?: string): b
 
 function substringBefore(context: CallContext, text: Text, part: Text, uri?: string): string {
   const found = collationOf(context, uri).find(text ?? '', part ?? '');
-  return found && text !== null ? text.slice(0, found[0]) : '';
+  return found && text !== null ? partOf(text, text.slice(0, found[0])) : '';
 }
 
 function substringAfter(context: CallContext, text: Text, part: Text, uri?: string): string {
   const found = collationOf(context, uri).find(text ?? '', part ?? '');
-  return found && text !== null ? text.slice(found[1]) : '';
+  return found && text !== null ? partOf(text, text.slice(found[1])) : '';
 }
 
 const SEARCH = '($value as xs:string?, $substring as xs:string?, $collation? as xs:string)';

@@ -4,6 +4,7 @@ import { type Atomic, type Integer, stringOf } from '../values/atomic.ts';
 import { budget } from '../values/budget.ts';
 import { codepointLength, hasSurrogates, sliceCodepoints } from '../values/codepoints.ts';
 import { quote } from '../values/describe.ts';
+import { partOf } from '../values/detached.ts';
 import { xqError } from '../values/errors.ts';
 
 /** How many arguments one call of `String.fromCodePoint` gets. */
@@ -52,7 +53,7 @@ function substring(text: string | null, start: number, length?: number): string 
   const first = Math.round(start) - 1;
   const end = length === undefined ? Infinity : first + Math.round(length);
   const from = Math.max(first, 0);
-  return text !== null && from < end ? sliceCodepoints(text, from, end) : '';
+  return text !== null && from < end ? partOf(text, sliceCodepoints(text, from, end)) : '';
 }
 
 function normalizeUnicode(text: string | null, form = 'NFC'): string {

@@ -23,6 +23,7 @@ import {
 import { ATTRIBUTE, DOCUMENT, ELEMENT, TEXT, type Tree } from '../values/tree.ts';
 import { isItemSubtype, isSignatureSubtype, isSubtype } from './subtype.ts';
 
+const ANY_NODE: ItemType = { kind: 'node' };
 const DOCUMENT_NODE: ItemType = { kind: 'node', nodeKind: DOCUMENT };
 const ATTRIBUTE_ANNOTATIONS = ['untypedAtomic', 'anyAtomicType', 'anySimpleType', 'anyType'];
 
@@ -107,7 +108,7 @@ function hasContent(
 }
 
 /** Long sequences that were checked, since one may be passed to a function again and again. */
-const knownItemTypes = new WeakMap<readonly Item[], ItemType>();
+const knownItemTypes = new WeakMap<readonly Item[] | SequenceView, ItemType>();
 const LONG_SEQUENCE = 64;
 
 function allMatch(items: readonly Item[], type: ItemType): boolean {
@@ -119,9 +120,11 @@ function allMatch(items: readonly Item[], type: ItemType): boolean {
   return fits;
 }
 
-function documentsMatch(documents: SequenceView, type: ItemType): boolean {
-  if (isItemSubtype(DOCUMENT_NODE, type)) return true;
-  for (const document of eachItem(documents)) if (!matchesItem(document, type)) return false;
+function storedNodesMatch(nodes: SequenceView, type: ItemType): boolean {
+  const known = knownItemTypes.get(nodes) ?? (nodes.holdsDocumentNodes ? DOCUMENT_NODE : ANY_NODE);
+  if (isItemSubtype(known, type)) return true;
+  for (const node of eachItem(nodes)) if (!matchesItem(node, type)) return false;
+  knownItemTypes.set(nodes, type);
   return true;
 }
 
@@ -133,7 +136,7 @@ export function matches(value: Value, type: SequenceType): boolean {
   if (type.item.kind === 'item') return true;
   if (value instanceof Range) return matchesItem(value.first, type.item);
   if (value instanceof SequenceView && value.readsDocuments)
-    return documentsMatch(value, type.item);
+    return storedNodesMatch(value, type.item);
   // A recursive function checks each tail of a sequence, and each state of an accumulator.
   if (value instanceof Slice) return value.all(type.item, matchesItem);
   return allMatch(toItems(value), type.item);

@@ -6,9 +6,18 @@ import { describeValue } from './describe.ts';
 import { xqError } from './errors.ts';
 import { XNode } from './node.ts';
 import { Range } from './range.ts';
-import { fromItems, isMany, type Item, itemAt, toItems, type Value } from './sequence.ts';
+import {
+  eachItem,
+  fromItems,
+  isMany,
+  type Item,
+  itemAt,
+  SequenceView,
+  toItems,
+  type Value,
+} from './sequence.ts';
 
-function pushAtomized(target: Atomic[], item: Item): void {
+export function pushAtomized(target: Atomic[], item: Item): void {
   if (item instanceof XNode) target.push(item.typedValue());
   else if (isAtomic(item)) target.push(item);
   else if (item instanceof XArray) {
@@ -19,8 +28,10 @@ function pushAtomized(target: Atomic[], item: Item): void {
 }
 
 export function atomizeAll(value: Value): readonly Atomic[] {
-  const items = toItems(value);
-  if (items.every(isAtomic)) return items;
+  const isRead = value instanceof SequenceView && value.readsDocuments;
+  const stored = isRead ? undefined : toItems(value);
+  if (stored?.every(isAtomic)) return stored;
+  const items = stored ?? eachItem(value);
   const atomics: Atomic[] = [];
   for (const item of items) pushAtomized(atomics, item);
   return atomics;
@@ -62,6 +73,7 @@ export function effectiveBoolean(value: Value): boolean {
   if (value instanceof Untyped || value instanceof TypedString) return value.value !== '';
   if (value instanceof Decimal) return !value.isZero();
   if (isAtomic(value) && isNumeric(value)) return Boolean(toDouble(value));
+  if (value instanceof SequenceView && value.readsDocuments) return true;
   if (isMany(value) && itemAt(value, 0) instanceof XNode) return true;
   throw xqError('FORG0006', `There is no effective boolean value for ${describeValue(value)}.`);
 }

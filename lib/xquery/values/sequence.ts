@@ -21,8 +21,13 @@ export abstract class SequenceView {
   abstract slice(start: number, end: number): SequenceView;
   abstract toArray(): readonly Item[];
 
-  /** Whether the items are document nodes that must be read, so that an array of them is dear. */
+  /** Whether the items are nodes whose documents must be read, so that an array of them is dear. */
   get readsDocuments(): boolean {
+    return false;
+  }
+
+  /** Whether the items are known to be document nodes. */
+  get holdsDocumentNodes(): boolean {
     return false;
   }
 
