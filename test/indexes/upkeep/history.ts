@@ -165,9 +165,9 @@ export class History {
     const acknowledgements = [];
     for (const path of paths) acknowledgements.push(await this.#change(path, this.#random() < 0.2));
     if (this.#random() < 0.3) {
- this.counts.lostEvents++;
- return;
-}
+      this.counts.lostEvents++;
+      return;
+    }
     await this.#time.sleep(this.#random() * 6000);
     await markPending(this.#process().internal, paths);
     for (const acknowledge of acknowledgements) acknowledge();
@@ -268,7 +268,9 @@ export class History {
     const index = await this.#query(this.#opener());
     if (!index || index.pending.length > 0) throw new Violation('The index has not caught up.');
     if (index.segments.some(({ dead }) => dead.length > 0)) throw new Violation('Dead files stay.');
-    const stored: string[] = [...this.#internal.stored.keys()].filter((path) => !path.includes('manifests'));
+    const stored: string[] = [...this.#internal.stored.keys()].filter(
+      (path) => !path.includes('manifests'),
+    );
     if (String(stored.sort()) !== String(index.segments.map(({ name }) => name).sort()))
       throw new Violation(`The store holds other objects than the segments: ${stored.join()}`);
 

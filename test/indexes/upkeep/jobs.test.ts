@@ -50,7 +50,7 @@ function deployment(count: number, { seed = 0, bytesPerFile = 1000 } = {}) {
     indexes,
     info: () => indexes.get(ADMIN, 'db'),
     open: () => new IndexOpener(internal).open('db'),
-    async start(time: number) {
+    start: async (time: number) => {
       await indexes.put(ADMIN, 'db', {});
       cloud.startTicking();
       tickEachMinute();
