@@ -11,6 +11,7 @@ import type { QName } from '../values/qname.ts';
 import { Declarations } from './declarations.ts';
 import { callEntry, type Entry, listFunctions } from './entry.ts';
 import { loadImports } from './imports.ts';
+import { markObservedSearches } from './observed.ts';
 import { outputDeclarations } from './output.ts';
 import { resolveModule } from './resolve.ts';
 import { checkUpdates } from './updating.ts';
@@ -72,7 +73,7 @@ function link(root: Module, options: AnalysisOptions): Program {
   const scopes = new Map(visible.map(({ module, declarations }) => [module.scope, declarations]));
   for (const { module, declarations } of visible) resolveModule(module, declarations, scopes);
   const categories = new Map(modules.map((module) => [module, checkUpdates(module)]));
-  return {
+  const program: Program = {
     scope: root.scope,
     libraryNamespace: entry ? undefined : root.namespace,
     body: root.body ?? emptySequence({ scope: root.scope, offset: 0 }),
@@ -97,6 +98,8 @@ function link(root: Module, options: AnalysisOptions): Program {
       })),
     ),
   };
+  markObservedSearches(program);
+  return program;
 }
 
 /** Parses a module and all that it imports, resolves every name and raises every static error. */

@@ -34,6 +34,10 @@ export interface Traits {
   deferred?: boolean;
   /** The arguments at these indexes arrive as `Deferred`s, to be evaluated never, once or often. */
   onDemand?: readonly number[];
+  /** It hands its first argument, which must be `onDemand`, to `observeMatches`. */
+  observesMatches?: boolean;
+  /** It tells `Run.observer` of its matches, so calls are not merged where they are observed. */
+  reportsMatches?: boolean;
   /** It calls `CallContext.declarations`, so all of the query's functions must be compiled. */
   seesDeclarations?: boolean;
   /** A static call without arguments gets a map of the local variables that are in scope. */

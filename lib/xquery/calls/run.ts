@@ -8,6 +8,7 @@ import type { XMap } from '../values/map.ts';
 import type { XNode } from '../values/node.ts';
 import { fromItems, isItemArray, type Value } from '../values/sequence.ts';
 import type { Library, LibraryRequest } from './library.ts';
+import type { MatchObserver } from './match-observer.ts';
 
 /** What a query has in common with the queries that it evaluates in turn. */
 export interface SharedState {
@@ -32,6 +33,8 @@ export class Run implements Readings {
   readOptions: ReadOptions | undefined = undefined;
   /** Whether `fn:trace` writes anything. */
   isTracing = true;
+  /** Set while an expression is evaluated whose scores or matched words are asked for. */
+  observer: MatchObserver | undefined = undefined;
 
   constructor(host: Host, shared?: SharedState, readings?: Readings) {
     this.host = host;

@@ -4,6 +4,7 @@ import { isCastable } from '../runtime/operators.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { generalComparison, valueComparison } from './comparisons.ts';
 import { bindChecked, matchCondition } from './conversion.ts';
+import { containsText } from './full-text.ts';
 import type { Generator } from './generator.ts';
 import { FALSE, type Js, js, NO_CODE, TRUE } from './js.ts';
 import { isStream } from './streams.ts';
@@ -68,6 +69,8 @@ export function booleanCondition(g: Generator, expr: Expr): Js | undefined {
       return logical(g, expr);
     case 'quantified':
       return quantified(g, expr);
+    case 'containsText':
+      return containsText(g, expr);
     case 'instanceOf':
       return matchCondition(g, g.value(expr.operand), expr.type);
     case 'castable': {

@@ -1,12 +1,13 @@
 import { INTEGER } from '../optimizer/static-type.ts';
 import { locate } from '../runtime/failures.ts';
-import type { Clause, ExprOf } from '../syntax/ast.ts';
+import type { Clause, Expr, ExprOf } from '../syntax/ast.ts';
 import { optional } from '../values/sequence-type.ts';
 import { count, itemAt } from '../values/sequence.ts';
 import { eachInJoin } from './caching.ts';
 import { bindChecked } from './conversion.ts';
 import { MARKED_SITE } from './environment.ts';
-import type { Generator } from './generator.ts';
+import { eachScored } from './full-text.ts';
+import type { Consumer, Generator } from './generator.ts';
 import { type Js, js, NO_CODE, NULL, UNDEFINED } from './js.ts';
 import { boxed, inForm, type Operand, valueOperand } from './operand.ts';
 import { eachGroup, eachSorted } from './tuples.ts';
@@ -14,32 +15,41 @@ import { eachWindow } from './windows.ts';
 
 export type Flwor = ExprOf<'flwor'>;
 export type ClauseOf<Kind extends Clause['kind']> = Extract<Clause, { kind: Kind }>;
+type Visit = (item: Operand, position: Js) => void;
 
-function eachAllowingEmpty(g: Generator, clause: ClauseOf<'for'>, body: () => void): void {
-  const { variable, position, value } = clause;
+/** Gives each item with its position, or else the empty sequence at position 0. */
+function eachAllowingEmpty(g: Generator, value: Expr, visit: Visit): void {
   const { code, type } = boxed(g, g.value(value));
   const length = g.temp(g.call(count, code));
   const index = g.name('index');
   g.block(js`for (let ${index} = 0; ${index} === 0 || ${index} < ${length}; ${index}++)`, () => {
     g.spend();
     const item = valueOperand(g.temp(g.call(itemAt, code, index)), optional(type.item));
-    bindChecked(g, variable, item, value.at);
-    if (position) g.bind(position, valueOperand(g.temp(js`${length} && ${index} + 1`), INTEGER));
-    body();
+    visit(item, js`${length} && ${index} + 1`);
   });
 }
 
 function eachBinding(g: Generator, clause: ClauseOf<'for'>, body: () => void): void {
-  if (clause.allowingEmpty) return eachAllowingEmpty(g, clause, body);
-  const { variable, position, value } = clause;
-  const visit = (item: Operand, number: Js): void => {
+  const { variable, position, score, value } = clause;
+  const each = (consume: Consumer): void => {
+    const visit: Visit = (item, number) => {
+      if (position) g.bind(position, valueOperand(g.temp(number), INTEGER));
+      consume(item);
+    };
+    if (clause.allowingEmpty) return eachAllowingEmpty(g, value, visit);
+    if (value.kind === 'join' && value.numbered) return eachInJoin(g, value, visit);
+    const counter = position ? g.mutable(0) : NULL;
+    g.each(value, (item) => visit(item, js`++${counter}`));
+  };
+  const bind: Consumer = (item) => {
     bindChecked(g, variable, item, value.at);
-    if (position) g.bind(position, valueOperand(g.temp(number), INTEGER));
     body();
   };
-  if (value.kind === 'join' && value.numbered) return eachInJoin(g, value, visit);
-  const counter = position ? g.mutable(0) : NULL;
-  g.each(value, (item) => visit(item, js`++${counter}`));
+  if (!score) return each(bind);
+  eachScored(g, each, (item, itsScore) => {
+    g.bind(score, itsScore);
+    bind(item);
+  });
 }
 
 /** The value is computed by a closure with a site of its own, so the outer one stays a local. */

@@ -14,6 +14,7 @@ import { fromItems } from '../values/sequence.ts';
 import { ATTRIBUTE, ELEMENT } from '../values/tree.ts';
 import { eachOnAxis, patternDecides, patternOf, REVERSE_AXES } from './axes.ts';
 import { contextItem, eachInFocus, focusOn, type Source } from './focus.ts';
+import { isObserved, sharingScore } from './full-text.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
 import { field, type Js, js, method, NULL } from './js.ts';
 import { acrossTrees, mayHaveOwner, OUTWARD_AXES, ownerOrSelf } from './namespace-axis.ts';
@@ -122,7 +123,12 @@ function eachContext(g: Generator, path: Path, visitRight: () => void, order: Or
 }
 
 function eachUnsorted(g: Generator, path: Path, consume: Consumer, order: Order): void {
-  eachContext(g, path, () => g.each(path.right, consume, order), order);
+  const passesScores = isObserved(g, path.left) && holdsNodes(g.typeOf(path.right));
+  const visitRight = (): void => {
+    const take = passesScores ? sharingScore(g, contextItem(g, path.at), consume) : consume;
+    g.each(path.right, take, order);
+  };
+  eachContext(g, path, visitRight, order);
 }
 
 /** Adds the number of nodes that `…//name` finds to `total`, if it need not visit them for that. */

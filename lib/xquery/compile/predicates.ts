@@ -7,8 +7,9 @@ import { XS } from '../values/atomic-type.ts';
 import { optional } from '../values/sequence-type.ts';
 import { count, itemAt } from '../values/sequence.ts';
 import { eachWithFocus, focusOn, type Source, sourceOf } from './focus.ts';
+import { isObserved, scoringCondition } from './full-text.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
-import { js, NULL } from './js.ts';
+import { type Js, js, NULL } from './js.ts';
 import { boxed, NOTHING, type Operand, valueOperand } from './operand.ts';
 import { isStream } from './streams.ts';
 
@@ -57,14 +58,17 @@ function eachPassing(g: Generator, source: Source, predicate: Expr, consume: Con
   const flags = g.facts.dependencies(predicate).flags | (isNumeric ? POSITION : 0);
   g.escapable((leave) =>
     eachWithFocus(g, source, flags, (item, position, size) => {
-      const condition = g.withFocus(focusOn(g, item, position, size), () => {
+      const test = (): Js => {
         const wanted = integerLiteral(predicate);
         if (wanted !== undefined) return js`${position} === ${wanted}`;
         if (!isNumeric) return g.test(predicate);
         const value = g.boxedValue(predicate);
         g.mark(predicate.at);
         return g.call(predicateHolds, value, position);
-      });
+      };
+      const condition = g.withFocus(focusOn(g, item, position, size), () =>
+        isObserved(g, predicate) ? scoringCondition(g, item, test) : test(),
+      );
       g.block(js`if (${condition})`, () => g.withFocus(focus, () => consume(item)));
       if (last !== undefined) g.line(js`if (${position} >= ${last}) ${leave}`);
     }),

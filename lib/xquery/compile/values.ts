@@ -25,6 +25,7 @@ import { branchingValue, finallyValue, tryValue } from './control.ts';
 import { convertedValue, matchCondition } from './conversion.ts';
 import { forEachTuple } from './flwor.ts';
 import { contextItem, inGivenFocus } from './focus.ts';
+import { scoreValue, searchValue } from './full-text.ts';
 import type { Generator } from './generator.ts';
 import { arrayOf, construct, joined, type Js, js, method, NULL } from './js.ts';
 import {
@@ -208,7 +209,12 @@ export function computeValue(g: Generator, expr: Expr): Operand {
     case 'quantified':
     case 'instanceOf':
     case 'castable':
+    case 'containsText':
       return valueOperand(g.temp(g.test(expr)), g.typeOf(expr));
+    case 'textSearch':
+      return searchValue(g, expr);
+    case 'score':
+      return scoreValue(g, expr);
     case 'nodeComparison':
       return runtimeValue(g, expr, [expr.left, expr.right], ([left, right]) => {
         const order = g.mutable(NULL);

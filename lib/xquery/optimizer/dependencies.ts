@@ -14,7 +14,10 @@ export const FOCUS = ITEM | POSITION | SIZE | ROOT;
 export const CREATES = 16;
 /** Each evaluation may be noticed, or give another result. */
 export const VOLATILE = 32;
-export const EFFECTS = CREATES | VOLATILE;
+/** It reports full-text matches, so evaluations are not merged. One that finds none may be dropped. */
+export const OBSERVED = 64;
+export const EFFECTS = CREATES | VOLATILE | OBSERVED;
+const UNKNOWN = CREATES | VOLATILE;
 
 /** What an expression reads and does. Global variables never change, so they do not count. */
 export interface Dependencies {
@@ -32,8 +35,8 @@ const FLAGS: Record<FormEffect, number> = {
   'reads-position': POSITION,
   'reads-size': SIZE,
   'reads-root': ROOT,
-  volatile: EFFECTS,
-  updates: EFFECTS,
+  volatile: UNKNOWN,
+  updates: UNKNOWN,
 };
 
 function flagsOf(effects: readonly FormEffect[]): number {
@@ -93,10 +96,11 @@ export class DependencyFinder {
   #ownFlags(expr: Expr): number {
     if (expr.kind === 'dynamicCall' && this.#isLookup(expr.target)) return 0;
     if (expr.kind === 'operation') return flagsOf(expr.operation.effects);
-    const own = flagsOf(shapeOf(expr).effects);
+    const isObserved = (expr.kind === 'containsText' || expr.kind === 'call') && expr.isObserved;
+    const own = flagsOf(shapeOf(expr).effects) | (isObserved ? OBSERVED : 0);
     if (expr.kind === 'functionReference') return own | this.#builtinFlags(expr.callee, expr.arity);
     if (expr.kind !== 'call') return own;
-    const ofCallbacks = hasHiddenCallback(expr, this.#typeOf) ? EFFECTS : 0;
+    const ofCallbacks = hasHiddenCallback(expr, this.#typeOf) ? UNKNOWN : 0;
     return own | this.#builtinFlags(expr.callee, expr.args.length) | ofCallbacks;
   }
 
@@ -114,7 +118,7 @@ export class DependencyFinder {
     if (!called) return 0;
     if (called.effects) return flagsOf(called.effects);
     if (!this.#functionEffects.has(called)) this.#surveyFunctions(called);
-    return this.#functionEffects.get(called) ?? EFFECTS;
+    return this.#functionEffects.get(called) ?? UNKNOWN;
   }
 
   /** Settles the effects of all new functions that `start` reaches, each with those of its callees. */

@@ -15,6 +15,7 @@ import {
   ANY_NODE,
   atomized,
   either,
+  DOUBLE,
   INTEGER,
   mayHoldNumbers,
   type StaticType,
@@ -168,6 +169,7 @@ export class Facts {
       else if (clause.kind === 'for') {
         this.#declare(variable, () => (clause.allowingEmpty ? optional(item()) : one(item())));
         this.#declare(clause.position, () => INTEGER);
+        this.#declare(clause.score, () => DOUBLE);
       } else {
         this.#declare(variable, () => ({ item: item(), min: 1, max: Infinity }));
         for (const condition of [clause.start, clause.end]) {

@@ -149,10 +149,11 @@ function moveIntoStep(flwor: Flwor, index: number): void {
 
 function isPlainLoop({
   position,
+  score,
   allowingEmpty,
   variable,
 }: Extract<Clause, { kind: 'for' }>): boolean {
-  return !position && !allowingEmpty && !variable.type;
+  return !position && !score && !allowingEmpty && !variable.type;
 }
 
 /** `for $x in $input return $x` is `$input`. */

@@ -26,6 +26,7 @@ import {
   atomized,
   BOOLEAN,
   concatenated,
+  DOUBLE,
   either,
   holds,
   holdsNodes,
@@ -203,7 +204,12 @@ export function inferType(expr: Expr, facts: Facts): StaticType {
     case 'quantified':
     case 'instanceOf':
     case 'castable':
+    case 'containsText':
       return BOOLEAN;
+    case 'textSearch':
+      return one(ANY_ITEM);
+    case 'score':
+      return DOUBLE;
     case 'concat':
     case 'simpleContent':
       return STRING;

@@ -21,6 +21,7 @@ export interface StaticType extends SequenceType {
 export const ANY_NODE: ItemType = { kind: 'node' };
 export const BOOLEAN = one(atomicItem(XS.boolean));
 export const INTEGER = one(atomicItem(XS.integer));
+export const DOUBLE = one(atomicItem(XS.double));
 export const STRING = one(atomicItem(XS.string));
 export const UNTYPED = one(atomicItem(XS.untypedAtomic));
 /** Of an expression that always fails. It disappears from a choice. */

@@ -22,7 +22,9 @@ export function describeClause(clause: Clause): PlanStep {
     case 'for': {
       const empty = clause.allowingEmpty || undefined;
       const position = clause.position && step('At', declaration(clause.position));
-      return step('For', { ...declaration(clause.variable), empty }, [position, clause.value]);
+      const score = clause.score && step('Score', declaration(clause.score));
+      const parts = [position, score, clause.value];
+      return step('For', { ...declaration(clause.variable), empty }, parts);
     }
     case 'let':
       return step('Let', declaration(clause.variable), [clause.value]);

@@ -4,6 +4,7 @@ import { describeItemType, describeType } from '../values/describe.ts';
 import { QName } from '../values/qname.ts';
 import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NAMESPACE } from '../values/tree.ts';
 import { describeClause } from './clauses.ts';
+import { describeSelection } from './selections.ts';
 import {
   type Attributes,
   declaration,
@@ -167,6 +168,10 @@ const FORMS: { [Kind in ExprKind]: (expr: ExprOf<Kind>) => PlanStep } = {
       result,
     ]),
   transformWith: named('TransformWith'),
+
+  containsText: named('FTContains'),
+  textSearch: ({ selection, operands }) => describeSelection(selection, operands),
+  score: named('FTScore'),
 
   focus: named('Focus'),
   operation: (expr) => plain('Operation', expr, { name: expr.operation.name }),

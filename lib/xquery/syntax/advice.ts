@@ -4,7 +4,7 @@ const REACH = 40;
 /** Habits from other languages. `~` is where reading stopped. */
 const HABITS: [RegExp, string][] = [
   [/\}\s*~else\b/, 'An "if" with braces has no "else". Write "if (A) then B else C".'],
-  [/~contains\s+text\b/, 'Full-text search is not available; see contains() and matches().'],
+  [/~ftcontains\b/, 'Write "contains text".'],
   [/=~=/, 'To compare, write "=" or "eq".'],
   [/~&&/, 'Write "and".'],
   [/\blet\s+\$[\w:.-]+\s*~=/, 'A variable is bound with ":=".'],

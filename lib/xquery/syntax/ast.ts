@@ -1,6 +1,7 @@
 import type { Effect } from '../calls/builtin.ts';
 import type { CatalogueEntry } from '../calls/catalogue-entry.ts';
 import type { Operation } from '../calls/operation.ts';
+import type { Selection } from '../context/selection.ts';
 import type { Site, StaticContext } from '../context/static-context.ts';
 import type { InsertPosition } from '../update/pending-updates.ts';
 import type { AtomicType } from '../values/atomic-type.ts';
@@ -116,7 +117,7 @@ export interface Rebinding {
 
 /** One variable a clause. `group by $k := E` is a `let` of `fn:data(E)` and then `group by $k`. */
 export type Clause =
-  | ({ kind: 'for'; position?: Variable; allowingEmpty: boolean } & Binding)
+  | ({ kind: 'for'; position?: Variable; score?: Variable; allowingEmpty: boolean } & Binding)
   /** A value that is `deferred` is computed when it is first used. No inline function uses it. */
   | ({ kind: 'let'; deferred?: boolean } & Binding)
   | ({
@@ -199,6 +200,16 @@ export interface Forms {
   /** `cleanup` runs after `body`, even if that fails. */
   finally: { body: Expr; cleanup: Expr };
 
+  /**
+   * `search` gives a `Search`. It is a `textSearch` until the optimizer hoists that. Analysis sets
+   * `isObserved` where a score or the matched words are asked for.
+   */
+  containsText: { input: Expr; search: Expr; ignored?: Expr; isObserved?: boolean };
+  /** Gives a `Search`, as one item. The selection names its operands by their indexes. */
+  textSearch: { selection: Selection<number>; operands: Expr[] };
+  /** The value of `let score`. */
+  score: { operand: Expr };
+
   instanceOf: { operand: Expr; type: SequenceType };
   treat: { operand: Expr; type: SequenceType };
   /** Calls of constructor functions become casts too. */
@@ -209,7 +220,7 @@ export interface Forms {
    * Arrows become calls. `keywords` name the last arguments, until analysis puts those in their
    * places and fills in the defaults.
    */
-  call: { callee: Callee; args: Expr[]; keywords?: QName[] };
+  call: { callee: Callee; args: Expr[]; keywords?: QName[]; isObserved?: boolean };
   functionReference: { callee: Callee; arity: number };
   inlineFunction: { function: UserFunction };
   dynamicCall: { target: Expr; args: Expr[]; updating: boolean };

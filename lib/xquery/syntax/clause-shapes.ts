@@ -1,5 +1,5 @@
 import type { Clause, Expr, Variable, WindowCondition } from './ast.ts';
-import { OPERAND, PER_BINDING, type Replace } from './roles.ts';
+import { OPERAND, PER_BINDING, type Replace, SCORED } from './roles.ts';
 
 type ClauseOf<Kind extends Clause['kind']> = Extract<Clause, { kind: Kind }>;
 
@@ -29,9 +29,10 @@ const CONDITION: ClauseShape<{ condition: Expr }> = {
 const CLAUSE_SHAPES: { [Kind in Clause['kind']]: ClauseShape<ClauseOf<Kind>> } = {
   for: {
     children(clause, replace) {
-      clause.value = replace(clause.value, OPERAND);
+      clause.value = replace(clause.value, clause.score ? SCORED : OPERAND);
     },
-    binds: ({ variable, position }) => (position ? [variable, position] : [variable]),
+    binds: ({ variable, position, score }) =>
+      [variable, position, score].filter((each) => each !== undefined),
     multiplies: true,
   },
   let: {

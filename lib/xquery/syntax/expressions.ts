@@ -35,7 +35,7 @@ function keywordRule(reader: Reader): Rule | undefined {
     case 'for':
       return before(parseFlwor, '$', 'tumbling', 'sliding', 'member', 'key', 'value');
     case 'let':
-      return before(parseFlwor, '$');
+      return before(parseFlwor, '$', 'score');
     case 'some':
     case 'every':
       return before(parseQuantified, '$');

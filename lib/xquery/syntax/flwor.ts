@@ -42,8 +42,10 @@ function parseFor(reader: Reader): Clause {
   const allowingEmpty = reader.acceptWord('allowing');
   if (allowingEmpty) reader.expectWord('empty');
   const position = parseVariableAfter(reader, 'at');
-  if (position) requireDistinct(reader, [variable, position], 'XQST0089', at);
-  return { kind: 'for', variable, position, allowingEmpty, value: parseAfterWord(reader, 'in') };
+  const score = parseVariableAfter(reader, 'score');
+  if (position || score) requireDistinct(reader, [variable, position, score], 'XQST0089', at);
+  const value = parseAfterWord(reader, 'in');
+  return { kind: 'for', variable, position, score, allowingEmpty, value };
 }
 
 /** `for member`, `for key` and `for value`. */
@@ -66,9 +68,12 @@ function parseForBinding(reader: Reader): Clause[] {
 }
 
 function parseLet(reader: Reader): Clause {
-  const variable = parseTypedVariable(reader);
+  const at = reader.site();
+  const score = parseVariableAfter(reader, 'score');
+  const variable = score ?? parseTypedVariable(reader);
   reader.expect(':=');
-  return { kind: 'let', variable, value: parseSingle(reader) };
+  const value = parseSingle(reader);
+  return { kind: 'let', variable, value: score ? { kind: 'score', at, operand: value } : value };
 }
 
 function parseWindowCondition(reader: Reader, keyword: string): WindowCondition {

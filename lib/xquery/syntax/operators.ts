@@ -3,6 +3,7 @@ import type { Comparator } from '../values/compare.ts';
 import type { ArithmeticOperator, Expr, Forms } from './ast.ts';
 import { parseArrowCall } from './calls.ts';
 import { parseEnclosed, parseSingle } from './expressions.ts';
+import { parseContainsText } from './full-text.ts';
 import { forEachItem, otherwise, withContextValue } from './lowering.ts';
 import { parseSimpleMap } from './paths.ts';
 import type { Reader } from './reader.ts';
@@ -14,20 +15,21 @@ const OR = 2;
 const AND = 3;
 const UPDATE = 4;
 const COMPARISON = 5;
-const OTHERWISE = 6;
-const CONCAT = 7;
-const RANGE = 8;
-const ADDITIVE = 9;
-const MULTIPLICATIVE = 10;
-const UNION = 11;
-const INTERSECT = 12;
-const INSTANCE = 13;
-const TREAT = 14;
-const CASTABLE = 15;
-const CAST = 16;
-const PIPELINE = 17;
-const ARROW = 18;
-const TRANSFORM = 19;
+const CONTAINS = 6;
+const OTHERWISE = 7;
+const CONCAT = 8;
+const RANGE = 9;
+const ADDITIVE = 10;
+const MULTIPLICATIVE = 11;
+const UNION = 12;
+const INTERSECT = 13;
+const INSTANCE = 14;
+const TREAT = 15;
+const CASTABLE = 16;
+const CAST = 17;
+const PIPELINE = 18;
+const ARROW = 19;
+const TRANSFORM = 20;
 
 interface Operator {
   level: number;
@@ -150,6 +152,15 @@ const OPERATORS = new Map<string, Operator>([
   ['is', nodeComparison('is')],
   ['<<', nodeComparison('<<')],
   ['>>', nodeComparison('>>')],
+  [
+    'contains',
+    suffix(CONTAINS, 'text', (reader, input, at) =>
+      parseContainsText(reader, input, at, {
+        additive: () => parseOperators(reader, ADDITIVE),
+        union: () => parseOperators(reader, UNION),
+      }),
+    ),
+  ],
   ['otherwise', { ...binary(OTHERWISE, otherwise), isExtension: true }],
   [
     '||',

@@ -120,8 +120,7 @@ function parsePath(reader: Reader): Expr {
   return left;
 }
 
-/** No pragma is recognised, so an extension expression is its content. */
-function parseExtension(reader: Reader): Expr {
+export function parsePragmas(reader: Reader): void {
   const at = reader.site();
   reader.beyondXPath('A pragma');
   while (reader.accept('(#')) {
@@ -131,6 +130,12 @@ function parseExtension(reader: Reader): Expr {
     if (reader.skipRawSpace()) reader.readRawUntil('#)', 'pragma');
     else reader.expectRaw('#)');
   }
+}
+
+/** No pragma is recognised, so an extension expression is its content. */
+function parseExtension(reader: Reader): Expr {
+  const at = reader.site();
+  parsePragmas(reader);
   reader.expect('{');
   if (reader.sees('}')) {
     reader.report('XQST0079', 'This pragma is unknown, so its braces need an expression.', at);

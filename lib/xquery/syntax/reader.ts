@@ -1,3 +1,4 @@
+import type { MatchOptions } from '../context/selection.ts';
 import type { Site, StaticContext } from '../context/static-context.ts';
 import { XQueryError } from '../values/errors.ts';
 import { NS } from '../values/namespaces.ts';
@@ -14,6 +15,8 @@ export class Reader extends Scanner {
   defaultFunctionNamespace: string = NS.fn;
   preserveBoundarySpace = false;
   emptyGreatest = false;
+  /** From `declare ft-option`. */
+  matchOptions: MatchOptions | undefined;
   /** What the direct constructors around the current position declare. */
   constructorNamespaces: NamespaceBinding[] = [];
   /** What each start tag declares, by its offset, once it has been looked through. */

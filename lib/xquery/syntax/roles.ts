@@ -28,6 +28,8 @@ export const OPERAND: Role = {
 export const CONDITIONAL: Role = { ...OPERAND, runs: 'conditional' };
 /** An argument that a built-in evaluates as often as it likes, if at all. */
 export const ON_DEMAND: Role = { ...OPERAND, runs: 'repeated' };
+/** An operand whose full-text matches the parent observes. */
+export const SCORED: Role = { ...OPERAND, sealed: true };
 /** A part of the parent's result. */
 export const PART: Role = { ...OPERAND, updates: 'passed' };
 /** One of the alternatives for the parent's result. */

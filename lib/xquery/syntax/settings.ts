@@ -2,6 +2,7 @@ import type { DecimalFormat, Site } from '../context/static-context.ts';
 import { expandCollation, isKnownCollation } from '../values/collation.ts';
 import { parseDecimalFormat } from './decimal-format.ts';
 import { parseUri } from './literals.ts';
+import { parseMatchOptions } from './match-options.ts';
 import type { Module } from './module.ts';
 import { parseName, rejectReservedBinding } from './names.ts';
 import type { Reader } from './reader.ts';
@@ -17,6 +18,7 @@ const SETTERS = new Set([
   'copy-namespaces',
   'decimal-format',
   'revalidation',
+  'ft-option',
 ]);
 
 /** Whether a module declaration, an import, a namespace declaration or a setter starts here. */
@@ -133,6 +135,9 @@ export class SettingsParser {
         return this.#parseDefault(at);
       case 'decimal-format':
         return this.#parseDecimalFormat(parseName(reader, '').expanded, at);
+      case 'ft-option':
+        reader.matchOptions = { ...reader.matchOptions, ...parseMatchOptions(reader) };
+        return;
       case 'boundary-space':
         reader.preserveBoundarySpace = reader.expectOneOf('preserve', 'strip') === 'preserve';
         return once('XQST0068');

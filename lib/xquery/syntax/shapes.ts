@@ -12,6 +12,7 @@ import {
   PER_ITEM,
   type Replace,
   type Role,
+  SCORED,
 } from './roles.ts';
 
 /** Beyond a function's: `reads-root` needs only the context item's tree, and `updates` is volatile. */
@@ -178,6 +179,18 @@ const SHAPES: { [Kind in ExprKind]: Shape<ExprOf<Kind>> } = {
   finally: pure((expr, replace) => {
     expr.body = replace(expr.body, TRY_BODY);
     expr.cleanup = replace(expr.cleanup, CLEANUP);
+  }),
+
+  containsText: pure((expr, replace) => {
+    expr.input = replace(expr.input, OPERAND);
+    expr.search = replace(expr.search, OPERAND);
+    expr.ignored &&= replace(expr.ignored, OPERAND);
+  }),
+  textSearch: form(['reads-storage'], ({ operands }, replace) =>
+    replaceEach(operands, replace, OPERAND),
+  ),
+  score: pure((expr, replace) => {
+    expr.operand = replace(expr.operand, SCORED);
   }),
 
   instanceOf: pure(oneOperand),
