@@ -65,7 +65,7 @@ export class JoinFinder {
   inClauses(flwor: ExprOf<'flwor'>, index: number): void {
     const facts = this.#facts;
     const loop = flwor.clauses[index];
-    if (loop.kind !== 'for' || loop.allowingEmpty || loop.variable.type) return;
+    if (loop.kind !== 'for' || loop.allowingEmpty || loop.score || loop.variable.type) return;
     const { variable, value, position } = loop;
     const between: Clause[] = [];
     for (const clause of flwor.clauses.slice(index + 1)) {

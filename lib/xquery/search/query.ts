@@ -99,10 +99,10 @@ export class QueryBuilder<Operand> {
     const texts = toItems(value).map(stringValue);
     const maker = new TermMaker(options, stopWordsOf(options, this.#files));
     const thesauri = options.thesauri ?? [];
-    const alternatives = (terms: Term[], text: string | undefined): Query => {
+    const alternatives = (terms: Term[], text: string): Query => {
       budget.spend(terms.length + 1);
       const rank = this.#rank++;
-      const related = thesauri.flatMap((use) => relatedTerms(text ?? '', use, this.#files));
+      const related = thesauri.flatMap((use) => relatedTerms(text, use, this.#files));
       const phrases = [terms, ...related.map((term) => maker.terms(wordsOf(term).join(' ')))]
         .filter(({ length }) => length > 0)
         .map((each): Query => ({ kind: 'phrase', terms: each, rank, weight }));
@@ -111,8 +111,8 @@ export class QueryBuilder<Operand> {
     const parts =
       mode === 'any word' || mode === 'all words'
         ? texts
-            .flatMap((text) => maker.terms(text))
-            .map((term) => alternatives([term], foldedFormOf(term)))
+            .flatMap((text) => maker.groups(text))
+            .map((group) => alternatives(group, group.map(foldedFormOf).join(' ')))
         : (mode === 'phrase' ? [texts.join(' ')] : texts).map((text) =>
             alternatives(maker.terms(text), text),
           );
@@ -120,8 +120,8 @@ export class QueryBuilder<Operand> {
   }
 }
 
-function foldedFormOf({ probe }: Term): string | undefined {
-  return probe && 'folded' in probe ? probe.folded : undefined;
+function foldedFormOf({ probe }: Term): string {
+  return probe && 'folded' in probe ? probe.folded : '';
 }
 
 /** The phrases that a match can include: not those under `ftnot`, or after `not in`. */

@@ -4,7 +4,7 @@ import type { MatchOptions } from '../context/selection.ts';
 import { xqError } from '../values/errors.ts';
 import { similarTo } from '../words/fuzzy.ts';
 import { languageCode, type Stemmer, stemmerFor } from '../words/stemmers.ts';
-import { eachWord, fold } from '../words/tokenizer.ts';
+import { canonical, fold, withoutCase, withoutDiacritics, wordGroups } from '../words/tokenizer.ts';
 import { fitsPattern, type PatternPart, wildcardWords } from '../words/wildcards.ts';
 
 export interface Term {
@@ -32,9 +32,7 @@ function remembering(test: (folded: string) => boolean): (folded: string) => boo
 }
 
 export function wordsOf(text: string): string[] {
-  const words: string[] = [];
-  eachWord(text, 0, text.length, (start, end) => words.push(text.slice(start, end)));
-  return words;
+  return wordGroups(text).flat();
 }
 
 /** Makes terms under one set of options. */
@@ -61,21 +59,27 @@ export class TermMaker {
   /** A word without the differences that the options ignore. */
   spelling(word: string): string {
     if (!this.#isExacting) return fold(word);
-    const cased = this.#keepsCase ? word : word.toLowerCase().replaceAll('ς', 'σ');
-    if (this.#options.diacritics === 'sensitive') return cased.normalize('NFC');
-    return cased.normalize('NFD').replace(/\p{M}/gu, '');
+    const cased = canonical(this.#keepsCase ? word : withoutCase(canonical(word)));
+    return this.#options.diacritics === 'sensitive' ? cased : withoutDiacritics(cased);
   }
 
-  terms(text: string): Term[] {
+  /** The terms of a text, in the groups that a reader takes for one word each. */
+  groups(text: string): Term[][] {
     const { case: letters, wildcards } = this.#options;
     const cased =
       letters === 'lower' ? text.toLowerCase() : letters === 'upper' ? text.toUpperCase() : text;
-    if (!wildcards) return wordsOf(cased).map((word) => this.#word(word));
-    return wildcardWords(cased).map((parts) =>
+    const plain = (words: string): Term[][] =>
+      wordGroups(words).map((group) => group.map((word) => this.#word(word)));
+    if (!wildcards || !/[.\\]/.test(cased)) return plain(cased);
+    return wildcardWords(cased).map((parts) => [
       parts.length === 1 && typeof parts[0] === 'string'
         ? this.#word(parts[0])
         : this.#pattern(parts),
-    );
+    ]);
+  }
+
+  terms(text: string): Term[] {
+    return this.groups(text).flat();
   }
 
   #word(word: string): Term {

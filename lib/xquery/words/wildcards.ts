@@ -28,18 +28,14 @@ export function wildcardWords(text: string): PatternPart[][] {
     } else masked += piece.startsWith('\\') ? piece.slice(1) : piece;
   }
   const words: PatternPart[][] = [];
-  let previousEnd = -1;
   eachWord(masked, 0, masked.length, (start, end) => {
-    // The tokenizer parts the mask from a script that is written without spaces.
-    const continues = start === previousEnd && (wildcards.has(start) || wildcards.has(start - 1));
-    if (!continues) words.push([]);
-    const parts = words[words.length - 1];
+    const parts: PatternPart[] = [];
+    words.push(parts);
     for (let index = start; index < end; index++) {
       const [part, last] = [wildcards.get(index) ?? masked[index], parts.at(-1)];
       if (typeof part === 'string' && typeof last === 'string') parts[parts.length - 1] += part;
       else parts.push(part);
     }
-    previousEnd = end;
   });
   return words;
 }
