@@ -13,6 +13,7 @@ export { type CallContext, Run, type SharedState } from './calls/run.ts';
 export { asQueryError, locate } from './runtime/failures.ts';
 export { land } from './runtime/functions.ts';
 export { compareSequences, type ComparisonRules } from './runtime/comparisons.ts';
+export { Gathering } from './runtime/parking.ts';
 export { Grouping } from './runtime/grouping.ts';
 export { type SortRule, sortTuples } from './runtime/sorting.ts';
 export { withXsltCode } from './runtime/xslt-codes.ts';

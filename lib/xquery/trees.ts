@@ -7,7 +7,7 @@ export { withoutTextRows } from './tree/without-text.ts';
 export { forgetNames, hasManyNames, nameId, names } from './values/node-names.ts';
 export { nameKeys } from './values/node-names.ts';
 export { attributeOf, childElements, rootOf, XNode } from './values/node.ts';
-export { PassingTree } from './values/passing-tree.ts';
+export { type Keeper, PassingTree } from './values/passing-tree.ts';
 export { packTree, unpackTree } from './tree/packed-tree.ts';
 export { decodeSnapshot, encodeSnapshot, SNAPSHOT_VERSION } from './tree/snapshot.ts';
 export {

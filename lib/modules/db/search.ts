@@ -1,10 +1,17 @@
 /** Finding text nodes and attributes by their values. */
 import { xqError } from '../../xquery/errors.ts';
 import { type Builtin, defineWithContext } from '../../xquery/functions.ts';
-import { budget, type CallContext } from '../../xquery/running.ts';
+import { budget, type CallContext, Gathering } from '../../xquery/running.ts';
 import { compareCodepoints, isNCName } from '../../xquery/text.ts';
 import { ATTRIBUTE, TEXT, XNode } from '../../xquery/trees.ts';
-import { type Atomic, QName, quote, splitQName, stringOf } from '../../xquery/values.ts';
+import {
+  type Atomic,
+  QName,
+  quote,
+  splitQName,
+  stringOf,
+  type Value,
+} from '../../xquery/values.ts';
 import { eachDocument, open } from './documents.ts';
 import { reading } from './traits.ts';
 
@@ -50,18 +57,18 @@ function search(
   kind: typeof TEXT | typeof ATTRIBUTE,
   condition: Condition,
   givenName?: string | null,
-): XNode[] {
+): Value {
   const name = typeof givenName === 'string' ? attributeName(context, givenName) : undefined;
-  const found: XNode[] = [];
+  const found = new Gathering();
   for (const { tree, row: root } of eachDocument(open(context, database))) {
     const end = tree.end(root);
     for (let row = root; row < end; row++) {
       if ((row - root) % ROWS_PER_STEP === 0) budget.spend(Math.min(ROWS_PER_STEP, end - row));
       if (tree.kind(row) !== kind || (name && !name.equals(tree.name(row)))) continue;
-      if (meets(tree.stringValue(row), condition)) found.push(new XNode(tree, row));
+      if (meets(tree.stringValue(row), condition)) found.add(new XNode(tree, row));
     }
   }
-  return found;
+  return found.value();
 }
 
 export const searchFunctions: Builtin[] = [

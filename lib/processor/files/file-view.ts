@@ -101,7 +101,8 @@ export class FileView {
   /** Sets memory aside for keeping the files' documents until the query ends, if there is enough. */
   reserve(files: readonly ListedFile[], host: CallHost, parsing?: Parsing): boolean {
     const reading = this.reading(parsing, host);
-    return this.#room.reserve(files.filter((file) => !reading.isAtHand(file)));
+    // Taking the cached ones first saves them from being evicted by the others.
+    return this.#room.reserve(files.filter((file) => !reading.ready(file)));
   }
 
   bytes(path: string, host: CallHost): Uint8Array | undefined {
@@ -228,6 +229,7 @@ export class FileView {
         documents.reader(this.dtdFiles, host, parsing),
         documents.scanner(this.#room, this.dtdFiles, host, parsing),
         this.#documentVersions,
+        this.#room,
       );
     this.#readings.set(key, reading);
     return reading;

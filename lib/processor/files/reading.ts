@@ -1,9 +1,12 @@
 import type { CallHost, FileContent } from '../../contract/host-calls.ts';
 import { conflict, type Problem } from '../../contract/problem.ts';
 import type { Version } from '../../contract/updates.ts';
-import { PassingTree, rootOf, type Tree, type XNode } from '../../xquery/trees.ts';
+import { InputError } from '../../xquery/parsing.ts';
+import { type Keeper, PassingTree, rootOf, type Tree, type XNode } from '../../xquery/trees.ts';
+import { catchable } from '../errors.ts';
 import type { FileCache, Versioned } from './file-cache.ts';
 import type { Candidate } from './indexed-files.ts';
+import type { ScanRoom } from './scan-room.ts';
 
 /** Larger files are fetched alone, perhaps as snapshots. */
 export const LARGEST_BATCHED = 2 ** 20;
@@ -20,12 +23,58 @@ export interface FileSource {
   isKept?: boolean;
 }
 
-/** What it takes to bring back a document that a scan has dropped. */
-interface Passed {
-  file: KnownFile;
-  source: FileSource;
-  id: number;
-  tree: WeakRef<Tree>;
+/** Goes through a list of files, and knows best which to fetch together. */
+export interface Scanner {
+  readonly source: FileSource;
+  file(index: number): KnownFile;
+  document(index: number): XNode | undefined;
+}
+
+/** A document that a scan has read but not cached, and how to bring it back. */
+class Passed implements Keeper {
+  readonly file: KnownFile;
+  readonly #scanner: Scanner;
+  readonly #index: number;
+  readonly #room: ScanRoom;
+  #id: number | undefined;
+  #tree: WeakRef<Tree> | undefined;
+  #mayHold: boolean | undefined;
+
+  constructor(file: KnownFile, scanner: Scanner, index: number, room: ScanRoom) {
+    this.file = file;
+    this.#scanner = scanner;
+    this.#index = index;
+    this.#room = room;
+  }
+
+  get path(): string {
+    return this.file.path;
+  }
+
+  get source(): FileSource {
+    return this.#scanner.source;
+  }
+
+  /** Undefined once the query has let it go. */
+  get tree(): Tree | undefined {
+    return this.#tree?.deref();
+  }
+
+  /** Every parse of the file gets the id of the first, so that it is the same node. */
+  adopt({ tree: parsed }: XNode): XNode {
+    const tree = new PassingTree(parsed, (this.#id ??= parsed.id), this);
+    this.#tree = new WeakRef(tree);
+    return rootOf(tree);
+  }
+
+  mayHold(): boolean {
+    return (this.#mayHold ??= this.#room.hold(this.file.size));
+  }
+
+  recall(): Tree {
+    // A file that has been passed gives its document again, or fails.
+    return this.tree ?? catchable(() => this.#scanner.document(this.#index) as XNode).tree;
+  }
 }
 
 export function changedMeanwhile(path: string): Problem {
@@ -40,6 +89,7 @@ export class Reading {
   readonly #cache: FileCache<XNode>;
   readonly #scanCache: FileCache<XNode>;
   readonly #versions: Map<string, Version>;
+  readonly #room: ScanRoom;
   /** Undefined for a file that was missing. */
   readonly #kept = new Map<string, XNode | undefined>();
   readonly #passed = new Map<string, Passed>();
@@ -49,7 +99,9 @@ export class Reading {
     cache: FileCache<XNode>,
     scanCache: FileCache<XNode>,
     versions: Map<string, Version>,
+    room: ScanRoom,
   ) {
+    this.#room = room;
     this.#cache = cache;
     this.#scanCache = scanCache;
     this.#versions = versions;
@@ -58,18 +110,18 @@ export class Reading {
   document(path: string, host: CallHost): XNode | undefined {
     if (this.#kept.has(path)) return this.#kept.get(path);
     const passed = this.#passed.get(path);
-    return passed ? this.#again(passed) : this.#keep(path, this.#cache.get(path, host));
+    return passed ? rootOf(passed.recall()) : this.#keep(path, this.#cache.get(path, host));
   }
 
   holds(path: string, tree: Tree): boolean {
-    return (this.#kept.get(path)?.tree ?? this.#passed.get(path)?.tree.deref()) === tree;
+    return (this.#kept.get(path)?.tree ?? this.#passed.get(path)?.tree) === tree;
   }
 
   /** Whether the document can be had without its file. */
   isAtHand({ path, etag }: KnownFile): boolean {
     if (this.#kept.has(path)) return true;
     const passed = this.#passed.get(path);
-    return (passed ? passed.tree.deref() : this.#cache.current(path, etag)) !== undefined;
+    return (passed ? passed.tree : this.#cache.current(path, etag)) !== undefined;
   }
 
   /** The document if that takes no work, as it does for most of a warm scan. */
@@ -81,7 +133,8 @@ export class Reading {
   }
 
   /** `content` is the file's, if it has been fetched. */
-  scanned(file: KnownFile, source: FileSource, content?: FileContent | null): XNode | undefined {
+  scanned(scanner: Scanner, index: number, content?: FileContent | null): XNode | undefined {
+    const [file, source] = [scanner.file(index), scanner.source];
     const { path } = file;
     if (this.#kept.has(path)) return this.#kept.get(path);
     const passed = this.#passed.get(path);
@@ -90,11 +143,11 @@ export class Reading {
     if (!read || source.isKept || this.#cache.current(path, read.etag))
       return this.#keep(path, read);
     const { etag, value } = read;
-    const tree = new PassingTree(value.tree, value.tree.id);
     const seen = etag === file.etag ? file : { ...file, etag };
-    this.#passed.set(path, { file: seen, source, id: tree.id, tree: new WeakRef(tree) });
+    const passing = new Passed(seen, scanner, index, this.#room);
+    this.#passed.set(path, passing);
     this.#noteVersion(path, etag);
-    return rootOf(tree);
+    return passing.adopt(value);
   }
 
   #load(
@@ -109,14 +162,16 @@ export class Reading {
   }
 
   #again(passed: Passed, content?: FileContent | null): XNode {
-    const { file, source, id } = passed;
-    const alive = passed.tree.deref();
-    if (alive) return rootOf(alive);
-    const read = this.#load(file, source, content?.etag === file.etag ? content : undefined);
-    if (read?.etag !== file.etag) throw changedMeanwhile(file.path);
-    const tree = new PassingTree(read.value.tree, id);
-    passed.tree = new WeakRef(tree);
-    return rootOf(tree);
+    const { file, source, tree } = passed;
+    if (tree) return rootOf(tree);
+    try {
+      const read = this.#load(file, source, content?.etag === file.etag ? content : undefined);
+      if (read?.etag === file.etag) return passed.adopt(read.value);
+    } catch (error) {
+      // The version that the query knows was well-formed.
+      if (!(error instanceof InputError)) throw error;
+    }
+    throw changedMeanwhile(file.path);
   }
 
   #keep(path: string, read: Versioned<XNode> | undefined): XNode | undefined {

@@ -2,7 +2,13 @@ import type { FileContent } from '../../contract/host-calls.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import { budget } from '../../xquery/running.ts';
 import type { XNode } from '../../xquery/trees.ts';
-import { type FileSource, type KnownFile, LARGEST_BATCHED, type Reading } from './reading.ts';
+import {
+  type FileSource,
+  type KnownFile,
+  LARGEST_BATCHED,
+  type Reading,
+  type Scanner,
+} from './reading.ts';
 
 /** How many files one call fetches: few at `first`, and more while the scan goes on. */
 export interface Windows {
@@ -26,9 +32,9 @@ export interface FileList {
 }
 
 /** Parses the files of a list as they are asked for, and fetches the following ones with them. */
-export class Scan {
+export class Scan implements Scanner {
   readonly #reading: Reading;
-  readonly #source: FileSource;
+  readonly source: FileSource;
   readonly #files: FileList;
   readonly #windows: Windows;
   readonly #fetched = new Map<string, FileContent | null>();
@@ -37,7 +43,7 @@ export class Scan {
 
   constructor(reading: Reading, source: FileSource, files: FileList, windows: Windows) {
     this.#reading = reading;
-    this.#source = source;
+    this.source = source;
     this.#files = files;
     this.#windows = windows;
   }
@@ -56,7 +62,7 @@ export class Scan {
     if (!this.#fetched.has(file.path) && this.#lacks(file)) this.#fetch(index);
     const content = this.#fetched.get(file.path);
     this.#fetched.delete(file.path);
-    return this.#reading.scanned(file, this.#source, content);
+    return this.#reading.scanned(this, index, content);
   }
 
   #lacks(file: KnownFile): boolean {
@@ -84,7 +90,7 @@ export class Scan {
       bytes += file.size;
     }
     if (files > 1) this.#fetched.clear();
-    const contents = this.#source.read(wanted);
+    const contents = this.source.read(wanted);
     wanted.forEach(({ path }, place) => this.#fetched.set(path, contents[place]));
     const from = goesBack ? index + 1 - covered : index;
     this.#window = { start: from, end: from + covered, files };

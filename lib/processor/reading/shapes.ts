@@ -3,7 +3,14 @@ import { pathOfUri } from '../../contract/paths.ts';
 import type { Warning } from '../../contract/warnings.ts';
 import { xqError, type XQueryError } from '../../xquery/errors.ts';
 import { keyOfReading, type ReadOptions } from '../../xquery/running.ts';
-import { PassingTree, type Tree, type Update, XNode } from '../../xquery/trees.ts';
+import {
+  type Keeper,
+  PassingTree,
+  rootOf,
+  type Tree,
+  type Update,
+  XNode,
+} from '../../xquery/trees.ts';
 import type { Documents } from '../files/documents.ts';
 import { hasNamespaces, rowsInSource, stripped } from './strip.ts';
 import { type Includable, withInclusions } from './xinclude.ts';
@@ -39,8 +46,8 @@ export class Shapes {
   /** Weak, so that a scan can drop a document with its shapes. */
   readonly #shaped = new WeakMap<Tree, Map<string, XNode>>();
   readonly #origins = new WeakMap<Tree, Origin>();
-  /** The ids of shapes that may be dropped, for when they are made again. */
-  readonly #ids = new Map<string, number>();
+  /** What stays of a shape that may be dropped, for when it is made again. */
+  readonly #lasting = new Map<string, { id: number; keeper: Keeper }>();
 
   constructor(cache: Documents) {
     this.#cache = cache;
@@ -59,10 +66,14 @@ export class Shapes {
       isStored && (stripws || stripns)
         ? this.#cache.derived(document, keyOfReading({ stripws, stripns }), strip)
         : strip();
-    if (document.tree instanceof PassingTree && shaped.tree !== document.tree) {
-      const id = this.#ids.get(key) ?? shaped.tree.id;
-      this.#ids.set(key, id);
-      shaped = new XNode(new PassingTree(shaped.tree, id), shaped.row);
+    const isWhole = document.row === document.tree.root;
+    if (document.tree instanceof PassingTree && isWhole && shaped.tree !== document.tree) {
+      const lasting = this.#lasting.get(key) ?? {
+        id: shaped.tree.id,
+        keeper: this.#keeper(document.tree.keeper, options, files),
+      };
+      this.#lasting.set(key, lasting);
+      shaped = new XNode(new PassingTree(shaped.tree, lasting.id, lasting.keeper), shaped.row);
     }
     this.#shaped.set(document.tree, known.set(key, shaped));
     if (shaped.tree === document.tree) return shaped;
@@ -71,6 +82,14 @@ export class Shapes {
     const changedBy = whole === document ? (dropsNamespaces ? 'stripns' : undefined) : 'xinclude';
     this.#origins.set(shaped.tree, { source: document.tree, changedBy });
     return shaped;
+  }
+
+  #keeper(source: Keeper, options: ReadOptions, files: Includable): Keeper {
+    return {
+      path: source.path,
+      mayHold: () => source.mayHold(),
+      recall: () => this.of(rootOf(source.recall()), options, files).tree,
+    };
   }
 
   /** Aims an update at the document as it is stored, or refuses it if there is no way back. */

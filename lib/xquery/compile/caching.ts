@@ -2,6 +2,7 @@ import { type Dependencies, ITEM, POSITION, ROOT, SIZE } from '../optimizer/depe
 import { indexDependencies } from '../optimizer/joins.ts';
 import { holdsNodes } from '../optimizer/static-type.ts';
 import { JoinIndex } from '../runtime/join-index.ts';
+import { parked, unparked } from '../runtime/parking.ts';
 import type { ExprOf } from '../syntax/ast.ts';
 import { one } from '../values/sequence-type.ts';
 import { atomizeItem } from './atomization.ts';
@@ -52,7 +53,7 @@ function joinIndex(g: Generator, join: Join): Typed<JoinIndex> {
     };
     g.each(input, (item) => {
       if (variable) g.bind(variable, item);
-      g.statement(method(field(index, 'items'), 'push', box(g, item)));
+      g.statement(method(field(index, 'items'), 'push', g.call(parked, box(g, item))));
       g.withFocus(variable ? g.focus : focusOn(g, item), () => {
         if (general && holdsNodes(g.typeOf(key)))
           g.each(key, (node) => add(atomizeItem(g, node, at)), 'repeats');
@@ -87,7 +88,7 @@ export function eachInJoin(
     const found = g.temp(method(index, 'find', probe));
     const next = g.name('index');
     g.block(js`for (let ${next} = 0; ${next} < ${found}.length; ${next}++)`, () => {
-      const item = g.temp(js`${field(index, 'items')}[${found}[${next}]]`);
+      const item = g.temp(g.call(unparked, js`${field(index, 'items')}[${found}[${next}]]`));
       consume(valueOperand(item, one(g.typeOf(join).item)), js`${found}[${next}] + 1`);
     });
   });

@@ -45,7 +45,7 @@ export function portionedInput(g: Generator, expr: Expr): Expr | undefined {
 }
 
 /** Runs `body` for each portion, which `input` then stands for. */
-export function eachPortion(g: Generator, input: Expr, body: (whole: Js, index: Js) => void): void {
+export function eachPortion(g: Generator, input: Expr, body: (portions: Js) => void): void {
   const { code, type } = boxed(g, g.value(input));
   g.mark(input.at);
   const length = g.temp(g.call(portionCount, code));
@@ -55,7 +55,7 @@ export function eachPortion(g: Generator, input: Expr, body: (whole: Js, index: 
     const portion = g.temp(g.call(portionAt, code, index));
     g.line(js`if (${portion} === null) continue;`);
     g.portions.set(input, valueOperand(portion, type));
-    body(code, index);
+    body(length);
     g.portions.delete(input);
   });
 }
@@ -64,9 +64,9 @@ export function portionedValue(g: Generator, expr: Expr): Operand | undefined {
   const input = portionedInput(g, expr);
   if (!input || g.typeOf(expr).max <= 1) return undefined;
   const findings = g.mutable(NULL);
-  eachPortion(g, input, (whole, index) => {
+  eachPortion(g, input, (portions) => {
     const found = g.boxedValue(expr);
-    g.line(js`${findings} = ${g.call(withFindings, findings, whole, index, found)};`);
+    g.line(js`${findings} = ${g.call(withFindings, findings, portions, found)};`);
   });
   return valueOperand(g.temp(g.call(valueOfFindings, findings)), g.typeOf(expr));
 }

@@ -1,13 +1,14 @@
 import { Grouping } from '../runtime/grouping.ts';
+import { Gathering, parked, parkedTree, unparked, unparkedTree } from '../runtime/parking.ts';
 import { sortTuples } from '../runtime/sorting.ts';
 import type { Clause, Variable } from '../syntax/ast.ts';
 import { clauseExpressions, variablesAfter } from '../syntax/walk.ts';
 import { CODEPOINT, resolveCollation } from '../values/collation.ts';
-import { fromItems } from '../values/sequence.ts';
+import type { SequenceType } from '../values/sequence-type.ts';
 import { atomicValue, atomizeItem } from './atomization.ts';
 import type { ClauseOf, Flwor } from './flwor.ts';
 import type { Generator } from './generator.ts';
-import { arrayOf, construct, field, joined, type Js, js, method, typed } from './js.ts';
+import { arrayOf, construct, field, joined, type Js, js, method, type Typed, typed } from './js.ts';
 import { box, type Operand, valueOperand } from './operand.ts';
 
 /** Writes the loops of the earlier clauses, with `record` as their body. */
@@ -25,8 +26,22 @@ function isUsedAfter(g: Generator, flwor: Flwor, clause: Clause, variable: Varia
   );
 }
 
-function partsOf(operand: Operand): Js[] {
-  return operand.form === 'node' ? [operand.tree, operand.row] : [operand.code];
+function mayHoldNodes({ item }: SequenceType): boolean {
+  return item.kind === 'node' || item.kind === 'item';
+}
+
+/** What a tuple keeps of a variable. A row counts from its root, which may move when a tree is read again. */
+function partsOf(g: Generator, operand: Operand): Js[] {
+  if (operand.form !== 'node')
+    return [mayHoldNodes(operand.type) ? g.call(parked, operand.code) : operand.code];
+  return [g.call(parkedTree, operand.tree), js`${operand.row} - ${field(operand.tree, 'root')}`];
+}
+
+function fromParts(g: Generator, { form, type }: Operand, next: () => Js): Operand {
+  if (form !== 'node')
+    return { form, type, code: mayHoldNodes(type) ? g.temp(g.call(unparked, next())) : next() };
+  const tree = g.temp(g.call(unparkedTree, next()));
+  return { form, type, tree, row: g.temp(js`${field(tree, 'root')} + ${next()}`) };
 }
 
 /** `order by`. The tuples lie in one flat array, in the forms that their variables have. */
@@ -44,6 +59,7 @@ export function eachSorted(
   const tuples = g.temp(js`[]`);
   const columns = clause.keys.map(() => g.temp(js`[]`));
   let operands: Operand[] = [];
+  let width = 0;
   input(() => {
     clause.keys.forEach(({ value }, index) => {
       const key = atomicValue(g, value, 'a sort key');
@@ -51,7 +67,9 @@ export function eachSorted(
       g.line(js`${columns[index]}.push(${key.form === 'untyped' ? key.code : box(g, key)});`);
     });
     operands = live.map((variable) => g.binding(variable).operand);
-    g.line(js`${tuples}.push(${joined(operands.flatMap(partsOf))});`);
+    const parts = operands.flatMap((operand) => partsOf(g, operand));
+    width = parts.length;
+    g.line(js`${tuples}.push(${joined(parts)});`);
   });
   const rules = clause.keys.map(({ descending, emptyGreatest, collation }) => {
     return { descending, emptyGreatest, collation: resolveCollation(collation) };
@@ -61,18 +79,16 @@ export function eachSorted(
   const index = g.name('index');
   g.block(js`for (let ${index} = 0; ${index} < ${order}.length; ${index}++)`, () => {
     g.spend();
-    const start = g.temp(js`${order}[${index}] * ${operands.flatMap(partsOf).length}`);
+    const start = g.temp(js`${order}[${index}] * ${width}`);
     let offset = 0;
     const next = (): Js => g.temp(js`${tuples}[${start} + ${offset++}]`);
-    operands.forEach(({ form, type }, position) => {
-      const operand: Operand =
-        form === 'node'
-          ? { form, type, tree: typed(next()), row: next() }
-          : { form, type, code: next() };
-      g.bind(live[position], operand);
-    });
+    operands.forEach((operand, position) => g.bind(live[position], fromParts(g, operand, next)));
     body();
   });
+}
+
+function gatheringOf(lists: Js, group: Js): Typed<Gathering> {
+  return typed(js`${lists}[${group}]`);
 }
 
 /** `group by`. Only the variables that are used afterwards are gathered. */
@@ -97,8 +113,8 @@ export function eachGroup(
         : method(grouping, 'groupOf', arrayOf(keys.map((key) => box(g, key)))),
     );
     for (const { from, lists } of gathered) {
-      g.line(js`if (${group} === ${lists}.length) ${lists}.push([]);`);
-      g.append(js`${lists}[${group}]`, g.binding(from).operand);
+      g.line(js`if (${group} === ${lists}.length) ${lists}.push(${construct(g.ref(Gathering))});`);
+      g.statement(method(gatheringOf(lists, group), 'add', box(g, g.binding(from).operand)));
     }
   });
   const group = g.name('index');
@@ -111,7 +127,7 @@ export function eachGroup(
       clause.keys.forEach(({ to }, index) =>
         bind(to, js`${field(grouping, 'keys')}[${group}][${index}]`),
       );
-      for (const { to, lists } of gathered) bind(to, g.call(fromItems, js`${lists}[${group}]`));
+      for (const { to, lists } of gathered) bind(to, method(gatheringOf(lists, group), 'value'));
       body();
     },
   );

@@ -8,8 +8,9 @@ import { compareGeneral, compareValues, hashKey } from '../values/compare.ts';
 import { Double, Float } from '../values/double.ts';
 import { XQueryError } from '../values/errors.ts';
 import { XNode } from '../values/node.ts';
-import type { Item, Value } from '../values/sequence.ts';
+import type { Value } from '../values/sequence.ts';
 import type { ComparisonRules } from './comparisons.ts';
+import type { MaybeParked } from './parking.ts';
 
 const NONE: readonly number[] = [];
 
@@ -95,7 +96,7 @@ class NumericKeys {
  * each key would give, errors included, it compares each key.
  */
 export class JoinIndex {
-  readonly items: Item[] = [];
+  readonly items: MaybeParked[] = [];
   readonly #rules: ComparisonRules;
   readonly #general: boolean;
   readonly #keys: Atomic[] = [];

@@ -91,7 +91,7 @@ export function compareNodes(left: XNode, right: XNode): number {
     : compareTrees(left.tree, right.tree);
 }
 
-function storedPathOf({ info }: Tree): string | undefined {
+export function storedPathOf({ info }: Tree): string | undefined {
   return info.documentUri === undefined ? undefined : info.storedPath;
 }
 
