@@ -25,7 +25,7 @@ placeDocuments('heavy', HEAVY, `€${'x'.repeat(300_000)}`);
 // These outweigh the cache, and what a query with little memory may hold.
 const MANY = 60;
 const BODY = 'y'.repeat(100_000);
-for (const folder of ['many', 'indexed', 'edited', 'mixed', 'broken'])
+for (const folder of ['many', 'indexed', 'edited', 'changing', 'mixed', 'broken'])
   placeDocuments(folder, MANY, BODY);
 place('mixed', '030-notes', 'not XML');
 place('mixed', '031-order', '<doc><price>1000</price></doc>');
@@ -69,7 +69,8 @@ describe.each(['many', 'indexed'])('the documents of %s', (folder) => {
       const state = async () => (await server.get('/v1/indexes/indexed')).body.state;
       await expect.poll(state, { timeout: 30_000 }).toBe('ready');
       const { stats } = await answer(`count(${all})`);
-      expect(stats.indexes).toMatchObject([{ database: 'indexed' }]);
+      // The index counts them without reading any.
+      expect(stats.storage.bytes).toBeLessThan(BODY.length);
     });
 
   test('come in the order of their paths, whatever was read before', async () => {
@@ -129,6 +130,17 @@ test('documents that a scan has passed can be updated', async () => {
   const query = `for $p in collection('edited')//price[. > 57] return replace value of node $p with 0`;
   expect((await server.post('/v1/eval-update', { query, options })).status).toBe(200);
   expect(await values(`sum(collection('edited')//price)`)).toEqual([total(MANY - 2)]);
+});
+
+test('a file that has changed when it is read again fails the query', async () => {
+  const change = `jobs:wait(jobs:eval('db:put("changing", <doc/>, "040.xml")'))`;
+  const query = `let $all := collection('changing')
+    return (sum($all//price), count(collection('many')//body), ${change}, max($all//price))`;
+  expect(await answer(query)).toMatchObject({
+    status: 409,
+    code: 'xqless:conflict',
+    detail: expect.stringContaining('changing/040.xml changed'),
+  });
 });
 
 test('branches see the very nodes of a scan', async () => {
