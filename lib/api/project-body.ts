@@ -1,4 +1,4 @@
-/** Reads a project. Its triggers and services are the bodies of their routes. */
+/** Reads a project. Its triggers, services and indexes are the bodies of their routes. */
 import * as z from 'zod';
 import { checkPath, resolvePath } from '../contract/paths.ts';
 import { badRequest } from '../contract/problem.ts';
@@ -7,6 +7,7 @@ import type { Limits } from '../contract/settings.ts';
 import type { JobRequest } from '../jobs/new-job.ts';
 import { ManifestText } from '../project/manifest-text.ts';
 import { atEntry, type Project } from '../project/project.ts';
+import { checkDatabaseName, checkLanguage, IndexBody } from './index-body.ts';
 import { JobBody, toJobRequest } from './routes/jobs.ts';
 import { TriggerBody } from './routes/triggers.ts';
 import { explain, parseJson } from './validation.ts';
@@ -32,7 +33,7 @@ const Manifest = z.strictObject({
   files: z.array(z.string()).optional(),
   triggers: z.record(z.string(), TriggerBody).optional(),
   services: z.record(z.string(), JobBody).optional(),
-  indexes: z.record(z.string(), z.unknown()).optional(),
+  indexes: z.record(z.string(), IndexBody).optional(),
 });
 
 export function toProjectSource({
@@ -55,9 +56,6 @@ export async function toProject(source: ProjectSource, limits: Limits): Promise<
     services = {},
     indexes = {},
   } = validated(manifest, limits);
-  if (Object.keys(indexes).length > 0) {
-    throw manifest.refuse(['indexes'], 'This release of xqless has no indexes. Remove "indexes".');
-  }
   checkPaths(source.files);
   const project: Project = {
     name,
@@ -65,6 +63,7 @@ export async function toProject(source: ProjectSource, limits: Limits): Promise<
     files: source.files,
     triggers: new Map(),
     services: new Map(),
+    indexes: new Map(Object.entries(indexes)),
   };
   for (const [id, body] of Object.entries(triggers)) {
     const uri = await atEntry(manifest, { kind: 'trigger', id }, () => resolvePath(body.uri));
@@ -75,6 +74,12 @@ export async function toProject(source: ProjectSource, limits: Limits): Promise<
       id,
       await atEntry(manifest, { kind: 'service', id }, () => toService(id, body, limits)),
     );
+  }
+  for (const [id, body] of project.indexes) {
+    await atEntry(manifest, { kind: 'index', id }, () => {
+      checkDatabaseName(id);
+      return checkLanguage(body);
+    });
   }
   return project;
 }

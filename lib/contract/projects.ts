@@ -19,7 +19,7 @@ export interface ApplyOptions {
   force?: boolean;
 }
 
-export const PART_KINDS = ['file', 'trigger', 'service'] as const;
+export const PART_KINDS = ['file', 'trigger', 'service', 'index'] as const;
 export const PART_ACTIONS = ['create', 'update', 'remove'] as const;
 
 export type PartKind = (typeof PART_KINDS)[number];
@@ -27,7 +27,7 @@ export type PartKind = (typeof PART_KINDS)[number];
 export interface ProjectChange {
   action: (typeof PART_ACTIONS)[number];
   kind: PartKind;
-  /** A file's path, or the id of a trigger or a service. */
+  /** A file's path, the id of a trigger or a service, or the database of an index. */
   id: string;
 }
 

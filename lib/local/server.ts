@@ -124,6 +124,7 @@ async function assemble(
     files,
     internal,
     jobs,
+    indexes,
     sandbox,
     limits: settings,
     log,

@@ -1,3 +1,4 @@
+import type { IndexRequest } from '../contract/indexes.ts';
 import type { TriggerBody } from '../contract/jobs.ts';
 import { Problem } from '../contract/problem.ts';
 import type { PartKind, ProjectSource } from '../contract/projects.ts';
@@ -10,9 +11,11 @@ export interface Project extends Pick<ProjectSource, 'name' | 'files'> {
   manifest: ManifestText;
   triggers: Map<string, TriggerBody>;
   services: Map<string, JobRequest>;
+  /** By database. */
+  indexes: Map<string, IndexRequest>;
 }
 
-/** A file, a trigger or a service. */
+/** A file, a trigger, a service or an index. */
 export interface Part {
   kind: PartKind;
   id: string;
@@ -27,7 +30,7 @@ export function nameOf({ kind, id }: Part): string {
   return kind === 'file' ? `The file ${id}` : `The ${kind} ${quoted(id)}`;
 }
 
-/** Runs `check`, and points a refusal at the trigger's or the service's entry in the manifest. */
+/** Runs `check`, and points a refusal at the part's entry in the manifest. */
 export async function atEntry<Result>(
   manifest: ManifestText,
   part: Part,
@@ -37,6 +40,6 @@ export async function atEntry<Result>(
     return await check();
   } catch (error) {
     if (!(error instanceof Problem) || isTransient(error)) throw error;
-    throw manifest.blame([`${part.kind}s`, part.id], nameOf(part), error);
+    throw manifest.blame([part.kind === 'index' ? 'indexes' : `${part.kind}s`, part.id], nameOf(part), error);
   }
 }

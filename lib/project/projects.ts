@@ -61,7 +61,7 @@ export class Projects {
         steps.flatMap((step) => intentOf(step) ?? []),
       );
       await this.#changeFiles(project, changing);
-      await this.#changeJobs(caller, project, changing);
+      await this.#changeOthers(caller, project, changing);
       await this.#records.replace(
         intent,
         steps.flatMap(({ next }) => next ?? []),
@@ -105,10 +105,15 @@ export class Projects {
     });
   }
 
-  async #changeJobs(caller: Caller, project: Project, steps: Step[]): Promise<void> {
+  async #changeOthers(caller: Caller, project: Project, steps: Step[]): Promise<void> {
     const { triggers, control, creator, service } = this.#dependencies.jobs;
+    const { indexes } = this.#dependencies;
     function change(step: Step): Promise<unknown> {
       const { kind, id } = step;
+      if (kind === 'index') {
+        const body = project.indexes.get(id);
+        return body ? indexes.put(caller, id, body) : unlessGone(indexes.delete(caller, id));
+      }
       if (kind === 'trigger') {
         const body = project.triggers.get(id);
         return body ? triggers.put(caller, id, body) : unlessGone(triggers.delete(caller, id));

@@ -1,7 +1,10 @@
 /** Sets a project beside its record and what the server holds. */
+import type { IndexRequest, IndexService } from '../contract/indexes.ts';
 import type { TriggerInfo } from '../contract/jobs.ts';
 import type { Caller } from '../contract/permission.ts';
+import { hasStatus } from '../contract/problem.ts';
 import { PART_KINDS } from '../contract/projects.ts';
+import { optionsOf } from '../indexes/upkeep/service.ts';
 import type { JobDependencies } from '../jobs/dependencies.ts';
 import { digest } from '../jobs/digest.ts';
 import type { Jobs } from '../jobs/jobs.ts';
@@ -16,6 +19,7 @@ import type { ProjectRecord } from './records.ts';
 export interface Server extends Pick<JobDependencies, 'permissionOf'> {
   files: FileStore;
   jobs: Jobs;
+  indexes: IndexService;
 }
 
 export interface Known {
@@ -26,9 +30,9 @@ export interface Known {
   others: ProjectRecord[];
 }
 
-/** Every part that the project holds or held: files, triggers and services, each by name. */
+/** Every part that the project holds or held: files, triggers, services and indexes, each by name. */
 export async function survey(
-  { files, jobs, permissionOf }: Server,
+  { files, jobs, indexes, permissionOf }: Server,
   caller: Caller,
   known: Known,
 ): Promise<Situation[]> {
@@ -43,6 +47,7 @@ export async function survey(
   async function find(situation: Situation): Promise<Found | undefined> {
     const { kind, id } = situation;
     if (kind === 'file') return findFile(files, situation);
+    if (kind === 'index') return findIndex(indexes, caller, id);
     if (kind === 'trigger') {
       const trigger = triggers.get(id);
       return trigger && { digest: triggerDigest(trigger), isOrphan: await isOrphan(trigger.owner) };
@@ -70,6 +75,7 @@ function partsOf({ project, triggers, own, others }: Known): Situation[] {
     add({ kind: 'trigger', id: trigger.id, wanted: triggerDigest(trigger) });
   for (const [id, service] of project.services)
     add({ kind: 'service', id, wanted: serviceDigest(service) });
+  for (const [id, index] of project.indexes) add({ kind: 'index', id, wanted: indexDigest(index) });
   for (const applied of own.parts) add({ kind: applied.kind, id: applied.id, applied });
   for (const { name, parts: theirs } of others) {
     for (const shared of theirs.filter((part) => parts.has(keyOf(part)))) {
@@ -95,6 +101,15 @@ async function findFile(
   return file && { digest: fileDigest(file.bytes), etag: file.etag };
 }
 
+async function findIndex(indexes: IndexService, caller: Caller, database: string): Promise<Found | undefined> {
+  try {
+    return { digest: indexDigest((await indexes.get(caller, database)).options) };
+  } catch (error) {
+    if (hasStatus(error, 404)) return undefined;
+    throw error;
+  }
+}
+
 /** Records hold these digests, so they must not change. */
 function fileDigest(bytes: Uint8Array): string {
   return `${bytes.length}:${sha256(bytes)}`;
@@ -107,4 +122,9 @@ function triggerDigest({
   ...definition
 }: TriggerInfo): string {
   return digest(definition);
+}
+
+/** With the defaults filled in, so that spelling one out changes nothing. */
+function indexDigest(request: IndexRequest): string {
+  return digest(optionsOf(request));
 }

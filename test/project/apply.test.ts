@@ -43,6 +43,26 @@ const everything = async () => [
 ];
 const yearly = { query: '1', options: { cron: '0 0 1 1 *' } };
 
+test('an index is created, left alone, changed and removed, unless it was there first', async () => {
+  const withIndex = (options: object) => ({ indexes: { books: options } });
+  const options = async () => (await server.get('/v1/indexes/books')).body.options;
+  expect(await apply('i', withIndex({}), {}, { dryRun: true })).toEqual(['create index books']);
+  expect(await options()).toBeUndefined();
+  expect(await apply('i', withIndex({}))).toEqual(['create index books']);
+  expect(await apply('i', withIndex({ fullText: false, skipMalformed: false }))).toEqual([]);
+  expect(await apply('i', withIndex({ fullText: true }))).toEqual(['update index books']);
+  expect(await apply('i', withIndex({ fullText: { case: false, language: 'en' } }))).toEqual([]);
+  expect(await options()).toMatchObject({ fullText: { language: 'en' } });
+  expect(await apply('i', {})).toEqual(['remove index books']);
+  expect(await options()).toBeUndefined();
+
+  await client.indexes.put('books');
+  expect(await apply('i', withIndex({}))).toEqual([]);
+  expect(await apply('i', {})).toEqual([expect.stringContaining('it was there before the project')]);
+  expect(await options()).toEqual({ skipMalformed: false });
+  await client.indexes.delete('books');
+});
+
 test('a project is created, left alone, updated and removed', async () => {
   const files = {
     'a/main.xq': 'import module namespace l = "urn:l" at "l.xqm"; l:f() + $n',
@@ -163,7 +183,9 @@ describe('one bad entry changes nothing, and the error names its place', () => {
     ['{"files": ["a\\"]",\n 7]}', {}, 'xqless.json:2:2', '"files[1]" is wrong'],
     ['{"services": {},\n"services": {}}', {}, 'xqless.json:2:1', 'given twice'],
     ['{"triggers": {\n"__proto__": {}}}', {}, 'xqless.json:2:1', 'is reserved'],
-    ['{\n"indexes": {"db": {}}}', {}, 'xqless.json:2:1', 'has no indexes'],
+    ['{"indexes": {\n"a/b": {}}}', {}, 'xqless.json:2:1', 'cannot name a database'],
+    ['{"indexes": {"db": {\n"fulltext": true}}}', {}, 'xqless.json:2:1', '"indexes.db.fulltext" is unknown'],
+    ['{"indexes": {"db": {"fullText": {\n"language": "Elvish"}}}}', {}, 'xqless.json:2:1', '"Elvish" is unknown'],
     [trigger(''), {}, 'xqless.json:2:1', '"triggers.t.uri" is missing'],
     [trigger('"uri": "c/server.xqm"'), {}, 'xqless.json:3:1', "not among the project's files"],
     [trigger('"uri": "c/lib.xqm"'), {}, 'xqless.json:2:1', 'library module'],

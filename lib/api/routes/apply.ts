@@ -12,7 +12,7 @@ export const applyRoutes: Route<{ projects: Projects }>[] = [
     method: 'POST',
     path: '/v1/apply',
     summary:
-      "Makes the server match a project's files, triggers and services. Any bad entry refuses the whole",
+      "Makes the server match a project's files, triggers, services and indexes. Any bad entry refuses the whole",
     permission: 'admin',
     body: ProjectBody,
     answer: z.object({
