@@ -1,5 +1,6 @@
 /** The parts that run a sandbox over stores as far away as S3, on the index that the build has left. */
 import { join } from 'node:path';
+import type { Evaluation } from '../../lib/contract/evaluation.ts';
 import { ADMIN } from '../../lib/contract/permission.ts';
 import { readSettings } from '../../lib/contract/settings.ts';
 import { Upkeep } from '../../lib/indexes/upkeep/upkeep.ts';
@@ -61,7 +62,7 @@ class Deployment {
     value?: string,
     memoryMegabytes = settings.memoryMegabytes,
   ): Promise<Cost & Timed> {
-    const evaluation = {
+    const evaluation: Evaluation = {
       source: { query },
       bindings: value === undefined ? {} : { value },
       caller: ADMIN,

@@ -31,11 +31,10 @@ export function checkDatabaseName(database: string): string {
 
 export async function checkLanguage({ fullText }: IndexRequest): Promise<void> {
   if (typeof fullText !== 'object' || fullText.language === undefined) return;
-  const { languageCode, stemmerFor } = await import('../xquery/full-text.ts');
+  const { languageCode, languageNames } = await import('../xquery/full-text.ts');
+  if (languageCode(fullText.language) !== undefined) return;
   const name = JSON.stringify(fullText.language.slice(0, 200));
-  const code = languageCode(fullText.language);
-  if (code === undefined)
-    throw badRequest(`The language ${name} is unknown. Give a tag such as "en" or "pt-BR".`);
-  if (fullText.stemming && !stemmerFor(code))
-    throw badRequest(`There is no stemmer for the language ${name}. Leave "stemming" out.`);
+  throw badRequest(
+    `The language ${name} is unknown. Give the tag or the name of one of these: ${languageNames().join(', ')}.`,
+  );
 }

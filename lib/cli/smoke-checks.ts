@@ -79,6 +79,7 @@ export class SmokeChecks {
         expectItems(result, TOTAL);
       },
       trigger: () => this.#trigger(uri),
+      index: () => this.#index(),
       'deep recursion': () => this.#recurse(),
     };
   }
@@ -153,6 +154,31 @@ export class SmokeChecks {
     if (isOpen && String(url).startsWith('https:')) throw new Error('No token is asked for.');
     const status = await outcome(this.#connect({ url, token }).files.list().next());
     if (!isOpen && status !== 403) throw new Error(`A token that may not read got ${status}.`);
+  }
+
+  /** A database of its own, so that no other step's file is in it. */
+  async #index(): Promise<void> {
+    const [database, client] = [`${this.#id}-index`, this.#client];
+    const store = (key: string): Promise<void> =>
+      this.#store(`${database}/${key}.xml`, `<entry key="${key}"/>`);
+    const find = async (key: string): Promise<void> => {
+      const query = `collection("${database}")/entry[@key = "${key}"]/string(@key)`;
+      const result = await client.eval(query, { options: NATIVE });
+      expectItems(result, key);
+      if (!result.stats.indexes) throw new Error('The query did not use the index.');
+    };
+    await store('before');
+    await store('other');
+    this.#made.set(`the index of ${database}`, () => client.indexes.delete(database));
+    await client.indexes.put(database);
+    const signal = AbortSignal.timeout(JOB_MILLISECONDS);
+    await client.indexes.wait(database, { signal }).catch((error: unknown) => {
+      const late = `The index was not built within ${JOB_MILLISECONDS / 1000} seconds.`;
+      throw signal.aborted ? new Error(late) : error;
+    });
+    await find('before');
+    await store('after');
+    await find('after');
   }
 
   async #trigger(uri: string): Promise<void> {

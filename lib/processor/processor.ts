@@ -110,7 +110,9 @@ export class Processor implements Engine {
     const { evaluation, updating, document, resource, served, testStep } = task;
     checkOutputOf(evaluation);
     if (isOfStylesheet(evaluation) && !resource && testStep === undefined)
-      return this.#forStylesheet(evaluation, (around) => evaluateStylesheet(task, around));
+      return this.#forStylesheet(evaluation, (around) =>
+        withIndexUse(evaluateStylesheet(task, around), around.world),
+      );
     return this.#withHost(evaluation, (host, world) => {
       world.served = served && new Served(served, this.#callHost);
       // All the steps of a module share one compilation.
@@ -139,7 +141,8 @@ export class Processor implements Engine {
       const trace = world.trace.list();
       const warnings = world.warnings.list();
       if (testStep !== undefined) return { items: [], trace, warnings, update };
-      if (!evaluation.output) return { items: toJsonItems(value), trace, warnings, update };
+      if (!evaluation.output)
+        return withIndexUse({ items: toJsonItems(value), trace, warnings, update }, world);
       const declared = withParameterDocument(program.output, host, program.scope.baseUri);
       if (evaluation.target) {
         const { path } = evaluation.target;
@@ -150,7 +153,8 @@ export class Processor implements Engine {
       const result = resource
         ? respond(value, resource, declared, [...(world.served?.attributes ?? [])])
         : serializeResult(value, evaluation.output, declared);
-      return { ...result, trace, warnings: mergeWarnings(warnings, result.warnings), update };
+      const all = mergeWarnings(warnings, result.warnings);
+      return withIndexUse({ ...result, trace, warnings: all, update }, world);
     });
   }
 
@@ -403,4 +407,9 @@ function checkKind({ program }: Query, updating?: boolean): void {
     ? `The query is not updating.${program.bareUpdate ? adviceOnUpdate(program.bareUpdate) : ' Send it to /v1/eval or /v1/invoke.'}`
     : 'The query is updating. Send it to /v1/eval-update or /v1/invoke-update.';
   throw new Problem({ status: 400, code: 'xquery:update', detail });
+}
+
+function withIndexUse(evaluated: Evaluated, { files }: World): Evaluated {
+  const indexes = files.indexes.usage();
+  return indexes.length > 0 ? { ...evaluated, indexes } : evaluated;
 }

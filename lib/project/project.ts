@@ -40,6 +40,10 @@ export async function atEntry<Result>(
     return await check();
   } catch (error) {
     if (!(error instanceof Problem) || isTransient(error)) throw error;
-    throw manifest.blame([part.kind === 'index' ? 'indexes' : `${part.kind}s`, part.id], nameOf(part), error);
+    throw manifest.blame(
+      [part.kind === 'index' ? 'indexes' : `${part.kind}s`, part.id],
+      nameOf(part),
+      error,
+    );
   }
 }

@@ -101,7 +101,11 @@ async function findFile(
   return file && { digest: fileDigest(file.bytes), etag: file.etag };
 }
 
-async function findIndex(indexes: IndexService, caller: Caller, database: string): Promise<Found | undefined> {
+async function findIndex(
+  indexes: IndexService,
+  caller: Caller,
+  database: string,
+): Promise<Found | undefined> {
   try {
     return { digest: indexDigest((await indexes.get(caller, database)).options) };
   } catch (error) {

@@ -1,5 +1,5 @@
 /** Words, and searching for them. */
-export { languageCode, type Stemmer, stemmerFor } from './words/stemmers.ts';
+export { languageCode, languageNames, type Stemmer, stemmerFor } from './words/stemmers.ts';
 export { eachWord, fold } from './words/tokenizer.ts';
 export type { MatchObserver, WordPlace } from './calls/match-observer.ts';
 export type {

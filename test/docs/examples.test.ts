@@ -51,7 +51,7 @@ async function startPage(page: string) {
   const { host } = new URL(server.url);
   // Commands that need a server look for it on the usual port, and this one is on another.
   const preamble = `exec 2>&1
-    xqless() { case $1 in apply|files|jobs|triggers|tokens|smoke) XQLESS_URL=${server.url} command xqless "$@";; *) command xqless "$@";; esac; }\n`;
+    xqless() { case $1 in apply|files|indexes|jobs|triggers|tokens|smoke) XQLESS_URL=${server.url} command xqless "$@";; *) command xqless "$@";; esac; }\n`;
   const printed = ({ out, err }) => (out + err).replaceAll(host, 'localhost:8984');
   return {
     cwd,

@@ -58,7 +58,9 @@ test('an index is created, left alone, changed and removed, unless it was there 
 
   await client.indexes.put('books');
   expect(await apply('i', withIndex({}))).toEqual([]);
-  expect(await apply('i', {})).toEqual([expect.stringContaining('it was there before the project')]);
+  expect(await apply('i', {})).toEqual([
+    expect.stringContaining('it was there before the project'),
+  ]);
   expect(await options()).toEqual({ skipMalformed: false });
   await client.indexes.delete('books');
 });

@@ -125,7 +125,7 @@ function given(options: Partial<FullTextOptions>): Partial<FullTextOptions> {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
-function optionsOf({ fullText, skipMalformed = false }: IndexRequest): IndexOptions {
+export function optionsOf({ fullText, skipMalformed = false }: IndexRequest): IndexOptions {
   if (!fullText) return { skipMalformed };
   const chosen = fullText === true ? {} : given(fullText);
   return { fullText: { ...FULL_TEXT_DEFAULTS, ...chosen }, skipMalformed };
