@@ -31,7 +31,7 @@ export function checkDatabaseName(database: string): string {
 
 export async function checkLanguage({ fullText }: IndexRequest): Promise<void> {
   if (typeof fullText !== 'object' || fullText.language === undefined) return;
-  const { languageCode, languageNames } = await import('../xquery/full-text.ts');
+  const { languageCode, languageNames } = await import('../xquery/text.ts');
   if (languageCode(fullText.language) !== undefined) return;
   const name = JSON.stringify(fullText.language.slice(0, 200));
   throw badRequest(

@@ -62,5 +62,5 @@ export function describeStorageUse({ requests, bytes }: StorageUse): string {
 }
 
 export function describeIndexUse({ database, documents, candidates }: IndexUse): string {
-  return `index of ${database}: ${candidates.toLocaleString('en')} of ${formatCount(documents, 'document')}`;
+  return `index of ${database} (${formatCount(documents, 'document')}): ${formatCount(candidates, 'candidate')}`;
 }

@@ -1,5 +1,6 @@
 /** Words, and searching for them. */
-export { languageCode, languageNames, type Stemmer, stemmerFor } from './words/stemmers.ts';
+export { languageCode } from './words/languages.ts';
+export { type Stemmer, stemmerFor } from './words/stemmers.ts';
 export { eachWord, fold } from './words/tokenizer.ts';
 export type { MatchObserver, WordPlace } from './calls/match-observer.ts';
 export type {

@@ -1,4 +1,4 @@
-/** XML's characters, URIs and regular expressions. */
+/** XML's characters, URIs, regular expressions and the names of languages. */
 export { compileRegex } from './regex/regex.ts';
 export { compareCodepoints } from './values/codepoints.ts';
 export { isAbsoluteUri, isValidUri, resolveUri } from './values/uri.ts';
@@ -13,3 +13,4 @@ export {
   isWhitespace,
   trimWhitespace,
 } from './base/characters.ts';
+export { languageCode, languageNames } from './words/languages.ts';

@@ -16,19 +16,16 @@ describe.skipIf(!hasBrowser)('indexes in the console', () => {
     await ui.page.getByLabel('leave out malformed files').check();
     await ui.click('Create');
     await ui.sees('The language "Elvish" is unknown');
-    await ui.page.screenshot({ path: '/tmp/wt/ways-1.png' });
     await ui.page.getByLabel('Language').fill('de');
     await ui.click('Create');
     await ui.sees('Ready');
     await ui.sees(/3 documents · .* · values and words \(de\)/);
     await ui.page.getByText('1 malformed file, which queries leave out').click();
     await ui.sees('books/torn.xml');
-    await ui.page.screenshot({ path: '/tmp/wt/ways-2.png' });
 
     await ui.open('query');
     await ui.run('collection("books")/book[@n = "2"]');
-    await ui.sees(/\d storage requests?, .* · index of books: \d of 3 documents/);
-    await ui.page.screenshot({ path: '/tmp/wt/ways-3.png' });
+    await ui.sees(/\d storage requests?, .* · index of books \(3 documents\): \d candidates?/);
 
     await ui.open('files/books/');
     await ui.confirm('Remove', 'the index of books');

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { languageCode, stemmerFor } from '../../lib/xquery/words/stemmers.ts';
+import { languageCode } from '../../lib/xquery/words/languages.ts';
+import { stemmerFor } from '../../lib/xquery/words/stemmers.ts';
 import {
   eachWord,
   fold,

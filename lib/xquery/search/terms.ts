@@ -3,7 +3,8 @@ import type { WordProbe } from '../context/conditions.ts';
 import type { MatchOptions } from '../context/selection.ts';
 import { xqError } from '../values/errors.ts';
 import { similarTo } from '../words/fuzzy.ts';
-import { languageCode, type Stemmer, stemmerFor } from '../words/stemmers.ts';
+import { languageCode } from '../words/languages.ts';
+import { type Stemmer, stemmerFor } from '../words/stemmers.ts';
 import { canonical, fold, withoutCase, withoutDiacritics, wordGroups } from '../words/tokenizer.ts';
 import { fitsPattern, type PatternPart, wildcardWords } from '../words/wildcards.ts';
 

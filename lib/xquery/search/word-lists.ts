@@ -6,7 +6,7 @@ import { xqError } from '../values/errors.ts';
 import { childElements, type XNode } from '../values/node.ts';
 import type { Tree } from '../values/tree.ts';
 import { resolveUri } from '../values/uri.ts';
-import { languageCode } from '../words/stemmers.ts';
+import { languageCode } from '../words/languages.ts';
 import { wordsOf } from './terms.ts';
 import { fold } from '../words/tokenizer.ts';
 

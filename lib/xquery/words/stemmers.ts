@@ -27,71 +27,50 @@ import { stemmer as tamil } from '@orama/stemmers/tamil';
 import { stemmer as turkish } from '@orama/stemmers/turkish';
 import { stemmer as ukrainian } from '@orama/stemmers/ukrainian';
 import { ACCENTING } from './accented-endings.ts';
+import { languageCode } from './languages.ts';
 import { fold } from './tokenizer.ts';
 
 /** Gives the stem of a folded word. */
 export type Stemmer = (folded: string) => string;
 
 /** Naming an import would load its package, so each is named only inside a function. */
-const LANGUAGES = new Map<string, [name: string, stemmer?: () => Stemmer]>([
-  ['ar', ['Arabic', () => arabic]],
-  ['bg', ['Bulgarian', () => bulgarian]],
-  ['da', ['Danish', () => danish]],
-  ['de', ['German', () => german]],
-  ['el', ['Greek', () => greek]],
-  ['en', ['English', () => english]],
-  ['es', ['Spanish', () => spanish]],
-  ['fi', ['Finnish', () => finnish]],
-  ['fr', ['French', () => french]],
-  ['ga', ['Irish', () => irish]],
-  ['hi', ['Hindi', () => hindi]],
-  ['hu', ['Hungarian', () => hungarian]],
-  ['hy', ['Armenian', () => armenian]],
-  ['id', ['Indonesian', () => indonesian]],
-  ['it', ['Italian', () => italian]],
-  ['ja', ['Japanese']],
-  ['ko', ['Korean']],
-  ['lt', ['Lithuanian', () => lithuanian]],
-  ['ne', ['Nepali', () => nepali]],
-  ['nl', ['Dutch', () => dutch]],
-  ['no', ['Norwegian', () => norwegian]],
-  ['pt', ['Portuguese', () => portuguese]],
-  ['ro', ['Romanian', () => romanian]],
-  ['ru', ['Russian', () => russian]],
-  ['sr', ['Serbian', () => serbian]],
-  ['sv', ['Swedish', () => swedish]],
-  ['ta', ['Tamil', () => tamil]],
-  ['th', ['Thai']],
-  ['tr', ['Turkish', () => turkish]],
-  ['uk', ['Ukrainian', () => ukrainian]],
-  ['zh', ['Chinese']],
+const STEMMERS = new Map<string, () => Stemmer>([
+  ['ar', () => arabic],
+  ['bg', () => bulgarian],
+  ['da', () => danish],
+  ['de', () => german],
+  ['el', () => greek],
+  ['en', () => english],
+  ['es', () => spanish],
+  ['fi', () => finnish],
+  ['fr', () => french],
+  ['ga', () => irish],
+  ['hi', () => hindi],
+  ['hu', () => hungarian],
+  ['hy', () => armenian],
+  ['id', () => indonesian],
+  ['it', () => italian],
+  ['lt', () => lithuanian],
+  ['ne', () => nepali],
+  ['nl', () => dutch],
+  ['no', () => norwegian],
+  ['pt', () => portuguese],
+  ['ro', () => romanian],
+  ['ru', () => russian],
+  ['sr', () => serbian],
+  ['sv', () => swedish],
+  ['ta', () => tamil],
+  ['tr', () => turkish],
+  ['uk', () => ukrainian],
 ]);
-
-/** The codes of Bokmål and Nynorsk. */
-const NORWEGIAN = ['nb', 'nn'];
-
-/** The English names of the languages that `languageCode` knows, in alphabetical order. */
-export function languageNames(): string[] {
-  return [...LANGUAGES.values()].map(([name]) => name).toSorted();
-}
-
-/** The code of a language that is given by its tag, as in `en-GB`, or by its name in English. */
-export function languageCode(language: string): string | undefined {
-  const given = language.toLowerCase();
-  const [code] = given.split('-');
-  if (LANGUAGES.has(code)) return code;
-  if (NORWEGIAN.includes(code)) return 'no';
-  return [...LANGUAGES].find(([, [name]]) => name.toLowerCase() === given)?.[0];
-}
 
 /** Longer words are not natural language, and some stemmers take quadratic time. */
 const LONGEST_STEMMED = 64;
 
 /** In a language whose words have no endings to remove, each word is its own stem. */
 export function stemmerFor(code: string): Stemmer | undefined {
-  const language = LANGUAGES.get(code);
-  if (!language) return undefined;
-  const [, load] = language;
+  if (languageCode(code) !== code) return undefined;
+  const load = STEMMERS.get(code);
   if (!load) return (folded) => folded;
   const accented = ACCENTING[code];
   return (folded) => {
