@@ -18,6 +18,8 @@ function fileAnswers(root: string): Answers {
     statFolder: ({ path }) => store.folders.statNow(path),
     listFolder: (request) => store.folders.listNow(request),
     listFiles: ({ prefix, cursor, sample }) => listedPage(store.page(prefix, cursor, sample)),
+    // Only a server keeps indexes.
+    openIndex: () => null,
   };
 }
 
