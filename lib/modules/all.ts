@@ -8,6 +8,7 @@ export { descriptor as csv } from './csv/index.ts';
 export { descriptor as db } from './db/index.ts';
 export { descriptor as fetch } from './fetch/index.ts';
 export { descriptor as file } from './file/index.ts';
+export { descriptor as ft } from './ft/index.ts';
 export { descriptor as functx } from './functx/index.ts';
 export { descriptor as hash } from './hash/index.ts';
 export { descriptor as hof } from './hof/index.ts';

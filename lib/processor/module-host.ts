@@ -1,5 +1,6 @@
 import type { CallInput, CallOutput, ListedFile, ModuleCalls } from '../contract/host-calls.ts';
 import type { InputValue, JsonItem } from '../contract/items.ts';
+import type { IndexOptions } from '../contract/indexes.ts';
 import type { Permission } from '../contract/permission.ts';
 import type { RequestParameter, ServedRequest } from '../contract/served-request.ts';
 import type { Limits } from '../contract/settings.ts';
@@ -55,6 +56,8 @@ export interface ModuleHost extends Omit<Host, 'modules'>, ModuleResolver {
   someFilesBelow(folder: string): string[];
   /** Any two of those, at a cost that does not grow with the folder. Empty only if there are none. */
   fewFilesBelow(folder: string): string[];
+  /** Undefined unless the database has an index that is built. */
+  indexOptions(database: string): IndexOptions | undefined;
   /** The top-level folders. */
   folders(): string[];
   /** Those of the paths at which there is a file. */

@@ -7,6 +7,7 @@ import {
   ROOT_URI,
   uriOfPath,
 } from '../contract/paths.ts';
+import type { IndexOptions } from '../contract/indexes.ts';
 import { allows, demand, narrow, type Permission } from '../contract/permission.ts';
 import { hasStatus } from '../contract/problem.ts';
 import type { RequestParameter, ServedRequest } from '../contract/served-request.ts';
@@ -206,6 +207,10 @@ export class QueryHost implements ModuleHost {
     const { documentUri, storedPath } = info;
     if (!documentUri || !storedPath || !allows(this.permission, 'read')) return undefined;
     return catchable(() => this.#collections.relevance(storedPath, words));
+  }
+
+  indexOptions(database: string): IndexOptions | undefined {
+    return catchable(() => this.#world.files.indexes.at(`${database}/`, this.#ask)?.options);
   }
 
   uriCollection(uri = ROOT_URI): string[] | undefined {

@@ -1,7 +1,7 @@
 /** Words, and searching for them. */
-export { languageCode } from './words/languages.ts';
+export { languageCode, languageNames } from './words/languages.ts';
 export { type Stemmer, stemmerFor } from './words/stemmers.ts';
-export { eachWord, fold } from './words/tokenizer.ts';
+export { canonical, eachWord, fold, withoutCase, withoutDiacritics } from './words/tokenizer.ts';
 export type { MatchObserver, WordPlace } from './calls/match-observer.ts';
 export type {
   MatchOptions,
@@ -12,4 +12,6 @@ export type {
   WordsMode,
 } from './context/selection.ts';
 export { observeMatches } from './search/observe.ts';
+export { rankedRuns } from './search/ranked-runs.ts';
+export { relatedTermsIn } from './search/word-lists.ts';
 export { Search, searchFor } from './search/search.ts';

@@ -53,6 +53,7 @@ const READING = {
     ...['text-range', 'attribute-range'].map((name) => `db:${name}("plain", "a", "b")`),
     ...['get-pre', 'get-id', 'open-pre', 'open-id'].map((name) => `db:${name}("plain", 0)`),
     ...['node-pre', 'node-id'].map((name) => `db:${name}(doc("/plain/a.xml"))`),
+    ...['search', 'tokens'].map((name) => `ft:${name}("plain", "a")`),
     'html:doc("/shop/a.xml")',
     'fn:transform(map { "stylesheet-location": "/simple.xsl", "source-node": <a/> })',
     ...['', '-text', '-report'].map((kind) => `xslt:transform${kind}(<a/>, "/simple.xsl")`),

@@ -90,6 +90,9 @@ const PLAUSIBLE = {
   'file:offset': ['1'],
   'file:length': ['1'],
   'admin:type': ['"INFO"'],
+  'ft:terms': ['"text"', '("a b", "c")'],
+  'ft:nodes': ['<a>x y</a>[. contains text "y"]', 'doc("shop/a.xml")//node()'],
+  'ft:node': ['<thesaurus/>'],
   'hof:action': ['function($a, $b) { $b }', 'function($a) { $a }'],
   'hof:predicate': ['function($a) { true() }'],
   'hof:less': ['function($a, $b) { false() }'],
@@ -149,6 +152,7 @@ const JOB_OPTIONS =
   'cache start end interval cron timezone log autodeclare id timeout memory permission base-uri keep service';
 const OPTION_NAMES = {
   csv: 'separator header format lax quotes backslashes quote-character encoding select-columns skip-empty strict-quoting trim-rows trim-whitespace',
+  ft: 'mode wildcards fuzzy errors ordered distance window scope content case diacritics stemming language relationship levels',
   html: 'encoding method nons lexical nodefaults',
   json: 'format liberal duplicates escape lax merge strings indent encoding fallback number-parser null escape-solidus',
   db: 'chop stripns dtd xinclude textindex',

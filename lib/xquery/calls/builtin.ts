@@ -38,6 +38,8 @@ export interface Traits {
   observesMatches?: boolean;
   /** It tells `Run.observer` of its matches, so calls are not merged where they are observed. */
   reportsMatches?: boolean;
+  /** Takes the same arguments, and gives the same hits as `rankedRuns`, for a sort by score. */
+  inRankedRuns?: (...args: never[]) => Value;
   /** It calls `CallContext.declarations`, so all of the query's functions must be compiled. */
   seesDeclarations?: boolean;
   /** A static call without arguments gets a map of the local variables that are in scope. */

@@ -91,6 +91,20 @@ function nestClauses(
   body();
 }
 
+/** The clauses before such a sort are only `for`, `let` and `where`. */
+function eachSortedWithin(
+  g: Generator,
+  flwor: Flwor,
+  sort: ClauseOf<'orderBy'>,
+  body: () => void,
+): void {
+  const { clauses } = flwor;
+  const start = clauses.findIndex((each) => each.kind === 'for' && each.variable === sort.within);
+  const inner = clauses.slice(start + 1, clauses.indexOf(sort));
+  const input = (record: () => void): void => nestClauses(g, inner, new Map(), NO_CODE, record);
+  forEachTuple(g, flwor, () => eachSorted(g, flwor, sort, input, body), start + 1);
+}
+
 /** Runs `body` for each tuple that the clauses before `end` give. */
 export function forEachTuple(
   g: Generator,
@@ -108,7 +122,8 @@ export function forEachTuple(
     if (split < 0) return rest();
     const clause = clauses[split];
     const input = (record: () => void): void => forEachTuple(g, flwor, record, split);
-    if (clause.kind === 'orderBy') eachSorted(g, flwor, clause, input, rest);
+    if (clause.kind === 'orderBy' && clause.within) eachSortedWithin(g, flwor, clause, rest);
+    else if (clause.kind === 'orderBy') eachSorted(g, flwor, clause, input, rest);
     else if (clause.kind === 'groupBy') eachGroup(g, flwor, clause, input, rest);
   };
   if (streaming.some(({ kind }) => kind === 'while')) g.escapable(write);

@@ -4,6 +4,7 @@ import type { Facts } from './facts.ts';
 import { simplifyFlwor } from './flwor.ts';
 import { hoist } from './hoisting.ts';
 import { chooseIndexes } from './indexes.ts';
+import { rankByIndex } from './ranking.ts';
 import { simplify } from './simplify.ts';
 
 /**
@@ -27,6 +28,8 @@ function simplifyTree(expr: Expr, facts: Facts): Expr {
 export const PASSES: readonly Pass[] = [
   // Constants, paths, inlining and conditions share a walk, as each makes work for the others.
   { name: 'simplify', run: simplifyTree },
+  // While a search still stands in its predicate, and a collection at the start of its path.
+  { name: 'rank-by-index', run: rankByIndex },
   // Both depend on which loop changes what.
   { name: 'join-and-hoist', run: hoist },
   // Last, because a choice holds only for the step as it then stands.

@@ -46,7 +46,7 @@ export function describeClause(clause: Clause): PlanStep {
         const empty = emptyGreatest ? 'greatest' : 'least';
         return step('OrderKey', { dir, empty, collation: unusual(collation) }, [value]);
       });
-      return step('OrderBy', {}, keys);
+      return step('OrderBy', { within: variableName(clause.within) }, keys);
     }
     case 'groupBy': {
       const keys = clause.keys.map(({ to, collation }) =>

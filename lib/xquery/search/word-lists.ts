@@ -4,7 +4,7 @@ import type { MatchOptions, StopWordList, ThesaurusUse } from '../context/select
 import { budget } from '../values/budget.ts';
 import { xqError } from '../values/errors.ts';
 import { childElements, type XNode } from '../values/node.ts';
-import type { Tree } from '../values/tree.ts';
+import { ELEMENT, type Tree } from '../values/tree.ts';
 import { resolveUri } from '../values/uri.ts';
 import { languageCode } from '../words/languages.ts';
 import { wordsOf } from './terms.ts';
@@ -65,9 +65,9 @@ const keyOf = (term: string): string => wordsOf(term).map(fold).join(' ');
 const named = (parent: XNode, local: string): XNode[] =>
   childElements(parent).filter(({ name }) => name.local === local);
 
-function readThesaurus(document: XNode, uri: string): Thesaurus {
+function readThesaurus(node: XNode, where: string): Thesaurus {
   const fail = (lack: string): never => {
-    throw xqError('FTST0018', `The thesaurus at ${uri} lacks ${lack}.`);
+    throw xqError('FTST0018', `The thesaurus ${where} lacks ${lack}.`);
   };
   const termOf = (parent: XNode): string =>
     named(parent, 'term').at(0)?.stringValue() ?? fail(`a term in one ${parent.name.local}`);
@@ -77,7 +77,10 @@ function readThesaurus(document: XNode, uri: string): Thesaurus {
     if (!thesaurus.has(key)) thesaurus.set(key, []);
     thesaurus.get(key)?.push({ term, relationship });
   };
-  const root = named(document, 'thesaurus').at(0) ?? fail('the root element "thesaurus"');
+  const isRoot = node.kind === ELEMENT && node.name.local === 'thesaurus';
+  const root = isRoot
+    ? node
+    : (named(node, 'thesaurus').at(0) ?? fail('the root element "thesaurus"'));
   for (const entry of named(root, 'entry')) {
     const term = termOf(entry);
     for (const synonym of named(entry, 'synonym')) {
@@ -96,14 +99,26 @@ function thesaurusAt(uri: string, { run, baseUri }: Files): Thesaurus {
   const document = run.document(resolveUri(uri, baseUri));
   if (!document) throw xqError('FTST0018', `There is no thesaurus at ${uri}.`);
   thesauri ??= new WeakMap();
-  const thesaurus = thesauri.get(document.tree) ?? readThesaurus(document, uri);
+  const thesaurus = thesauri.get(document.tree) ?? readThesaurus(document, `at ${uri}`);
   thesauri.set(document.tree, thesaurus);
   return thesaurus;
 }
 
 /** The other terms that a thesaurus gives for a word or a phrase. */
 export function relatedTerms(text: string, use: ThesaurusUse, files: Files): string[] {
-  const thesaurus = thesaurusAt(use.uri, files);
+  return termsFrom(thesaurusAt(use.uri, files), text, use);
+}
+
+/** The same for a thesaurus that is given as a document or an element. */
+export function relatedTermsIn(
+  node: XNode,
+  text: string,
+  use: Omit<ThesaurusUse, 'uri'>,
+): string[] {
+  return termsFrom(readThesaurus(node, 'that was given'), text, use);
+}
+
+function termsFrom(thesaurus: Thesaurus, text: string, use: Omit<ThesaurusUse, 'uri'>): string[] {
   const { min = 0, max = Infinity } = use.levels ?? {};
   const wanted = use.relationship?.toLowerCase();
   const related: string[] = [];

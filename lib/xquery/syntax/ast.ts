@@ -130,7 +130,8 @@ export type Clause =
   | { kind: 'where'; condition: Expr }
   | { kind: 'while'; condition: Expr }
   | { kind: 'count'; variable: Variable }
-  | { kind: 'orderBy'; keys: OrderKey[] }
+  /** The bindings of the loop over `within` come in order already, so each is sorted by itself. */
+  | { kind: 'orderBy'; keys: OrderKey[]; within?: Variable }
   | { kind: 'groupBy'; at: Site; keys: (Rebinding & { collation: string })[]; others: Rebinding[] };
 
 /** The default clause has no types. */

@@ -87,11 +87,6 @@ export const LEFT_OUT: readonly LeftOut[] = [
     instead: 'Use the archive: functions.',
   },
   {
-    names: ['ft'],
-    reason: 'There is no full-text search.',
-    instead: 'Use contains, contains-token or matches.',
-  },
-  {
     names: ['db:alter-backup', 'db:backups', 'db:create-backup', 'db:drop-backup', 'db:restore'],
     reason: 'A database is a folder of plain files, and has no backups of its own.',
     instead: "Copy it with db:copy or db:export, or rely on the bucket's versions.",

@@ -34,6 +34,7 @@ export function remoteHost(
     filesBelow: remote('filesBelow'),
     folderAt: remote('folderAt'),
     folders: remote('folders'),
+    indexOptions: remote('indexOptions'),
     modules: remote('modules'),
     parseDocument: remote('parseDocument'),
     places: remote('places'),
