@@ -18,8 +18,16 @@ type Join = ExprOf<'join'>;
  * Runs `compute` when its result is first needed. The variable that keeps it is declared beside
  * the innermost thing that it depends on, so it starts afresh whenever that changes.
  */
-function remember(g: Generator, { flags, variables }: Dependencies, compute: () => Js): Js {
+function remember(g: Generator, dependencies: Dependencies, compute: () => Js): Js {
   const { focus } = g;
+  // Narrowed documents are bound again and again, but without an index always to the same value.
+  const narrowed = dependencies.variables.find(({ narrows }) => narrows);
+  const whole = narrowed?.narrows && g.facts.dependencies(narrowed.narrows);
+  const documents = narrowed && box(g, g.binding(narrowed).operand);
+  const flags = dependencies.flags | (whole?.flags ?? 0);
+  const variables = dependencies.variables
+    .filter((variable) => variable !== narrowed)
+    .concat(whole?.variables ?? []);
   const places = variables.map((variable) => g.binding(variable).place);
   if (focus.kind === 'item' && flags & (ITEM | POSITION | SIZE)) places.push(focus.place);
   const place = places.reduce((outer, next) => (next.rank > outer.rank ? next : outer), g.top);
@@ -28,8 +36,12 @@ function remember(g: Generator, { flags, variables }: Dependencies, compute: () 
   // A path from the root holds for as long as the context item stays in one tree.
   const item = focus.kind === 'item' && flags & ROOT ? focus.item : undefined;
   const tree = item && (item.form === 'node' ? item.tree : js`${boxed(g, item).code}?.tree`);
-  g.block(js`if (${kept} === undefined${tree ? js` || ${kept}Tree !== ${tree}` : NO_CODE})`, () => {
+  if (documents) place.declarations.push(js`let ${kept}Documents;`);
+  const otherTree = tree ? js` || ${kept}Tree !== ${tree}` : NO_CODE;
+  const otherDocuments = documents ? js` || ${kept}Documents !== ${documents}` : NO_CODE;
+  g.block(js`if (${kept} === undefined${otherTree}${otherDocuments})`, () => {
     g.line(js`${kept} = ${compute()};`);
+    if (documents) g.line(js`${kept}Documents = ${documents};`);
     if (tree) g.line(js`${kept}Tree = ${tree};`);
   });
   return g.temp(kept);

@@ -28,6 +28,7 @@ import { contextItem, inGivenFocus } from './focus.ts';
 import { scoreValue, searchValue } from './full-text.ts';
 import type { Generator } from './generator.ts';
 import { arrayOf, construct, joined, type Js, js, method, NULL } from './js.ts';
+import { narrowedValue } from './narrowing.ts';
 import {
   box,
   boxed,
@@ -285,6 +286,8 @@ export function computeValue(g: Generator, expr: Expr): Operand {
       return simpleContentValue(g, expr);
     case 'focus':
       return inGivenFocus(g, expr, () => g.value(expr.body));
+    case 'narrowed':
+      return narrowedValue(g, expr);
     case 'operation':
       return operationValue(g, expr);
     case 'leafNode':

@@ -11,6 +11,7 @@ import { childrenWithRoles } from '../syntax/walk.ts';
 import { ANY_ITEM, ANY_SEQUENCE, type ItemType, one, optional } from '../values/sequence-type.ts';
 import { type Dependencies, DependencyFinder, POSITION, SIZE, VOLATILE } from './dependencies.ts';
 import { inferType, narrowed } from './inference.ts';
+import { opensCollection } from './patterns.ts';
 import {
   ANY_NODE,
   atomized,
@@ -29,6 +30,8 @@ export class Facts {
   readonly #dependencies = new DependencyFinder((expr) => this.typeOf(expr));
 
   readonly #admitted = new Set<UserFunction | GlobalVariable>();
+  /** Whether any of the code that it knows of opens a collection. */
+  opensCollections = false;
 
   /** Without a program, it knows only of the declarations that it is told to `admit`. */
   constructor(program?: Program) {
@@ -55,6 +58,11 @@ export class Facts {
     return this.#once(variable, () =>
       narrowed(this.#variables.get(variable)?.() ?? ANY_SEQUENCE, variable),
     );
+  }
+
+  /** For a variable that a pass adds. */
+  declareAs(variable: Variable, value: Expr): void {
+    this.#declare(variable, () => this.typeOf(value));
   }
 
   globalType(variable: GlobalVariable): StaticType {
@@ -114,6 +122,7 @@ export class Facts {
   #survey(expr: Expr, focus: () => ItemType): void {
     if (expr.kind === 'literal' || (expr.kind === 'step' && expr.predicates.length === 0)) return;
     if (expr.kind === 'contextItem') this.#focusTypes.set(expr, focus);
+    this.opensCollections ||= opensCollection(expr);
     this.#declareVariables(expr);
     for (const { child, role } of childrenWithRoles(expr)) {
       if (role.focus === 'same') this.#survey(child, focus);

@@ -238,6 +238,7 @@ export function inferType(expr: Expr, facts: Facts): StaticType {
       const input = { ...of(expr.input), min: 0 };
       return selectsOne(expr.predicate, facts) ? { ...input, max: Math.min(input.max, 1) } : input;
     }
+    case 'narrowed':
     case 'join':
       return { ...of(expr.input), min: 0 };
     case 'flwor':

@@ -1,5 +1,6 @@
 import type { Expr, Program, UserFunction } from '../syntax/ast.ts';
 import { mapChildren } from '../syntax/walk.ts';
+import { narrowCollections } from './collections.ts';
 import type { Facts } from './facts.ts';
 import { simplifyFlwor } from './flwor.ts';
 import { hoist } from './hoisting.ts';
@@ -32,6 +33,8 @@ export const PASSES: readonly Pass[] = [
   { name: 'rank-by-index', run: rankByIndex },
   // Both depend on which loop changes what.
   { name: 'join-and-hoist', run: hoist },
+  // After them, so that a collection without an index keeps its joins and what is hoisted.
+  { name: 'narrow-collections', run: narrowCollections },
   // Last, because a choice holds only for the step as it then stands.
   { name: 'choose-indexes', run: chooseIndexes },
 ];

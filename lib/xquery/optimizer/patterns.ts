@@ -28,6 +28,12 @@ export function standardName(expr: Expr): string {
   return name.uri === NS.fn ? name.local : '';
 }
 
+/** Whether an expression calls a built-in function that gives the documents of a collection. */
+export function opensCollection(expr: Expr): boolean {
+  if (expr.kind !== 'call' || expr.callee.kind !== 'builtin') return false;
+  return expr.callee.entry.builtin.opensCollection === true;
+}
+
 /** The value of a literal or a constant, or else `undefined`. */
 export function knownValue(expr: Expr): Value | undefined {
   if (expr.kind === 'literal' || expr.kind === 'constant') return expr.value;

@@ -5,6 +5,7 @@ import { QName } from '../values/qname.ts';
 import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NAMESPACE } from '../values/tree.ts';
 import { describeClause } from './clauses.ts';
 import { describeSelection } from './selections.ts';
+import { describeDemand } from './demands.ts';
 import {
   type Attributes,
   declaration,
@@ -179,6 +180,7 @@ const FORMS: { [Kind in ExprKind]: (expr: ExprOf<Kind>) => PlanStep } = {
   simpleContent: named('SimpleContent'),
 
   cached: named('Cached'),
+  narrowed: ({ input, demand }) => step('StoredIndex', {}, [input, describeDemand(demand)]),
   join: (expr) => {
     const op = expr.general ? SYMBOLS[expr.operator] : expr.operator;
     return plain('Join', expr, { name: variableName(expr.variable), op });

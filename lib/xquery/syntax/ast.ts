@@ -11,6 +11,7 @@ import type { QName } from '../values/qname.ts';
 import type { NodeTest, SequenceType } from '../values/sequence-type.ts';
 import type { Value } from '../values/sequence.ts';
 import type { NodeKind } from '../values/tree.ts';
+import type { Demand } from './demands.ts';
 
 /** One binding of a local variable. References point at this object, so names never clash. */
 export interface Variable {
@@ -20,6 +21,8 @@ export interface Variable {
   coerces?: boolean;
   /** What an error calls its value, if the query does not write the variable. */
   role?: string;
+  /** It holds some documents of this collection. What is cached of them lasts until they change. */
+  narrows?: Expr;
 }
 
 export interface Annotation {
@@ -273,10 +276,15 @@ export interface Forms {
   /** The string values of the items, with the separator between them unless both are text nodes. */
   simpleContent: { content: Expr; separator: Expr };
 
-  /** Only the optimizer makes the last three. A value that is not a single atomic one. */
+  /** Only the optimizer makes the forms from here on. A value that is not a single atomic one. */
   constant: { value: Value };
   /** Evaluated when first needed, and again only once something that it depends on has changed. */
   cached: { value: Expr };
+  /**
+   * `input`, without some documents that do not meet `demand` if it is a collection with an index.
+   * One that `feedsJoin` leaves nothing out once its lookups have cost as much as the whole join.
+   */
+  narrowed: { input: Expr; demand: Demand<Expr>; feedsJoin?: boolean };
   /**
    * The items of `input` for which `key operator probe` holds, found in an index that is cached.
    * `key` sees each item as `variable`, or else as its focus.

@@ -2,6 +2,7 @@ import type { Effect } from '../calls/builtin.ts';
 import { QName } from '../values/qname.ts';
 import type { Expr, ExprKind, ExprOf, Variable } from './ast.ts';
 import { shapeOfClause } from './clause-shapes.ts';
+import { probing } from './demands.ts';
 import {
   BRANCH,
   CONDITIONAL,
@@ -83,6 +84,7 @@ const FLWOR_RESULT: Role = { ...PER_BINDING, updates: 'passed' };
 const TYPE_CASE: Role = { ...BRANCH, scoped: true };
 const TRY_BODY: Role = { ...PART, sealed: true };
 const CLEANUP: Role = { ...OPERAND, sealed: true };
+const PROBE: Role = { ...CONDITIONAL, sealed: true };
 const CATCH: Role = { ...BRANCH, scoped: true, sealed: true };
 const FUNCTION_BODY: Role = { ...PER_BINDING, focus: 'absent', sealed: true };
 const WITH_COPIES: Role = { ...OPERAND, scoped: true, sealed: true };
@@ -300,6 +302,10 @@ const SHAPES: { [Kind in ExprKind]: Shape<ExprOf<Kind>> } = {
 
   cached: pure((expr, replace) => {
     expr.value = replace(expr.value, CONDITIONAL);
+  }),
+  narrowed: pure((expr, replace) => {
+    expr.input = replace(expr.input, OPERAND);
+    for (const part of probing(expr.demand)) part.probe = replace(part.probe, PROBE);
   }),
   join: {
     children(expr, replace) {
