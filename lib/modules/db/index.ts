@@ -36,7 +36,7 @@ import {
 } from './requests.ts';
 import { searchFunctions } from './search.ts';
 import { systemFunctions } from './system.ts';
-import { describing, reading, updating } from './traits.ts';
+import { describing, opening, reading, updating } from './traits.ts';
 
 type Optional = string | null;
 
@@ -62,14 +62,14 @@ const functions: Builtin[] = [
   defineWithContext(
     'db:get($db as xs:string, $path? as xs:string?) as document-node()*',
     open,
-    reading(
+    opening(
       'Returns the documents of a database, which is a top-level folder, or those at a path in it.',
     ),
   ),
   defineWithContext(
     'db:open($db as xs:string, $path? as xs:string?) as document-node()*',
     open,
-    reading('This is an older name for `db:get`.'),
+    opening('This is an older name for `db:get`.'),
   ),
   defineWithContext(
     'db:list($db? as xs:string?, $path? as xs:string?) as xs:string*',

@@ -1,7 +1,14 @@
 /** Finding text nodes and attributes by their values. */
 import { xqError } from '../../xquery/errors.ts';
 import { type Builtin, defineWithContext } from '../../xquery/functions.ts';
-import { budget, type CallContext, Gathering } from '../../xquery/running.ts';
+import {
+  budget,
+  type CallContext,
+  type Condition,
+  Gathering,
+  type Holder,
+  StoredDocuments,
+} from '../../xquery/running.ts';
 import { compareCodepoints, isNCName } from '../../xquery/text.ts';
 import { ATTRIBUTE, TEXT, XNode } from '../../xquery/trees.ts';
 import {
@@ -15,30 +22,34 @@ import {
 import { eachDocument, open } from './documents.ts';
 import { reading } from './traits.ts';
 
-/** Plain data, so that an index can tell which documents may meet it. */
-type Condition =
+type Test =
   | { kind: 'value' | 'token'; wanted: ReadonlySet<string> }
   | { kind: 'range'; min: string; max: string };
 
 const ROWS_PER_STEP = 1024;
 
-function among(kind: 'value' | 'token', values: readonly Atomic[]): Condition {
+function among(kind: 'value' | 'token', values: readonly Atomic[]): Test {
   budget.spend(values.length);
   return { kind, wanted: new Set(values.map(stringOf)) };
 }
 
-function between(min: Atomic, max: Atomic): Condition {
+function between(min: Atomic, max: Atomic): Test {
   return { kind: 'range', min: stringOf(min), max: stringOf(max) };
 }
 
-function meets(value: string, condition: Condition): boolean {
-  if (condition.kind === 'range') {
-    const { min, max } = condition;
+function meets(value: string, test: Test): boolean {
+  if (test.kind === 'range') {
+    const { min, max } = test;
     return compareCodepoints(value, min) >= 0 && compareCodepoints(value, max) <= 0;
   }
-  const { kind, wanted } = condition;
+  const { kind, wanted } = test;
   if (kind === 'value') return wanted.has(value);
   return value.split(/[ \t\r\n]+/).some((token) => token !== '' && wanted.has(token));
+}
+
+function conditionFor(test: Test, holder: Holder): Condition {
+  if (test.kind === 'range') return { kind: 'between', holder, min: test.min, max: test.max };
+  return { kind: test.kind === 'value' ? 'equal' : 'token', holder, values: [...test.wanted] };
 }
 
 function attributeName({ scope }: CallContext, text: string): QName {
@@ -55,17 +66,21 @@ function search(
   context: CallContext,
   database: string,
   kind: typeof TEXT | typeof ATTRIBUTE,
-  condition: Condition,
+  test: Test,
   givenName?: string | null,
 ): Value {
   const name = typeof givenName === 'string' ? attributeName(context, givenName) : undefined;
   const found = new Gathering();
-  for (const { tree, row: root } of eachDocument(open(context, database))) {
+  const holder: Holder = { kind: kind === TEXT ? 'text' : 'attribute', local: name?.local };
+  const all = open(context, database);
+  const isIndexed = all instanceof StoredDocuments && all.isIndexed;
+  const documents = isIndexed ? all.narrowed(conditionFor(test, holder)) : all;
+  for (const { tree, row: root } of eachDocument(documents)) {
     const end = tree.end(root);
     for (let row = root; row < end; row++) {
       if ((row - root) % ROWS_PER_STEP === 0) budget.spend(Math.min(ROWS_PER_STEP, end - row));
       if (tree.kind(row) !== kind || (name && !name.equals(tree.name(row)))) continue;
-      if (meets(tree.stringValue(row), condition)) found.add(new XNode(tree, row));
+      if (meets(tree.stringValue(row), test)) found.add(new XNode(tree, row));
     }
   }
   return found.value();

@@ -4,6 +4,10 @@ export function reading(summary: string): Traits {
   return { effects: ['reads-storage'], permission: 'read', checksPermission: true, summary };
 }
 
+export function opening(summary: string): Traits {
+  return { ...reading(summary), opensCollection: true };
+}
+
 export function describing(summary: string): Traits {
   return { ...reading(summary), effects: ['reads-storage', 'creates-nodes'] };
 }

@@ -48,6 +48,8 @@ export interface Traits {
   inspectsFunctions?: boolean;
   /** It may call a function that it finds in a map of options, whose effects are then its own. */
   callsOptions?: boolean;
+  /** It gives the documents of a collection, which a stored index may narrow. */
+  opensCollection?: boolean;
   /** XQuery 4.0 adds it, so `strict` hides it. It takes the calls that a 3.1 form of its name has. */
   draft?: boolean;
   /** Unless `strict`, its callbacks may take a position after the parameters that they declare. */

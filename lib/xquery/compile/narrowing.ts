@@ -19,7 +19,7 @@ export function narrowedValue(g: Generator, expr: ExprOf<'narrowed'>): Operand {
   const { code } = boxed(g, g.value(input));
   const documents = typed<StoredDocuments>(code);
   const result = g.mutable(code);
-  const lookups = feedsJoin ? typed<JoinLookups>(g.name('lookups')) : undefined;
+  const lookups = feedsJoin ? typed<JoinLookups>(g.name('kept')) : undefined;
   if (lookups) g.top.declarations.push(js`let ${lookups};`);
   g.block(js`if (${g.call(isIndexed, code)})`, () => {
     if (lookups) g.line(js`${lookups} ??= ${construct(g.ref(JoinLookups))};`);

@@ -172,7 +172,7 @@ export const documentFunctions: Builtin[] = [
   defineWithContext(
     'fn:collection($uri? as xs:string?) as item()*',
     (context, uri?: string | null) => readCollection(context, uri),
-    READS,
+    { ...READS, opensCollection: true },
   ),
   defineWithContext('fn:uri-collection($uri? as xs:string?) as xs:anyURI*', uriCollection, READS),
   defineWithContext(

@@ -1,4 +1,6 @@
 /** Hands what a query demands of a collection's documents to the collection's stored index. */
+import type { Operation } from '../calls/operation.ts';
+import { isIndexed } from '../runtime/narrowing.ts';
 import type { Clause, Expr, ExprOf, UserFunction, Variable } from '../syntax/ast.ts';
 import { type Demand, demandsNothing, probing } from '../syntax/demands.ts';
 import { mapChildren } from '../syntax/walk.ts';
@@ -9,20 +11,45 @@ import { DemandFinder } from './demands.ts';
 import { calledFunction, EFFECTS, FOCUS, POSITION, SIZE, VOLATILE } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { MOST_CLAUSES } from './flwor.ts';
-import { opensCollection, reference } from './patterns.ts';
+import { definitionOf, opensCollection, reference } from './patterns.ts';
+import { BOOLEAN } from './static-type.ts';
 
 type For = Extract<Clause, { kind: 'for' }>;
 
 const DOCUMENTS = new QName('', 'documents');
 const PASSING_CLAUSES: readonly Clause['kind'][] = ['for', 'let', 'where', 'orderBy'];
 
+const IS_INDEXED: Operation = { name: 'is-indexed', type: BOOLEAN, effects: [], value: isIndexed };
+
 function isPlainLoop(clause: Clause): clause is For {
   return clause.kind === 'for' && !clause.position && !clause.allowingEmpty;
 }
 
 /** A copy of a link of a chain, with another input. */
-function withInput(link: Expr, input: Expr): Expr {
+function withInput(link: Expr, input: Expr, collection: Expr): Expr {
   switch (link.kind) {
+    // Without an index, a definition is still evaluated in its own place, and so just once.
+    case 'global':
+    case 'call': {
+      const { at } = link;
+      const value: Expr = {
+        kind: 'operation',
+        at,
+        operation: IS_INDEXED,
+        data: [],
+        args: [collection],
+      };
+      return {
+        kind: 'if',
+        at,
+        condition: { kind: 'cached', at, value },
+        whenTrue: input,
+        whenFalse: link,
+      };
+    }
+    // A definition's own demand is part of the new one.
+    case 'narrowed':
+      return input;
     case 'path':
     case 'simpleMap':
       return { ...link, left: input };
@@ -47,6 +74,8 @@ function withInput(link: Expr, input: Expr): Expr {
 interface Chain {
   links: Expr[];
   collection: Expr;
+  /** The global variables and calls among the links, each with what it stands for. */
+  definitions: Map<Expr, Expr>;
 }
 
 class Narrower {
@@ -118,7 +147,8 @@ class Narrower {
         const { variable } = expr;
         const declared = expr.kind === 'global' && !expr.variable.external && expr.variable.value;
         const value = declared || this.#values.get(variable);
-        if (value) return !variable.narrows && this.#isCollection(value);
+        if (variable.narrows) return false;
+        if (value) return this.#isCollection(value);
         const { item, max } = this.#facts.typeOf(expr);
         const mayBeDocument = item.kind === 'node' && (item.nodeKind ?? DOCUMENT) === DOCUMENT;
         return max > 1 && (mayBeDocument || item.kind === 'item');
@@ -167,10 +197,18 @@ class Narrower {
   }
 
   #chainOf(expr: Expr): Chain | undefined {
-    const links: Expr[] = [];
-    for (let link: Expr | undefined = expr; link; link = this.#inputOf(link)) {
-      if (this.#isCollection(link)) return { links, collection: link };
-      links.push(link);
+    const links = new Set<Expr>();
+    const definitions = new Map<Expr, Expr>();
+    let link: Expr | undefined = expr;
+    while (link && !links.has(link)) {
+      if (this.#isCollection(link)) return { links: [...links], collection: link, definitions };
+      links.add(link);
+      const definition = definitionOf(link);
+      if (definition && !this.#facts.has(definition, FOCUS | EFFECTS)) {
+        definitions.set(link, definition);
+        link = definition;
+      } else
+        link = link.kind === 'narrowed' && definitions.size > 0 ? link.input : this.#inputOf(link);
     }
     return undefined;
   }
@@ -180,11 +218,18 @@ class Narrower {
     const chain = this.#chainOf(expr);
     if (!chain) return expr;
     const facts = this.#facts;
-    const { links, collection } = chain;
-    const demand = find(new DemandFinder(facts, collection));
+    const { links, collection, definitions } = chain;
+    const demand = find(new DemandFinder(facts, collection, definitions));
     if (demandsNothing(demand)) return expr;
+    // A definition that is narrowed no further here is better evaluated once for all its uses.
+    const [definition] = definitions.values();
+    const own =
+      definition &&
+      new DemandFinder(facts, collection, definitions).select(definition, this.#scope);
+    if (own && probing(demand).length <= probing(own.demand).length) return expr;
     const { at } = collection;
-    const around = (start: Expr): Expr => links.reduceRight((input, link) => withInput(link, input), start);
+    const around = (start: Expr): Expr =>
+      links.reduceRight((input, link) => withInput(link, input, collection), start);
     const feedsJoin = links.some(({ kind }) => kind === 'join');
     const isKept = feedsJoin || links.some(({ kind }) => kind === 'cached');
     const varies = probing(demand).some(({ probe }) => {
@@ -194,11 +239,15 @@ class Narrower {
     if (!isKept || !varies) return around({ kind: 'narrowed', at, input: collection, demand });
     // What was hoisted must not come to depend on the probes, or it would be lost without an index.
     if (facts.has(collection, EFFECTS)) return expr;
-    const input: Expr = ['variable', 'global', 'cached'].includes(collection.kind) ? collection : { kind: 'cached', at, value: collection };
+    const input: Expr = ['variable', 'global', 'cached'].includes(collection.kind)
+      ? collection
+      : { kind: 'cached', at, value: collection };
     const narrowed: Expr = { kind: 'narrowed', at, input, demand, feedsJoin };
     const variable: Variable = { name: DOCUMENTS, narrows: collection };
     facts.declareAs(variable, narrowed);
-    const clauses: Clause[] = [{ kind: 'let', variable, value: { kind: 'cached', at, value: narrowed } }];
+    const clauses: Clause[] = [
+      { kind: 'let', variable, value: { kind: 'cached', at, value: narrowed } },
+    ];
     return { kind: 'flwor', at: expr.at, clauses, result: around(reference(at, variable)) };
   }
 }

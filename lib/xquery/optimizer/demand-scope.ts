@@ -2,7 +2,7 @@
 import type { Holder } from '../context/conditions.ts';
 import type { Clause, Expr, UserFunction, Variable } from '../syntax/ast.ts';
 import { type Conversion, type Demand, demandsNothing, NO_DEMAND } from '../syntax/demands.ts';
-import { FOCUS, VOLATILE } from './dependencies.ts';
+import { FOCUS, OBSERVED, VOLATILE } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { reference } from './patterns.ts';
 
@@ -14,6 +14,8 @@ export interface Selection {
   witness: Demand<Expr>;
   /** They are nodes of the document, or with a `conversion` the values of such nodes. */
   isInDocument: boolean;
+  /** They are the document node itself. */
+  isRoot?: boolean;
   /** Each of the nodes is one of these. */
   holders?: readonly Holder[];
   conversion?: Conversion;
@@ -88,7 +90,7 @@ export class DemandScope {
   /** An equal expression for where the collection stands, if the document does not affect it. */
   probe(expr: Expr): Expr | undefined {
     const { flags, variables } = this.#facts.dependencies(expr);
-    if (flags & (this.focus ? VOLATILE | FOCUS : VOLATILE)) return undefined;
+    if (flags & (VOLATILE | OBSERVED | (this.focus ? FOCUS : 0))) return undefined;
     const clauses: Clause[] = [];
     for (const variable of variables) {
       const bound = this.#find(variable);

@@ -10,7 +10,7 @@ import {
   NO_DEMAND,
   type ValueDemand,
 } from '../syntax/demands.ts';
-import { clauseExpressions } from '../syntax/walk.ts';
+import { boundByClause, clauseExpressions } from '../syntax/walk.ts';
 import { type AtomicType, XS } from '../values/atomic-type.ts';
 import { CODEPOINT } from '../values/collation.ts';
 import type { SequenceType } from '../values/sequence-type.ts';
@@ -23,7 +23,8 @@ import { knownValue, MIRRORED, standardName } from './patterns.ts';
 type Test = Pick<ValueDemand<Expr>, 'test' | 'general' | 'byCodepoints'>;
 type Compared = Pick<ExprOf<'join'>, 'operator' | 'general' | 'at'>;
 
-const DOCUMENT: Selection = { ...UNKNOWN, isInDocument: true };
+const NODES: Selection = { ...UNKNOWN, isInDocument: true };
+const DOCUMENT: Selection = { ...NODES, isRoot: true };
 const CONVERTERS: Record<string, Conversion | undefined> = {
   data: 'untyped',
   string: 'string',
@@ -71,7 +72,7 @@ function union(parts: readonly Selection[]): Selection {
   const areKnown = parts.every(({ holders }) => holders);
   const holders = areKnown ? parts.flatMap((part) => part.holders ?? []) : undefined;
   const isNamesOnly = parts.some((part) => demandsNothing(part.demand));
-  return { ...DOCUMENT, holders, ...(isNamesOnly ? { witness: demand } : { demand }) };
+  return { ...NODES, holders, ...(isNamesOnly ? { witness: demand } : { demand }) };
 }
 
 function holdersOf({ axis, test }: ExprOf<'step'>, from: Selection): Selection['holders'] {
@@ -87,17 +88,21 @@ function holdersOf({ axis, test }: ExprOf<'step'>, from: Selection): Selection['
 export class DemandFinder {
   readonly #facts: Facts;
   readonly #collection: Expr;
+  readonly #definitions: ReadonlyMap<Expr, Expr>;
   #routes = 0;
   #calls = 0;
 
-  /** `collection` stands for just one of its documents. */
-  constructor(facts: Facts, collection: Expr) {
+  /** `collection` stands for just one of its documents. `definitions` lead to it from their uses. */
+  constructor(facts: Facts, collection: Expr, definitions: ReadonlyMap<Expr, Expr>) {
+    this.#definitions = definitions;
     this.#facts = facts;
     this.#collection = collection;
   }
 
   select(expr: Expr, scope: DemandScope): Selection {
     if (expr === this.#collection) return DOCUMENT;
+    const definition = this.#definitions.get(expr);
+    if (definition) return this.select(definition, scope);
     switch (expr.kind) {
       case 'contextItem':
         return scope.focus ?? UNKNOWN;
@@ -107,6 +112,8 @@ export class DemandFinder {
         return scope.focus && holdsNodes(scope.focus) ? DOCUMENT : UNKNOWN;
       case 'cached':
         return this.select(expr.value, scope);
+      case 'narrowed':
+        return this.select(expr.input, scope);
       case 'step':
         return this.#step(expr, scope);
       case 'path':
@@ -154,11 +161,11 @@ export class DemandFinder {
       else if (clause.kind === 'let')
         scope = this.#bind(clause.variable, clause.value, scope, scope, false);
       else if (clause.kind === 'for') {
-        const { variable, position, allowingEmpty } = clause;
+        const { variable, allowingEmpty } = clause;
         const items = allowingEmpty ? UNKNOWN : this.select(clause.value, scope);
         tuples = after(tuples, [], opaque(items));
+        for (const bound of boundByClause(clause)) scope = scope.with(bound, UNKNOWN);
         scope = scope.with(variable, variable.coerces ? UNKNOWN : this.#oneOf(items));
-        if (position) scope = scope.with(position, UNKNOWN);
       } else if (clause.kind !== 'orderBy') return tuples;
     }
     if (this.#facts.has(result, VOLATILE)) return tuples;
@@ -184,6 +191,14 @@ export class DemandFinder {
           this.#compared(this.select(left, scope), { operator, general, at }, scope.probe(right)),
           this.#compared(this.select(right, scope), mirrored, scope.probe(left)),
         ]);
+      }
+      case 'containsText': {
+        const input = this.select(expr.input, scope);
+        const probe = scope.probe(expr.search);
+        // An index has the words of text nodes alone.
+        const isText = input.isRoot || input.holders?.every(({ kind }) => kind !== 'attribute');
+        if (!probe || !isText || !holdsNodes(input)) return demandOf(input);
+        return allOf([input.demand, { kind: 'words', probe }]);
       }
       case 'quantified': {
         if (expr.every) return NO_DEMAND;
@@ -237,7 +252,7 @@ export class DemandFinder {
     const isNamed = test.local !== undefined && holders !== undefined;
     const isExact = isNamed && test.uri !== undefined;
     const nodes: Selection = {
-      ...DOCUMENT,
+      ...NODES,
       holders,
       witness: isNamed ? { kind: 'exists', holder: holders[0] } : NO_DEMAND,
       route:

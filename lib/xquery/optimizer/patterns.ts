@@ -3,6 +3,7 @@ import type { Expr, ExprOf, Variable } from '../syntax/ast.ts';
 import { isAtomic } from '../values/atomic.ts';
 import type { Comparator } from '../values/compare.ts';
 import { NS } from '../values/namespaces.ts';
+import type { SequenceType } from '../values/sequence-type.ts';
 import type { Value } from '../values/sequence.ts';
 
 /** The comparison that holds with the operands swapped. */
@@ -32,6 +33,19 @@ export function standardName(expr: Expr): string {
 export function opensCollection(expr: Expr): boolean {
   if (expr.kind !== 'call' || expr.callee.kind !== 'builtin') return false;
   return expr.callee.entry.builtin.opensCollection === true;
+}
+
+/** The expression that a global variable, or a call without arguments, stands for as it is. */
+export function definitionOf(expr: Expr): Expr | undefined {
+  const keeps = (type?: SequenceType): boolean =>
+    !type || ['node', 'item'].includes(type.item.kind);
+  if (expr.kind === 'global') {
+    const { external, type, value } = expr.variable;
+    return !external && keeps(type) ? value : undefined;
+  }
+  if (expr.kind !== 'call' || expr.callee.kind !== 'user' || expr.args.length > 0) return undefined;
+  const { effects, result, body } = expr.callee.function;
+  return !effects && keeps(result) ? body : undefined;
 }
 
 /** The value of a literal or a constant, or else `undefined`. */

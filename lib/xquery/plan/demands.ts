@@ -16,6 +16,8 @@ export function describeDemand(demand: Demand<Expr>): PlanStep {
       return step(demand.kind === 'all' ? 'All' : 'Any', {}, demand.demands.map(describeDemand));
     case 'exists':
       return step('Has', { node: holderText(demand.holder) });
+    case 'words':
+      return step('HasWords', {}, [demand.probe]);
     case 'value': {
       const { holder, test, conversion, probe, presence } = demand;
       const as = conversion === 'untyped' ? undefined : conversion;

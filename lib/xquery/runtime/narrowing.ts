@@ -1,5 +1,6 @@
 /** Asks a collection's index for the documents that may meet a query's demand. */
 import { ALWAYS, type Condition, StoredDocuments } from '../context/conditions.ts';
+import { Search } from '../search/search.ts';
 import { type Demand, probing, type ValueDemand } from '../syntax/demands.ts';
 import { atomizeAll } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
@@ -27,8 +28,13 @@ export function forgive(thrown: unknown): void {
 const holdsAlways = (condition: Condition): boolean =>
   condition.kind === 'all' && condition.conditions.length === 0;
 
+const holdsNever = (condition: Condition): boolean =>
+  condition.kind === 'any' && condition.conditions.length === 0;
+
 function combined(kind: 'all' | 'any', parts: readonly Condition[]): Condition {
   if (kind === 'any' && parts.some(holdsAlways)) return ALWAYS;
+  const never = kind === 'all' && parts.find(holdsNever);
+  if (never) return never;
   const conditions = parts.flatMap((part) => (part.kind === kind ? part.conditions : part));
   return conditions.length === 1 ? conditions[0] : { kind, conditions };
 }
@@ -90,6 +96,10 @@ function conditionOf(demand: Demand<unknown>, probed: Probed): Condition {
       );
     case 'exists':
       return demand;
+    case 'words': {
+      const search: unknown = probed.get(demand);
+      return search instanceof Search ? search.condition : ALWAYS;
+    }
     case 'value':
       return probedCondition(demand, probed);
   }
@@ -116,10 +126,11 @@ export class JoinLookups {
 
   areWorthwhile(documents: StoredDocuments): boolean {
     const cost = this.#costs.get(documents) ?? 0;
-    return cost < FREE_LOOKUPS * LOOKUP_COST || cost < documents.length;
+    return cost < FREE_LOOKUPS * LOOKUP_COST || cost < documents.slots;
   }
 
   record(documents: StoredDocuments, found: Value): void {
-    this.#costs.set(documents, (this.#costs.get(documents) ?? 0) + LOOKUP_COST + count(found));
+    const size = found instanceof StoredDocuments ? found.slots : count(found);
+    this.#costs.set(documents, (this.#costs.get(documents) ?? 0) + LOOKUP_COST + size);
   }
 }

@@ -1,4 +1,5 @@
 /** The condition under which a node can pass a test, once the values that it is tested against are known. */
+import { trimWhitespace } from '../base/characters.ts';
 import { ALWAYS, type Condition } from '../context/conditions.ts';
 import type { ValueDemand } from '../syntax/demands.ts';
 import { XS } from '../values/atomic-type.ts';
@@ -6,7 +7,6 @@ import { type Atomic, isText, stringOf, typeOf, Untyped } from '../values/atomic
 import { cast, toDouble } from '../values/cast.ts';
 import { DateTime } from '../values/date-time.ts';
 import { Float } from '../values/double.ts';
-import { trimWhitespace } from '../base/characters.ts';
 import { isNumeric } from '../values/numeric.ts';
 
 type Test = ValueDemand<unknown>;
@@ -21,7 +21,10 @@ const some = (conditions: Condition[]): Condition =>
   conditions.length === 1 ? conditions[0] : { kind: 'any', conditions };
 
 /** What a probe and a node are compared as, unless an index cannot tell or it is a type error. */
-function comparedAs({ conversion, general }: Test, probe: Atomic): RangeType | 'string' | undefined {
+function comparedAs(
+  { conversion, general }: Test,
+  probe: Atomic,
+): RangeType | 'string' | undefined {
   const adapts = general && conversion === 'untyped';
   if (conversion === 'string' || conversion === 'untyped') {
     // Beside a URI, an untyped value loses some of its spaces.
@@ -90,7 +93,13 @@ export function passesEmptyString({ test }: Test, probes: readonly Atomic[]): bo
 
 /** Raises an error if an untyped probe cannot be cast. */
 export function valueCondition(demand: Test, probes: readonly Atomic[]): Condition {
-  const groups = Map.groupBy(probes, (probe) => comparedAs(demand, probe));
+  const groups = new Map<ReturnType<typeof comparedAs>, Atomic[]>();
+  for (const probe of probes) {
+    const type = comparedAs(demand, probe);
+    const group = groups.get(type);
+    if (group) group.push(probe);
+    else groups.set(type, [probe]);
+  }
   const conditions: Condition[] = [];
   for (const [type, group] of groups) {
     if (type === undefined || (type === 'string' && !demand.byCodepoints)) return ALWAYS;

@@ -22,11 +22,18 @@ export interface ValueDemand<Probe> {
   presence?: Demand<Probe>;
 }
 
+/** Some text of the document matches the full-text search that `probe` gives. */
+export interface WordsDemand<Probe> {
+  kind: 'words';
+  probe: Probe;
+}
+
 /** It becomes a `Condition` once its probes are evaluated. */
 export type Demand<Probe> =
   | { kind: 'all' | 'any'; demands: readonly Demand<Probe>[] }
   | { kind: 'exists'; holder: Holder }
-  | ValueDemand<Probe>;
+  | ValueDemand<Probe>
+  | WordsDemand<Probe>;
 
 export const NO_DEMAND: Demand<never> = { kind: 'all', demands: [] };
 
@@ -48,11 +55,11 @@ export function anyOf<Probe>(parts: readonly Demand<Probe>[]): Demand<Probe> {
 }
 
 /** The parts of a demand that have a probe, each once, and always in the same order. */
-export function probing<Probe>(demand: Demand<Probe>): ValueDemand<Probe>[] {
+export function probing<Probe>(demand: Demand<Probe>): (ValueDemand<Probe> | WordsDemand<Probe>)[] {
   const parts = new Set([demand]);
   for (const part of parts) {
     if ('demands' in part) for (const inner of part.demands) parts.add(inner);
     else if (part.kind === 'value' && part.presence) parts.add(part.presence);
   }
-  return [...parts].filter((part) => part.kind === 'value');
+  return [...parts].filter((part) => part.kind === 'value' || part.kind === 'words');
 }

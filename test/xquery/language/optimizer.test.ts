@@ -4,13 +4,22 @@ import { XQueryError } from '../../../lib/xquery/errors.ts';
 import { PASSES } from '../../../lib/xquery/optimizer/optimize.ts';
 import { planOf } from '../../../lib/xquery/plan/plan.ts';
 import { serializeNode } from '../../../lib/xquery/serialize/serialize.ts';
+import { toItems } from '../../../lib/xquery/values/sequence.ts';
 import { seedFor } from '../../support/seeds.ts';
+import { IndexedCollection } from './indexed-collection.ts';
 import { queryFrom } from './random-queries.ts';
-import { compiled, outcome } from '../support.ts';
+import { compiled, outcome as outcomeOf, valueOf } from '../support.ts';
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 400);
 const choices = fc.noBias(fc.array(fc.nat(99_999), { minLength: 10, maxLength: 100, size: 'max' }));
 const queries = choices.map(queryFrom);
+
+const documents = toItems(
+  valueOf(`(<r><b k="1">1</b></r>, <r><c k="x">2</c></r>, <a k="2"><b k="03" v="x">3</b></a>)
+    ! document { . }`),
+);
+const resolver = { collection: () => new IndexedCollection(documents) };
+const outcome = (text, options) => outcomeOf(text, { ...options, resolver });
 
 /**
  * The opaque spelling evaluates every operand in full. A quicker evaluation may skip one of its
@@ -54,6 +63,7 @@ test('those queries reach each kind of rewrite', () => {
     '<Join name',
     '<Join op',
     '<Cached',
+    '<StoredIndex',
     '<Let',
     '<Where',
     '<If',

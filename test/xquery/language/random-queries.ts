@@ -87,6 +87,8 @@ const TEMPLATES = {
     '$doc//*',
     '$doc/r/a',
     '$doc//@k',
+    'collection()//b',
+    'collection()//*[@k = {text}]',
     '($other//b, $doc//a)',
     '{node}',
     '{nodes}/STEP',
