@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { settledIndex } from '../indexes/support.ts';
 import { installInto, runProgram, writeFiles } from '../support/cli.ts';
 import { apiAt, scratchFolder, startTestServer } from '../support/server.ts';
 
@@ -322,4 +323,30 @@ test('traces and stacks of a server go to standard error', async () => {
   expect((await xqless('jobs', 'runs', 'traced', '--trace')).err).toMatch(
     /: n 0\n[^]*at local:f#1/,
   );
+});
+
+test('indexes are built, listed, shown in use and removed', async () => {
+  for (const n of [1, 2]) await server.putFile(`indexed/${n}.xml`, `<n>${n}</n>`);
+  writeFileSync(join(server.data, 'files/indexed/torn.xml'), '<n>');
+  const built = await xqless(
+    'indexes',
+    'put',
+    'indexed/',
+    '--language',
+    'de',
+    '--skip-malformed',
+    '--wait',
+  );
+  expect(built.out).toMatch(/^indexed: ready, 2 documents, .*B, .*1 malformed file\n$/);
+  expect(built.err).toMatch(/^xqless: warning: indexed\/torn.xml: /);
+  expect(await output('indexes', 'ls')).toMatch(/^indexed\tready\t2\t\d+\t\d\t1\tde\n$/);
+  await settledIndex(server, 'indexed');
+  const { out, err } = await xqless('eval', 'sum(collection("indexed")/n)', '--stats');
+  expect(out).toBe('3\n');
+  expect(err).toMatch(/storage requests?, .*B; index of indexed \(2 documents\): \d candidates\n$/);
+  await output('indexes', 'rm', 'indexed');
+  expect((await xqless('indexes', 'get', 'indexed')).code).toBe(3);
+  expect((await xqless('indexes', 'put', 'a/b')).code).toBe(2);
+  for (const name of ['1', '2', 'torn'])
+    await server.send('DELETE', `/v1/files/indexed/${name}.xml`);
 });
