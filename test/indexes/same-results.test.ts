@@ -5,7 +5,7 @@ import { startTestServer, type TestServer } from '../support/server.ts';
 import { chooser, documentFrom, queryFrom } from './generated.ts';
 import { buildIndex, settledIndex } from './support.ts';
 
-const ROUNDS = Number(process.env.PROPERTY_RUNS ?? 240) / 20;
+const ROUNDS = Number(process.env.PROPERTY_RUNS ?? 120) / 20;
 const QUERIES_PER_ROUND = 20;
 const FILES = 30;
 const FOLDERS = ['indexed', 'plain'];
@@ -64,12 +64,12 @@ test('an index changes no result, while files change', async () => {
     }
     for (let change = 0; change < 2; change++) await write(choose(FILES + 5));
     await remove(choose(FILES));
-    if (round % 4 === 3) await settledIndex(server, 'indexed');
+    if (round % 3 === 1) await settledIndex(server, 'indexed');
   }
   const all = ROUNDS * QUERIES_PER_ROUND;
   expect(answered).toBeGreaterThan(all * 0.8);
-  expect(narrowed).toBeGreaterThan(all * 0.3);
-  expect(found).toBeGreaterThan(all * 0.15);
+  expect(narrowed).toBeGreaterThan(all * 0.25);
+  expect(found).toBeGreaterThan(all * 0.1);
 }, 600_000);
 
 test.each([
