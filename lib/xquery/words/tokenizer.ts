@@ -101,7 +101,7 @@ const PRESENTATION_FORMS = /[\u0132\u0133\ufb00-\ufdef\ufe80-\ufefc\uff00-\uffef
  * and the stroke that stretches Arabic words. Other scripts' marks are vowels, or change a letter.
  */
 const DIACRITICS =
-  /[\u0300-\u036f\u0483-\u0489\u0591-\u05c7\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e4\u06e7\u06e8\u06ea-\u06ed\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe00-\ufe0f\ufe20-\ufe2f\u{e0100}-\u{e01ef}]|\u00ad|\u200c|\u200d|\u2060|(?<!^)\u0640/gu;
+  /[\u0300-\u036f\u0483-\u0489\u0591-\u05c7\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e4\u06e7\u06e8\u06ea-\u06ed\u1dc0-\u1dff\ufe00-\ufe0f\u{e0100}-\u{e01ef}]|[\u1ab0-\u1aff]|[\u20d0-\u20ff]|[\ufe20-\ufe2f]|\u00ad|\u200c|\u200d|\u2060|(?<!^)\u0640/gu;
 
 /** Й and Ї are letters of their alphabets, and the endings of words depend on them. */
 const LETTERS_WITH_MARKS = /[иИ]\u0306|[іІ]\u0308/g;
