@@ -1,0 +1,4 @@
+import { main } from './harness/main.ts';
+import { xqftts } from './xqftts/suite.ts';
+
+await main(xqftts);
