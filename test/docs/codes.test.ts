@@ -6,7 +6,7 @@ import { proseOf } from './page.ts';
 
 /** The ways in which the source names a code, each with the prefix that it implies. */
 const SPELLINGS: [RegExp, (...parts: string[]) => string][] = [
-  [/'(?:err:)?((?:X[PQU]|FO|SE)[A-Z]{2}\d{4})'/g, (local) => `err:${local}`],
+  [/'(?:err:)?((?:X[PQU]|FO|FT|SE)[A-Z]{2}\d{4})'/g, (local) => `err:${local}`],
   [/'(?:experr:)?(HC\d{4})'/g, (local) => `experr:${local}`],
   [/'((?:xqless|xquery|jobs|unit|rest):[a-z-]+)'/g, (code) => code],
   [/(archive|bin|file)Error\(\s*'([\w-]+)'/g, (prefix, local) => `${prefix}:${local}`],

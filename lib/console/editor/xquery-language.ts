@@ -2,16 +2,19 @@ import { StreamLanguage, type StringStream } from '@codemirror/language';
 import { tags } from '@lezer/highlight';
 
 export const KEYWORDS = (
-  'after allowing ancestor ancestor-or-self and array as ascending at attribute before ' +
-  'boundary-space by case cast castable catch child collation comment construction context copy ' +
-  'count declare default delete descendant descendant-or-self descending div document element ' +
-  'else empty encoding end eq every except external finally first fn following ' +
-  'following-sibling for function ge greatest group gt idiv if import in insert instance ' +
-  'intersect into is item key last le least let lt map member mod modify module namespace ne ' +
-  'next node nodes non-deterministic nondeterministic of only option or order otherwise parent ' +
-  'preceding preceding-sibling previous rename replace return satisfies self sliding some ' +
-  'stable start switch text then to treat try tumbling typeswitch union update updating value ' +
-  'variable version when where while window with xquery'
+  'after all allowing ancestor ancestor-or-self and any array as ascending at attribute ' +
+  'before boundary-space by case cast castable catch child collation comment construction ' +
+  'contains content context copy count declare default delete descendant descendant-or-self ' +
+  'descending diacritics different distance div document element else empty encoding end ' +
+  'entire eq every exactly except external finally first fn following following-sibling for ' +
+  'from ft-option ftand ftnot ftor function fuzzy ge greatest group gt idiv if import in ' +
+  'insensitive insert instance intersect into is item key last le least let lowercase lt map ' +
+  'member mod modify module most namespace ne next node nodes non-deterministic ' +
+  'nondeterministic occurs of only option or order ordered otherwise parent phrase preceding ' +
+  'preceding-sibling previous rename replace return same satisfies score self sensitive ' +
+  'sliding some stable start stemming switch text then thesaurus times to treat try tumbling ' +
+  'typeswitch union update updating uppercase using value variable version when where while ' +
+  'wildcards window with without words xquery'
 ).split(' ');
 
 const KEYWORD_SET = new Set(KEYWORDS);

@@ -80,8 +80,9 @@ function excluding(groups: Exclusion['groups'], tolerated = 0): Match {
 
 /** The ways in which a match fails: it lacks what it includes, or has what it excludes. */
 function* failures({ includes, exclusions }: Match): Iterable<Match> {
-  if (includes.length > 0) yield excluding([includes]);
   for (const { groups, tolerated } of exclusions) yield* combinations(groups, tolerated + 1);
+  // Last, because it counts only if a filter drops the exclusion.
+  if (includes.length > 0) yield excluding([includes]);
 }
 
 export class AllMatches {
@@ -198,19 +199,26 @@ export class AllMatches {
     const surplus = max < Infinity ? excluding(this.#listed(operand).map(includesOf), max) : EMPTY;
     const groups = Array.from(this.#of(operand, setting), includesOf);
     groups.sort(([left], [right]) => left.start - right.start);
-    const extents = bounds.filter(({ kind }) => kind === 'extent');
+    const extents = bounds.filter(({ kind }) => kind !== 'ordered');
     const lastStart = (picked: readonly Span[], { rank }: Span): number =>
       allowedStarts(extents, [...chosen, ...picked], rank, this.#found.text)[1];
-    for (let size = min; size <= (wantsSurplus ? groups.length : Math.max(min, 1)); size++)
-      for (const match of combinations(groups, size, lastStart)) yield both(match, surplus);
+    // A window needs one span, and `different` needs two.
+    const largest = wantsSurplus ? groups.length : Math.max(min, 2);
+    for (let size = min, hasMore = true; size <= largest && hasMore; size++) {
+      hasMore = false;
+      for (const match of combinations(groups, size, lastStart)) {
+        hasMore = true;
+        yield both(match, surplus);
+      }
+    }
   }
 
   *#filter(query: Extract<Query, { kind: 'filter' }>, setting: Setting): Iterable<Match> {
     const { filter, operand } = query;
     if (!this.#mayAnchor(query)) return;
-    const bounds = boundsBelow(setting.bounds, query, setting.chosen.length);
+    const bounds = boundsBelow(setting.bounds, query, setting.chosen.length, this.#found);
     const wantsSurplus =
-      setting.wantsSurplus || !['ordered', 'window', 'same'].includes(filter.kind);
+      setting.wantsSurplus || !['ordered', 'window', 'same', 'different'].includes(filter.kind);
     for (const match of this.#of(operand, { bounds, chosen: setting.chosen, wantsSurplus }))
       yield* filtered(match, filter, this.#found.text);
   }

@@ -114,7 +114,7 @@ export class Search {
 
   /**
    * Whether one of the items matches. If `isObserved`, whoever observes the run's matches learns
-   * their scores and positions. The descendants that are among `ignored` do not count.
+   * their scores and positions. The nodes in `ignored` do not count, nor does their content.
    */
   matches(items: Value, isObserved = false, ignored: Value = null): boolean {
     const observer = isObserved ? this.#context.run.observer : undefined;
@@ -122,6 +122,7 @@ export class Search {
     let best: number | undefined;
     for (const item of toItems(items)) {
       const rows = item instanceof XNode ? ignoredRows?.get(item.tree) : undefined;
+      if (item instanceof XNode && rows?.has(item.row)) continue;
       const found = new Occurrences(new SearchedText(item, rows));
       if (!holds(this.#query, found)) continue;
       if (!observer) return true;

@@ -3,7 +3,7 @@ import type { WordProbe } from '../context/conditions.ts';
 import type { MatchOptions } from '../context/selection.ts';
 import { xqError } from '../values/errors.ts';
 import { similarTo } from '../words/fuzzy.ts';
-import { languageCode } from '../words/languages.ts';
+import { languageCode, languageNames } from '../words/languages.ts';
 import { type Stemmer, stemmerFor } from '../words/stemmers.ts';
 import { canonical, fold, withoutCase, withoutDiacritics, wordGroups } from '../words/tokenizer.ts';
 import { fitsPattern, type PatternPart, wildcardWords } from '../words/wildcards.ts';
@@ -49,10 +49,14 @@ export class TermMaker {
     this.#keepsCase = (options.case ?? 'insensitive') !== 'insensitive';
     this.#isExacting = this.#keepsCase || options.diacritics === 'sensitive';
     this.#stopWords = new Set(Array.from(stopWords, (word) => this.spelling(word)));
-    if (!options.stemming) return;
     const language = languageCode(options.language ?? 'en');
-    const stem = language === undefined ? undefined : stemmerFor(language);
-    if (language === undefined || !stem)
+    if (language === undefined) {
+      const known = `The languages are ${languageNames().join(', ')}.`;
+      throw xqError('FTST0009', `The language "${options.language}" is unknown. ${known}`);
+    }
+    if (!options.stemming) return;
+    const stem = stemmerFor(language);
+    if (!stem)
       throw xqError('FTST0009', `There is no stemmer for the language "${options.language}".`);
     this.#stemming = { language, stem };
   }

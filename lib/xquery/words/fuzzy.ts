@@ -29,5 +29,7 @@ function isWithin(left: readonly string[], right: readonly string[], errors: num
 export function similarTo(sought: string, errors: true | number): (word: string) => boolean {
   const characters = Array.from(sought);
   const allowed = errors === true ? Math.floor(characters.length / CHARACTERS_PER_ERROR) : errors;
-  return (word) => word === sought || isWithin(characters, Array.from(word), allowed);
+  const shortest = errors === true ? CHARACTERS_PER_ERROR : 0;
+  return (word) =>
+    word === sought || (word.length >= shortest && isWithin(characters, Array.from(word), allowed));
 }

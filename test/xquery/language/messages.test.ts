@@ -8,7 +8,7 @@ test.each([
   ['<a>\n<b></b>', '<a> is never closed with </a>.'],
   ['"R&D"', 'Write "&amp;"'],
   ['if (1) { 2 } else { 3 }', 'if (A) then B else C'],
-  ['"a" contains text "a"', 'Full-text search is not available'],
+  ['"a" ftcontains "a"', 'Write "contains text"'],
   ['1 == 1', 'write "=" or "eq"'],
   ['let $a = 1 return $a', 'bound with ":="'],
   ['concat(“a”, 1)', 'straight quotes'],
