@@ -5,7 +5,7 @@ import { scratchFolder } from '../support/server.ts';
 
 const LIBRARY = `module namespace l = "urn:l";
 declare function l:broken($a) {
-  proc:system("ls"), $a ftcontains "x", (: proc:fork() :) session:id(), "C:\\data\\a.xml"
+  proc:system("ls"), $a ftcontains "xyzw", (: proc:fork() :) session:id(), "C:\\data\\a.xml"
 };
 declare function l:fine() { l:broken(1), l:nowhere($unknown, nope:f()) };
 declare variable $l:twice := 1;

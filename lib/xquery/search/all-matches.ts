@@ -85,6 +85,15 @@ function* failures({ includes, exclusions }: Match): Iterable<Match> {
   if (includes.length > 0) yield excluding([includes]);
 }
 
+/** Whether `chosen` already includes what the match excludes, so that no further choice helps. */
+function hasFailed({ exclusions }: Match, chosen: Match): boolean {
+  const included = new Set(chosen.includes);
+  return exclusions.some(({ groups, tolerated }) => {
+    budget.spend(groups.length);
+    return groups.filter((group) => group.every((span) => included.has(span))).length > tolerated;
+  });
+}
+
 export class AllMatches {
   readonly #found: Occurrences;
   readonly #lists = new Map<Query, Match[]>();
@@ -108,7 +117,7 @@ export class AllMatches {
       case 'and':
         return this.#all(query.operands, setting);
       case 'not':
-        return this.#not(query.operand);
+        return this.#not(query.operand, setting);
       case 'notIn':
         return this.#notIn(query.operands, setting);
       case 'occurs':
@@ -152,14 +161,17 @@ export class AllMatches {
     );
   }
 
-  *#not(operand: Query): Iterable<Match> {
+  *#not(operand: Query, { wantsSurplus }: Setting): Iterable<Match> {
     const matches = this.#listed(operand);
     const isPlain = ({ includes, exclusions }: Match): boolean =>
       includes.length > 0 && exclusions.length === 0;
     const plain = excluding(matches.filter(isPlain).map(({ includes }) => includes));
     const others = matches.filter((match) => !isPlain(match));
     if (others.some(({ exclusions }) => exclusions.length === 0)) return;
-    yield* product([() => [plain], ...others.map((match) => () => failures(match))]);
+    const choices = others.map((match): Choice => {
+      return (soFar) => (!wantsSurplus && hasFailed(match, soFar) ? [EMPTY] : failures(match));
+    });
+    yield* product([() => [plain], ...choices]);
   }
 
   /** For each position, the positions of the matches that cover it. */
