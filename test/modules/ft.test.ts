@@ -12,11 +12,14 @@ const answer = async (query) =>
 
 beforeAll(async () => {
   server = await startTestServer();
-  const query = `for $name in ('plain', 'indexed', 'stemmed')
+  const query = `for $name in ('plain', 'indexed', 'stemmed', 'values')
     return db:create($name, ${CORPUS}, (1 to 40) ! concat(., '.xml'))`;
   expect((await server.post('/v1/eval-update', { query })).status).toBe(200);
-  await buildIndex(server, 'indexed', { fullText: true });
-  await buildIndex(server, 'stemmed', { fullText: { stemming: true } });
+  await Promise.all([
+    buildIndex(server, 'indexed', { fullText: true }),
+    buildIndex(server, 'stemmed', { fullText: { stemming: true } }),
+    buildIndex(server, 'values'),
+  ]);
 });
 afterAll(() => server.close());
 
@@ -70,6 +73,14 @@ describe('with an index', () => {
     const hits = (database) => answer(`ft:search('${database}', ${rest}) ! string(../../@n)`);
     expect(await hits('plain')).not.toBe('');
     expect(await hits('indexed')).toBe(await hits('plain'));
+  });
+
+  test('that has no words, a sort by score still leaves it to look up values', async () => {
+    const query = `for $x score $s in db:get('values')/doc[@n = '7'][. contains text 'fox']
+      order by $s descending return string($x/@n)`;
+    const { body } = await server.post('/v1/eval', { query });
+    expect(body.items.map(({ value }) => value)).toEqual(['7']);
+    expect(body.stats.indexes).toEqual([{ database: 'values', documents: 40, candidates: 1 }]);
   });
 
   test("its options are ft:search's defaults", async () => {

@@ -21,7 +21,9 @@ function prepared(context: CallContext, [database, terms, options]: Arguments): 
 
 function hitsIn(documents: Value, search: Search): XNode[] {
   const hits: XNode[] = [];
-  for (const { tree, row: root } of eachDocument(documents)) {
+  const candidates =
+    documents instanceof StoredDocuments ? documents.narrowed(search.condition) : documents;
+  for (const { tree, row: root } of eachDocument(candidates)) {
     const end = tree.end(root);
     budget.spend(end - root);
     for (let row = root; row < end; row++) {
@@ -34,9 +36,7 @@ function hitsIn(documents: Value, search: Search): XNode[] {
 }
 
 export function searchDatabase(context: CallContext, ...args: Arguments): XNode[] {
-  const [documents, search] = prepared(context, args);
-  const isStored = documents instanceof StoredDocuments;
-  return hitsIn(isStored ? documents.narrowed(search.condition) : documents, search);
+  return hitsIn(...prepared(context, args));
 }
 
 export function searchInRuns(context: CallContext, ...args: Arguments): Value {

@@ -12,6 +12,8 @@ export interface Operation {
   name: string;
   type: SequenceType;
   effects: readonly Effect[];
+  /** It may give stored documents, which an index can then narrow down. */
+  givesCollection?: boolean;
   value: (...args: never[]) => unknown;
   /** Adds the same result to the node that is being built, without making it first. */
   into?: (receiver: Receiver, ...args: never[]) => void;

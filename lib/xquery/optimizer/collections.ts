@@ -159,6 +159,8 @@ class Narrower {
       }
       case 'cached':
         return this.#isCollection(expr.value);
+      case 'operation':
+        return expr.operation.givesCollection === true;
       case 'treat':
         return this.#isCollection(expr.operand);
       case 'if':

@@ -27,12 +27,13 @@ const RANK: Operation = {
 };
 
 /** Stands in for `original`, of whose items it gives those that belong to the run. */
-function opened(run: Variable, original: Expr, facts: Facts): Expr {
+function opened(run: Variable, original: Expr, givesCollection: boolean, facts: Facts): Expr {
   const { at } = original;
   const operation: Operation = {
     name: 'open-run',
     type: { ...facts.typeOf(original), min: 0 },
     effects: ['reads-storage'],
+    givesCollection,
     value: (each: RankedRun) => each.open(),
   };
   return { kind: 'operation', at, operation, data: [], args: [reference(at, run)] };
@@ -51,7 +52,7 @@ function rankCall(loop: Loop, run: Variable, facts: Facts): Clause[] | undefined
   const signature = builtin.signature.replace(/ as \S+$/, ' as item()*');
   const inRuns = { ...builtin, signature, implementation: builtin.inRankedRuns };
   const entry = new CatalogueEntry(name, inRuns, parseSequenceType);
-  loop.value = opened(run, call, facts);
+  loop.value = opened(run, call, false, facts);
   return [eachRun(run, { ...call, callee: { kind: 'builtin', entry } })];
 }
 
@@ -84,7 +85,7 @@ function rankWalk(
   ];
   test.search = reference(at, search);
   const replaceOrigin = (expr: Expr): Expr => {
-    if (expr === origin) return opened(run, origin, facts);
+    if (expr === origin) return opened(run, origin, true, facts);
     if (expr.kind === 'path') expr.left = replaceOrigin(expr.left);
     if (expr.kind === 'filter') expr.input = replaceOrigin(expr.input);
     return expr;

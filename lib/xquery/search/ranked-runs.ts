@@ -45,7 +45,7 @@ export function rankedRuns(
   const oneRun = (all: Value): Item => asItem({ open: () => contentOf(all) });
   if (!(documents instanceof StoredDocuments)) return oneRun(documents);
   const ranked = documents.ranked(search.condition, search.probes);
-  if (ranked === undefined) return oneRun(documents.narrowed(search.condition));
+  if (ranked === undefined) return oneRun(documents);
   if (count(ranked) < 2) return oneRun(ranked);
   return new Runs(count(ranked), (index) => contentOf(itemAt(ranked, index)));
 }
