@@ -5,6 +5,7 @@
 import { POSITION, SIZE } from '../optimizer/dependencies.ts';
 import { portionAt, portionCount, valueOfFindings, withFindings } from '../runtime/portions.ts';
 import type { Expr } from '../syntax/ast.ts';
+import { SequenceView } from '../values/sequence.ts';
 import type { Generator } from './generator.ts';
 import { type Js, js, NULL } from './js.ts';
 import { boxed, type Operand, valueOperand } from './operand.ts';
@@ -48,11 +49,12 @@ export function portionedInput(g: Generator, expr: Expr): Expr | undefined {
 export function eachPortion(g: Generator, input: Expr, body: (portions: Js) => void): void {
   const { code, type } = boxed(g, g.value(input));
   g.mark(input.at);
-  const length = g.temp(g.call(portionCount, code));
+  const isView = g.temp(js`${code} instanceof ${g.ref(SequenceView)}`);
+  const length = g.temp(js`${isView} ? ${g.call(portionCount, code)} : 1`);
   const index = g.name('index');
   g.block(js`for (let ${index} = 0; ${index} < ${length}; ${index}++)`, () => {
     g.mark(input.at);
-    const portion = g.temp(g.call(portionAt, code, index));
+    const portion = g.temp(js`${isView} ? ${g.call(portionAt, code, index)} : ${code}`);
     g.line(js`if (${portion} === null) continue;`);
     g.portions.set(input, valueOperand(portion, type));
     body(length);

@@ -148,12 +148,14 @@ export function itemAt(value: Value, index: number): Item | null {
 }
 
 export function slotCount(value: Value): number {
-  return value instanceof SequenceView ? value.slots : count(value);
+  if (value instanceof SequenceView) return value.slots;
+  return isItemArray(value) ? value.length : Number(value !== null);
 }
 
 /** The index is below `slotCount`. */
 export function itemInSlot(value: Value, index: number): Item | null {
-  return value instanceof SequenceView ? value.inSlot(index) : itemAt(value, index);
+  if (value instanceof SequenceView) return value.inSlot(index);
+  return isItemArray(value) ? value[index] : value;
 }
 
 /** The items one by one, without an array of them. */
