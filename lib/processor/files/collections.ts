@@ -29,7 +29,7 @@ interface Members {
 /** How a query asks for a collection. */
 export interface Asked {
   options?: ReadOptions;
-  shape(document: XNode): XNode;
+  shape: (document: XNode) => XNode;
   /** Reads the files as they are stored. Undefined if the query has a working tree. */
   store?: CallHost;
 }

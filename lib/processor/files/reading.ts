@@ -16,7 +16,7 @@ export type KnownFile = Omit<Candidate, 'isDocument'> & Partial<Candidate>;
 /** Where a scan gets the content of its files. */
 export interface FileSource {
   host: CallHost;
-  read(files: readonly KnownFile[]): (FileContent | null)[];
+  read: (files: readonly KnownFile[]) => (FileContent | null)[];
   /** Whether it reads an index's copies, of which one request brings many. */
   isIndex?: boolean;
   /** Whether the documents are kept until the query ends, whatever they weigh. */
