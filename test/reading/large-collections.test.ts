@@ -145,16 +145,18 @@ test('a file that has changed when it is read again fails the query', async () =
 
 test('a ranking takes in a file that the index has not seen, beyond its first window', async () => {
   const withHits = (hits: number) =>
-    `<doc n="${hits}">${'pear '.repeat(hits)}${'fig '.repeat(100 - hits)}</doc>`;
-  for (const n of numbers(40)) await server.putFile(`ranked/${nameOf(n)}`, withHits(2 * n + 2));
+    `<doc n="${hits}">${'pear '.repeat(hits)}${'fig '.repeat(200 - hits)}</doc>`;
+  for (const n of numbers(64)) await server.putFile(`ranked/${nameOf(n)}`, withHits(2 * n + 2));
   await server.send('PUT', '/v1/indexes/ranked', { fullText: true });
   const state = async () => (await server.get('/v1/indexes/ranked')).body.state;
   await expect.poll(state, { timeout: 30_000 }).toBe('ready');
-  await server.putFile('ranked/late.xml', withHits(41));
+  await server.putFile('ranked/late.xml', withHits(81));
   const query = `for $d score $s in collection('ranked')[. contains text 'pear']
     order by $s descending return string($d/doc/@n)`;
-  const falling = [41, ...numbers(40).map((n) => 2 * n + 2)].sort((a, b) => b - a);
-  expect(await values(`(${query})[position() <= 25]`)).toEqual(falling.slice(0, 25).map(String));
+  const falling = [81, ...numbers(64).map((n) => 2 * n + 2)].sort((a, b) => b - a);
+  const { items, stats } = await answer(`(${query})[position() <= 30]`);
+  expect(items).toMatchObject(falling.slice(0, 30).map((hits) => ({ value: String(hits) })));
+  expect(stats.indexes[0].candidates).toBeLessThan(64);
 });
 
 test('branches see the very nodes of a scan', async () => {

@@ -29,14 +29,14 @@ interface Scored {
   score: number;
 }
 
-/** Looks up more of a ranking as it is taken, each time as much again as it has. */
+/** Looks up more of a ranking as it is taken, in steps that double as the windows of a scan do. */
 export function rankedList(folder: string, ranking: RankedFiles, first: KnownFile[]): FileList {
   let known = first;
   return {
     length: ranking.length,
     slice(start, end) {
       if (end > known.length) {
-        const upTo = Math.min(Math.max(end, 2 * known.length), ranking.length);
+        const upTo = Math.min(Math.max(end, 2 * known.length + first.length), ranking.length);
         const more = ranking.slice(known.length, upTo);
         // The query has seen a part of this ranking, so a listing can no longer take its place.
         if (!more) throw conflict(`The index of ${folder} could not be read. Run the query again.`);
