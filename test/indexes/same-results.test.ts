@@ -96,3 +96,43 @@ test('a value that cannot be cast raises its error with an index too', async () 
   expect((await outcome('collection("indexed")//price[. > 5]')).problem).toContain('FORG0001');
   expect((await outcome('collection("indexed")//price[number() > 5]')).values).toEqual([]);
 });
+
+test.each([
+  [
+    'a join in a stylesheet',
+    `transform({ 'source-node': document { <k/> }, 'delivery-format': 'raw', 'stylesheet-params': { xs:QName('db'): $db },
+      'stylesheet-text': '<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+        <xsl:param name="db"/>
+        <xsl:template match="/"><xsl:for-each select="1, 2, 3, 7"><xsl:variable name="n" select="."/>
+          <xsl:sequence select="sum(collection($db)//e[@m = $n]/(1 + count(*)))"/>
+        </xsl:for-each></xsl:template></xsl:stylesheet>' })?output`,
+  ],
+  [
+    'a probe with an inline function',
+    'for $n in (1, 2) return count(collection($db)//e[@m = for-each((0, 1), fn($x) { $x + $n })])',
+  ],
+  [
+    'a join in an inline function',
+    'for-each((1, 2, 3, 7), fn($n) { count(collection($db)//e[@m = $n]) })',
+  ],
+  ['functions that call each other', 'local:walk($db, 4)'],
+  [
+    'a join after group by',
+    'for $n in (1, 2, 2, 7) group by $k := $n order by $k return count(collection($db)//e[@m = $k])',
+  ],
+  [
+    'scores',
+    'for $p score $s in collection($db)//p[. contains text "fox"] where $s > 0 return string($p)',
+  ],
+  ['marked words', 'ft:mark(collection($db)//p[. contains text "river"]) ! serialize(.)'],
+])('%s uses the index', async (_, body) => {
+  const prolog = `
+    declare function local:is($e, $db, $n) { $e/@m = $n and ($n > 0 or local:walk($db, -1)) };
+    declare function local:walk($db, $n) {
+      if ($n < 1) then () else (count(collection($db)//e[local:is(., $db, $n)]), $n, local:walk($db, $n - 1)) };`;
+  const [indexed, plain] = await Promise.all(
+    FOLDERS.map((folder) => outcome(`${prolog} let $db := "${folder}" return ${body}`)),
+  );
+  expect(plain.problem).toBeUndefined();
+  expect(indexed).toEqual({ ...plain, hasNarrowed: true });
+});

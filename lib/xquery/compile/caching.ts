@@ -1,5 +1,6 @@
 import { type Dependencies, ITEM, POSITION, ROOT, SIZE } from '../optimizer/dependencies.ts';
 import { indexDependencies } from '../optimizer/joins.ts';
+import { reference } from '../optimizer/patterns.ts';
 import { holdsNodes } from '../optimizer/static-type.ts';
 import { JoinIndex } from '../runtime/join-index.ts';
 import { parked, unparked } from '../runtime/parking.ts';
@@ -23,7 +24,8 @@ function remember(g: Generator, dependencies: Dependencies, compute: () => Js): 
   // Narrowed documents are bound again and again, but without an index always to the same value.
   const narrowed = dependencies.variables.find(({ narrows }) => narrows);
   const whole = narrowed?.narrows && g.facts.dependencies(narrowed.narrows);
-  const documents = narrowed && box(g, g.binding(narrowed).operand);
+  const documents =
+    narrowed?.narrows && g.temp(g.boxedValue(reference(narrowed.narrows.at, narrowed)));
   const flags = dependencies.flags | (whole?.flags ?? 0);
   const variables = dependencies.variables
     .filter((variable) => variable !== narrowed)
