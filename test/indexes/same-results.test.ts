@@ -101,6 +101,7 @@ test.each([
   [
     'a join in a stylesheet',
     `transform({ 'source-node': document { <k/> }, 'delivery-format': 'raw', 'stylesheet-params': { xs:QName('db'): $db },
+      'stylesheet-base-uri': string(static-base-uri()),
       'stylesheet-text': '<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
         <xsl:param name="db"/>
         <xsl:template match="/"><xsl:for-each select="1, 2, 3, 7"><xsl:variable name="n" select="."/>
