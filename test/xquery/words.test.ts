@@ -19,7 +19,7 @@ function wordsOf(text: string, from = 0, to = text.length): string[] {
 
 const texts = fc.string({
   unit: fc.oneof(
-    fc.constantFrom(...' -aZ1éİıßẞΣςᾳйЁがｶﾞ東한ไม้कि≠ﬁＡ𠮷𐐀😀\u0301\u0345\u3099\u00ad'),
+    fc.constantFrom(...Array.from(' -aZ1éİıßẞΣςᾳйЁがｶﾞ東한ไม้कि≠ﬁＡ𠮷𐐀😀\u0301\u0345\u3099\u00ad')),
     fc.string({ unit: 'binary', minLength: 1, maxLength: 1 }),
   ),
   maxLength: 12,

@@ -24,7 +24,7 @@ import { isBlank, stemLanguage } from '../segments/terms.ts';
 export interface Lookup {
   from: string;
   to: string;
-  accepts?(key: string): boolean;
+  accepts?: (key: string) => boolean;
 }
 
 export type Leaf = Exclude<Condition, { kind: 'all' | 'any' }>;

@@ -11,7 +11,7 @@ import { fitsPattern, type PatternPart, wildcardWords } from '../words/wildcards
 export interface Term {
   /** Absent for a stop word, which stands for any word. */
   probe?: WordProbe;
-  accepts(folded: string): boolean;
+  accepts: (folded: string) => boolean;
   /** A further test, if case or diacritics matter. */
   acceptsWritten?: (written: string) => boolean;
 }

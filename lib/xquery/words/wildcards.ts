@@ -33,7 +33,8 @@ export function wildcardWords(text: string): PatternPart[][] {
     words.push(parts);
     for (let index = start; index < end; index++) {
       const [part, last] = [wildcards.get(index) ?? masked[index], parts.at(-1)];
-      if (typeof part === 'string' && typeof last === 'string') parts[parts.length - 1] += part;
+      if (typeof part === 'string' && typeof last === 'string')
+        parts[parts.length - 1] = last + part;
       else parts.push(part);
     }
   });
