@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { unavailable } from '../../lib/contract/problem.ts';
 import { holds, preconditionFailed } from '../../lib/storage/file-store.ts';
+import { keyOf, MANIFESTS_PREFIX, markersPrefix } from '../../lib/storage/pending-paths.ts';
 import { WriteConflict } from '../../lib/storage/updates/changes.ts';
 import { Committer } from '../../lib/storage/updates/commit.ts';
 import { Journal } from '../../lib/storage/updates/journal.ts';
@@ -122,6 +123,29 @@ describe('a death at each write in turn', () => {
     );
     expect(steps).toBeGreaterThan(10);
     expect(outcomes.size).toBe(2);
+  });
+
+  test('leaves an index a marker for every file that was changed, even for a while', async () => {
+    const changes = TRANSFER.map((change) => ({ ...change, path: `db/${change.path}` }));
+    const changedSets = new Set<number>();
+    await atEachStep(async (death) => {
+      const { stores, commit, files } = world();
+      for (const [path, text] of Object.entries(BEFORE)) files.set(`db/${path}`, text);
+      const { internal } = stores();
+      await internal.write(MANIFESTS_PREFIX + keyOf('db'), Buffer.from('{}'));
+      const changed = new Set<string>();
+      const noting = (path: string, change: () => unknown) =>
+        death(path, () => (path.startsWith('db/') && changed.add(path), change()));
+      await commit(changes, noting).catch(() => undefined);
+      passLease();
+      await new Journal(stores(), log).recover();
+      const { files: markers } = await internal.list(markersPrefix('db'));
+      const read = await Promise.all(markers.map(({ path }) => internal.read(path)));
+      const marked = read.flatMap(({ bytes }) => JSON.parse(String(bytes)).paths);
+      expect(marked).toEqual(expect.arrayContaining([...changed]));
+      changedSets.add(changed.size);
+    });
+    expect([...changedSets]).toEqual(expect.arrayContaining([0, 1, changes.length]));
   });
 
   test('is settled by the next update of those files, without waiting for recovery', async () => {
