@@ -29,6 +29,7 @@ export {
   ALWAYS,
   type Condition,
   type Holder,
+  type Ranking,
   type Relevance,
   StoredDocuments,
   type WordProbe,

@@ -8,6 +8,10 @@ function keyOfProbe(probe: WordProbe): string[] {
   return [probe.kind, probe.folded, probe.kind === 'stem' ? probe.language : ''];
 }
 
+function keyOfWords(words: readonly WordProbe[]): string {
+  return JSON.stringify(words.map(keyOfProbe));
+}
+
 /** An index's segments, for one evaluation. All that reads them may throw `Damage`. */
 export class IndexSearch {
   readonly options: IndexOptions;
@@ -21,9 +25,14 @@ export class IndexSearch {
     this.reader = reader;
   }
 
+  /** What `relevance` has given before. It reads nothing. */
+  knownRelevance(words: readonly WordProbe[]): Bm25 | undefined {
+    return this.#rankings.get(keyOfWords(words));
+  }
+
   relevance(words: readonly WordProbe[]): Bm25 | undefined {
     if (!this.options.fullText) return undefined;
-    const key = JSON.stringify(words.map(keyOfProbe));
+    const key = keyOfWords(words);
     const ranking =
       this.#rankings.get(key) ?? new Bm25(words, this.options, this.segments, this.reader);
     this.#rankings.set(key, ranking);

@@ -1,8 +1,7 @@
-import { conflict } from '../../contract/problem.ts';
-import type { Relevance } from '../../xquery/running.ts';
+import type { Ranking, Relevance } from '../../xquery/running.ts';
 import { compareCodepoints } from '../../xquery/text.ts';
 import type { XNode } from '../../xquery/trees.ts';
-import { eachItem, type Item, SequenceView } from '../../xquery/values.ts';
+import type { Value } from '../../xquery/values.ts';
 import { catchable } from '../errors.ts';
 import type { RankedFiles } from './indexed-files.ts';
 import { changedMeanwhile, type FileSource, type KnownFile, type Reading } from './reading.ts';
@@ -12,6 +11,8 @@ interface Origin {
   reading: Reading;
   source: FileSource;
   shape(document: XNode): XNode;
+  /** All other documents, found without the index. */
+  allBut(paths: ReadonlySet<string>): Value;
 }
 
 /** Documents that the index has not seen, and how to score them. */
@@ -29,18 +30,17 @@ interface Scored {
   score: number;
 }
 
-/** Looks up more of a ranking as it is taken, in steps that double as the windows of a scan do. */
-export function rankedList(folder: string, ranking: RankedFiles, first: KnownFile[]): FileList {
-  let known = first;
+/** Looks up more of a ranking as it is taken, in steps that double. It ends early at damage. */
+function lookedUp(ranking: RankedFiles): FileList {
+  let known: KnownFile[] = [];
   return {
     length: ranking.length,
     slice(start, end) {
       if (end > known.length) {
-        const upTo = Math.min(Math.max(end, 2 * known.length + first.length), ranking.length);
+        const step = 2 * known.length + WINDOWS.ranked.first;
+        const upTo = Math.min(Math.max(end, step), ranking.length);
         const more = ranking.slice(known.length, upTo);
-        // The query has seen a part of this ranking, so a listing can no longer take its place.
-        if (!more) throw conflict(`The index of ${folder} could not be read. Run the query again.`);
-        known = known.concat(more);
+        if (more) known = known.concat(more);
       }
       return known.slice(start, end);
     },
@@ -53,77 +53,67 @@ function documentAt([scan, index]: Place): XNode {
   return document;
 }
 
+function scored(place: Place, relevance: Relevance): Scored {
+  const [scan, index] = place;
+  return { place, path: scan.file(index).path, score: relevance.score(documentAt(place).tree) };
+}
+
 function byRank(left: Scored, right: Scored): number {
   return right.score - left.score || compareCodepoints(left.path, right.path);
 }
 
-/** Gives the place of each rank, and merges the two lists only as far as it is asked. */
-function merger(
-  origin: Origin,
-  ranked: Scan,
-  rankedCount: number,
-  { files, relevance }: Unranked,
-): (rank: number) => Place {
-  const scored = (scan: Scan, index: number): Scored => ({
-    place: [scan, index],
-    path: scan.file(index).path,
-    score: relevance.score(documentAt([scan, index]).tree),
-  });
-  const others = new Scan(origin.reading, origin.source, files, WINDOWS.listed);
-  const waiting = files.map((_, index) => scored(others, index)).sort((a, b) => byRank(b, a));
-  const merged: Place[] = [];
-  let next = 0;
-  return (rank) => {
-    while (merged.length <= rank) {
-      const best = waiting.at(-1);
-      if (best && (next === rankedCount || byRank(best, scored(ranked, next)) < 0)) {
-        merged.push(best.place);
-        waiting.pop();
-      } else merged.push([ranked, next++]);
-    }
-    return merged[rank];
-  };
-}
-
-/** Stored documents by falling relevance. Little more is read than is taken. */
-export class RankedDocuments extends SequenceView {
+/** Merges the index's order with the documents that it has not seen, as far as it is asked. */
+export class RankedDocuments implements Ranking {
   readonly length: number;
-  readonly #documentAt: (rank: number) => XNode;
+  readonly #origin: Origin;
+  readonly #files: FileList;
+  readonly #scan: Scan;
+  readonly #relevance: Relevance;
+  /** The documents that the index has not seen, with the best one last. */
+  readonly #waiting: Scored[];
+  readonly #merged: Place[] = [];
+  /** The first of `#files` that is not merged. */
+  #next = 0;
 
-  private constructor(length: number, documentAtRank: (rank: number) => XNode) {
-    super();
-    this.length = length;
-    this.#documentAt = documentAtRank;
+  constructor(origin: Origin, ranking: RankedFiles, { files, relevance }: Unranked) {
+    const { reading, source } = origin;
+    this.length = ranking.length + files.length;
+    this.#origin = origin;
+    this.#files = lookedUp(ranking);
+    this.#scan = new Scan(reading, source, this.#files, WINDOWS.ranked);
+    this.#relevance = relevance;
+    const others = new Scan(reading, source, files, WINDOWS.listed);
+    this.#waiting = files
+      .map((_, index) => scored([others, index], relevance))
+      .sort((a, b) => byRank(b, a));
   }
 
-  /** There are two files at least. */
-  static of(origin: Origin, files: FileList, unranked?: Unranked): RankedDocuments {
-    const scan = new Scan(origin.reading, origin.source, files, WINDOWS.ranked);
-    const placeOf = unranked
-      ? merger(origin, scan, files.length, unranked)
-      : (rank: number): Place => [scan, rank];
-    return new RankedDocuments(files.length + (unranked?.files.length ?? 0), (rank) =>
-      origin.shape(catchable(() => documentAt(placeOf(rank)))),
-    );
+  at(rank: number): Value {
+    return catchable(() => {
+      const merged = this.#merged;
+      while (merged.length <= rank) {
+        const place = this.#takeBest();
+        if (!place) break;
+        merged.push(place);
+      }
+      if (rank < merged.length) return this.#origin.shape(documentAt(merged[rank]));
+      if (rank > merged.length) return null;
+      return this.#origin.allBut(new Set(merged.map(([scan, index]) => scan.file(index).path)));
+    });
   }
 
-  override get holdsDocumentNodes(): boolean {
-    return true;
-  }
-
-  override get readsDocuments(): boolean {
-    return true;
-  }
-
-  at(index: number): Item {
-    return this.#documentAt(index);
-  }
-
-  slice(start: number, end: number): SequenceView {
-    return new RankedDocuments(end - start, (rank) => this.#documentAt(start + rank));
-  }
-
-  toArray(): readonly Item[] {
-    return Array.from(eachItem(this));
+  /** Undefined if damage hides which document that is. */
+  #takeBest(): Place | undefined {
+    const next = this.#next;
+    if (next < this.#files.length) {
+      if (this.#files.slice(next, next + 1).length === 0) return undefined;
+      const place: Place = [this.#scan, next];
+      const rival = this.#waiting.at(-1);
+      if (!rival || byRank(scored(place, this.#relevance), rival) <= 0) {
+        this.#next++;
+        return place;
+      }
+    }
+    return this.#waiting.pop()?.place;
   }
 }

@@ -1,11 +1,17 @@
 /** The documents of a stored folder, as a value that reads them when they are needed. */
 import { InputError } from '../../xquery/parsing.ts';
-import { ALWAYS, type Condition, StoredDocuments, type WordProbe } from '../../xquery/running.ts';
+import {
+  ALWAYS,
+  type Condition,
+  type Ranking,
+  StoredDocuments,
+  type WordProbe,
+} from '../../xquery/running.ts';
 import type { XNode } from '../../xquery/trees.ts';
 import { eachItem, type Item, type SequenceView, type Value } from '../../xquery/values.ts';
 import { catchable } from '../errors.ts';
 import type { Candidate, IndexedFiles } from './indexed-files.ts';
-import { RankedDocuments, rankedList } from './ranked-documents.ts';
+import { RankedDocuments } from './ranked-documents.ts';
 import { changedMeanwhile, type FileSource, type KnownFile, type Reading } from './reading.ts';
 import { Scan, WINDOWS } from './scan.ts';
 
@@ -131,18 +137,19 @@ export class StoredFolder extends StoredDocuments {
     });
   }
 
-  ranked(condition: Condition, words: readonly WordProbe[]): Value | undefined {
+  ranked(condition: Condition, words: readonly WordProbe[]): Ranking | undefined {
     const folder = this.#folder;
+    const allBut = (paths: ReadonlySet<string>): Value =>
+      listedDocuments(
+        { ...folder, index: undefined },
+        this.#selection().files.filter(({ path }) => !paths.has(path)),
+      );
     return catchable(() => {
       const ranking = folder.index?.rank(this.#and(condition), words);
-      const first = ranking?.slice(0, Math.min(ranking.length, WINDOWS.ranked.first));
-      if (!ranking || !first) return undefined;
-      const unranked = confirmed(folder, ranking.doubtful);
-      if (first.length + unranked.length < 2) return valueOf(folder, [...first, ...unranked]);
-      const files = rankedList(folder.path, ranking, first);
-      const relevance = unranked.length > 0 ? folder.index?.relevance(words) : undefined;
-      if (unranked.length > 0 && !relevance) return undefined;
-      return RankedDocuments.of(folder, files, relevance && { files: unranked, relevance });
+      const relevance = ranking && folder.index?.relevance(words);
+      if (!ranking || !relevance) return undefined;
+      const files = confirmed(folder, ranking.doubtful);
+      return new RankedDocuments({ ...folder, allBut }, ranking, { files, relevance });
     });
   }
 

@@ -41,7 +41,7 @@ function changesOf({ pending, segments }: OpenedIndex, host: CallHost): Changes 
   };
 }
 
-/** One database's index in one evaluation. Once it has proved damaged, it answers nothing more. */
+/** One database's index in one evaluation. Once it has proved damaged, it reads no more segments. */
 class StoredIndex {
   use: IndexUse | undefined;
   readonly #opened: OpenedIndex;
@@ -86,6 +86,8 @@ class StoredIndex {
       hasMany: () => search.documents >= 2,
       select: (condition) => this.#unlessDamaged(() => this.#counted(search.select(condition))),
       rank: (condition, words) => {
+        // Scores come through the database's top, which could not be opened after later damage.
+        this.at(`${database}/`);
         const ranked = this.#unlessDamaged(() => search.rank(condition, words));
         if (!ranked) return undefined;
         const { best, doubtful } = ranked;
@@ -95,7 +97,9 @@ class StoredIndex {
           slice: (start, end) => this.#unlessDamaged(() => this.#counted(best.slice(start, end))),
         };
       },
-      relevance: (words) => this.#unlessDamaged(() => index.relevance(words)),
+      // Scores that the query has begun to use must not change.
+      relevance: (words) =>
+        index.knownRelevance(words) ?? this.#unlessDamaged(() => index.relevance(words)),
       read: (files) => this.#read(files),
     };
   }

@@ -1,3 +1,4 @@
+import { StoredDocuments } from '../context/conditions.ts';
 import { VOLATILE } from '../optimizer/dependencies.ts';
 import { either } from '../optimizer/static-type.ts';
 import { catches, errorDetail, failOn, locate } from '../runtime/failures.ts';
@@ -6,6 +7,7 @@ import { resolveCollation } from '../values/collation.ts';
 import { sameAtomic } from '../values/compare.ts';
 import type { XQueryError } from '../values/errors.ts';
 import { ANY_SEQUENCE } from '../values/sequence-type.ts';
+import type { Value } from '../values/sequence.ts';
 import { atomicValue } from './atomization.ts';
 import { matchCondition } from './conversion.ts';
 import { INSTANCE, MARKED_SITE, UPDATES } from './environment.ts';
@@ -90,11 +92,19 @@ export function branchingValue(g: Generator, expr: Branching): Operand {
   return result;
 }
 
+/** Documents that are read on demand would raise their errors after the `try` has ended. */
+function checkDocuments(value: Value): void {
+  if (value instanceof StoredDocuments) value.checkWellFormed();
+}
+
 export function tryValue(g: Generator, expr: ExprOf<'try'>): Operand {
   const [result, set] = g.slot(g.typeOf(expr));
   const mayUpdate = g.facts.has(expr.body, VOLATILE);
   const updates = mayUpdate ? g.temp(field(UPDATES, 'size')) : undefined;
-  g.block(js`try`, () => set(g.value(expr.body)));
+  g.block(js`try`, () => {
+    set(g.value(expr.body));
+    g.statement(g.call(checkDocuments, boxed(g, result).code));
+  });
   g.block(js`catch (thrown)`, () => {
     const located = g.temp(g.call(locate, js`thrown`, MARKED_SITE));
     g.line(js`if (!${method(INSTANCE, 'isCatchable', located)}) throw ${located};`);

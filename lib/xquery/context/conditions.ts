@@ -1,5 +1,5 @@
 /** What a query demands of a collection's documents, in a form that an index can answer. */
-import { SequenceView, type Value } from '../values/sequence.ts';
+import { count, SequenceView, type Value } from '../values/sequence.ts';
 import type { Tree } from '../values/tree.ts';
 
 /**
@@ -55,6 +55,16 @@ export interface Relevance {
   score(document: Tree): number;
 }
 
+/** Documents by falling relevance, and equal scores in the order of their paths. */
+export interface Ranking {
+  readonly length: number;
+  /**
+   * As a rule one document. Where the index proves damaged, all documents that have not had their
+   * turn share one rank, in the order of their paths, and the later ranks are empty.
+   */
+  at(rank: number): Value;
+}
+
 /** The stored documents of a collection, in the order of their paths. Each is read when it is needed. */
 export abstract class StoredDocuments extends SequenceView {
   /** Whether `narrowed` can leave anything out. */
@@ -68,12 +78,16 @@ export abstract class StoredDocuments extends SequenceView {
     return true;
   }
 
+  /** Raises the error of a malformed file now. An index knows which files must be read for that. */
+  checkWellFormed(): void {
+    const none = this.isIndexed ? this.narrowed({ kind: 'any', conditions: [] }) : this;
+    // Counting reads the files that are not known to be documents.
+    if (none === this) count(this);
+  }
+
   /** Some of these documents, in the same order, and among them all that meet the condition. */
   abstract narrowed(condition: Condition): Value;
 
-  /**
-   * As `narrowed`, but by falling `Relevance.score` for the words, and equal scores in the order of
-   * their paths. Undefined if no index of words covers the documents.
-   */
-  abstract ranked(condition: Condition, words: readonly WordProbe[]): Value | undefined;
+  /** As `narrowed`, but by `Relevance.score`. Undefined if no index of words covers the documents. */
+  abstract ranked(condition: Condition, words: readonly WordProbe[]): Ranking | undefined;
 }

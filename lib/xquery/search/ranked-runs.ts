@@ -1,6 +1,6 @@
 /** Documents in runs, such that no hit in a run scores higher than any hit in an earlier one. */
 import { StoredDocuments } from '../context/conditions.ts';
-import { count, type Item, itemAt, SequenceView, type Value } from '../values/sequence.ts';
+import { type Item, SequenceView, type Value } from '../values/sequence.ts';
 import type { Search } from './search.ts';
 
 /** It travels as an item. Nothing is read or searched until it is opened. */
@@ -46,6 +46,6 @@ export function rankedRuns(
   if (!(documents instanceof StoredDocuments)) return oneRun(documents);
   const ranked = documents.ranked(search.condition, search.probes);
   if (ranked === undefined) return oneRun(documents);
-  if (count(ranked) < 2) return oneRun(ranked);
-  return new Runs(count(ranked), (index) => contentOf(itemAt(ranked, index)));
+  if (ranked.length < 2) return oneRun(ranked.length === 1 ? ranked.at(0) : null);
+  return new Runs(ranked.length, (rank) => contentOf(ranked.at(rank)));
 }
