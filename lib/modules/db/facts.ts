@@ -1,3 +1,4 @@
+import type { IndexOptions } from '../../contract/indexes.ts';
 import { xmlText } from '../../contract/xml-text.ts';
 import { nameId, TreeBuilder, type XNode } from '../../xquery/trees.ts';
 import { Double, XMap } from '../../xquery/values.ts';
@@ -5,15 +6,18 @@ import { Double, XMap } from '../../xquery/values.ts';
 /** Properties or options, by their names in lower case. */
 export type Facts = Readonly<Record<string, string | number | boolean | Double>>;
 
-/** BaseX's switches for indexes that are stored with a database. */
-export const NO_INDEXES: Facts = {
-  textindex: false,
-  attrindex: false,
-  tokenindex: false,
-  ftindex: false,
-  updindex: false,
-  autooptimize: false,
-};
+/** BaseX's switches for indexes. A stored index has all values, and keeps itself up to date. */
+export function indexSwitches(index?: IndexOptions): Facts {
+  const isIndexed = index !== undefined;
+  return {
+    textindex: isIndexed,
+    attrindex: isIndexed,
+    tokenindex: isIndexed,
+    ftindex: Boolean(index?.fullText),
+    updindex: isIndexed,
+    autooptimize: isIndexed,
+  };
+}
 
 export function factsAsMap(facts: Facts): XMap {
   return new XMap(Object.keys(facts), Object.values(facts));

@@ -17,14 +17,13 @@ import {
 } from './details.ts';
 import { open } from './documents.ts';
 import { numberingFunctions } from './numbering.ts';
-import { optimize } from './optimize.ts';
+import { createIndexed, optimize } from './optimize.ts';
 import { databaseExists, detailsAt, pathIn, placeOf } from './paths.ts';
 import { applyDatabaseUpdates } from './pending.ts';
 import { propertyFunctions } from './properties.ts';
 import {
   add,
   copyDatabase,
-  create,
   drop,
   exportDatabase,
   flush,
@@ -141,7 +140,7 @@ const functions: Builtin[] = [
   }),
   defineWithContext(
     'db:create($db as xs:string, $inputs? as item()*, $paths? as xs:string*, $options? as map(*)?) as empty-sequence()',
-    create,
+    createIndexed,
     updating(
       'create',
       'Creates a database from nodes, XML texts or stored files. It replaces everything that the folder held before.',

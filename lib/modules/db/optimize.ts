@@ -4,10 +4,10 @@ import { FLAG, readOptions, TEXT } from '../../processor/options.ts';
 import { sessionOf } from '../../processor/queries/session.ts';
 import { languageCode, stemmerFor } from '../../xquery/full-text.ts';
 import type { CallContext } from '../../xquery/running.ts';
-import { quote, stringOf, XMap } from '../../xquery/values.ts';
+import { quote, stringOf, type Value, XMap } from '../../xquery/values.ts';
 import { inputOptions } from './input-options.ts';
 import { PendingOptimization } from './pending.ts';
-import { flush, type Options } from './requests.ts';
+import { create, flush, type Options } from './requests.ts';
 
 const INDEX_OPTIONS = {
   ftindex: FLAG,
@@ -17,24 +17,36 @@ const INDEX_OPTIONS = {
   diacritics: FLAG,
 };
 
-type Ignore = (detail: string) => void;
+const INDEX_SWITCHES = { textindex: FLAG, attrindex: FLAG, tokenindex: FLAG, ftindex: FLAG };
 
-function wishesIn(options: Options, ignore: Ignore): Omit<Optimization, 'database'> {
+function ignore(context: CallContext, detail: string): void {
+  sessionOf(context).host.warn({ code: 'xqless:ignored', detail });
+}
+
+/** The options that `known` has, under their names in lower case. */
+function optionsAmong(options: Options, known: object): XMap {
   const given = [...(options?.entries() ?? [])]
     .map(([key, value]) => [stringOf(key).toLowerCase(), value] as const)
-    .filter(([name, value]) => Object.hasOwn(INDEX_OPTIONS, name) && value !== null);
-  const map = new XMap(
+    .filter(([name, value]) => Object.hasOwn(known, name) && value !== null);
+  return new XMap(
     given.map(([name]) => name),
     given.map(([, value]) => value),
   );
+}
+
+function wishesIn(context: CallContext, options: Options): Omit<Optimization, 'database'> {
+  const map = optionsAmong(options, INDEX_OPTIONS);
   const { ftindex, language, stemming, casesens, diacritics } = readOptions(map, INDEX_OPTIONS);
   const words: Partial<FullTextOptions> = { language, stemming, case: casesens, diacritics };
   const code = languageCode(language ?? 'en');
   if (code === undefined) {
-    ignore(`The language ${quote(language ?? '')} is unknown, so db:optimize has ignored it.`);
+    ignore(context, `The language ${quote(language ?? '')} is unknown, so it is ignored.`);
     words.language = undefined;
   } else if (stemming && !stemmerFor(code)) {
-    ignore(`There is no stemmer for the language ${quote(code)}, so the index has no stems.`);
+    ignore(
+      context,
+      `There is no stemmer for the language ${quote(code)}, so the index has no stems.`,
+    );
     words.stemming = false;
   }
   return { hasFullText: ftindex, words };
@@ -49,13 +61,30 @@ export function optimize(
   inputOptions(options);
   flush(context, database);
   const { host } = sessionOf(context);
-  const ignore: Ignore = (detail) => host.warn({ code: 'xqless:ignored', detail });
-  const wishes = wishesIn(options, ignore);
+  const wishes = wishesIn(context, options);
   if (allows(host.permission, 'create'))
     context.run.updates.addExternal(new PendingOptimization({ database, ...wishes }));
   else
     ignore(
+      context,
       `Building or changing the index of ${database} needs the permission "create", so db:optimize has done nothing.`,
     );
+  return null;
+}
+
+/** `db:create`, which also asks for an index if its options switch one on. */
+export function createIndexed(
+  context: CallContext,
+  database: string,
+  inputs?: Value,
+  paths?: readonly string[],
+  options?: Options,
+): null {
+  create(context, database, inputs, paths, options);
+  const switches = readOptions(optionsAmong(options, INDEX_SWITCHES), INDEX_SWITCHES);
+  if (Object.values(switches).includes(true)) {
+    const wishes = wishesIn(context, options);
+    context.run.updates.addExternal(new PendingOptimization({ database, ...wishes }));
+  }
   return null;
 }

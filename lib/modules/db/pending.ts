@@ -38,7 +38,7 @@ export class DatabaseUpdate {
   }
 }
 
-/** What one call of `db:optimize` has asked for. */
+/** The index that one call of `db:optimize` or `db:create` has asked for. */
 export class PendingOptimization {
   readonly wanted: Optimization;
 

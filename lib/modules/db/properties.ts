@@ -10,7 +10,7 @@ import type { XNode } from '../../xquery/trees.ts';
 import { fromItems, quote, XMap } from '../../xquery/values.ts';
 import { modifiedDate, typeOf } from './details.ts';
 import { eachDocument, open } from './documents.ts';
-import { type Facts, factsAsMap, factsAsXml, NO_INDEXES } from './facts.ts';
+import { type Facts, factsAsMap, factsAsXml, indexSwitches } from './facts.ts';
 import { countNodes } from './numbering.ts';
 import { detailsAt } from './paths.ts';
 import { describing, reading } from './traits.ts';
@@ -44,9 +44,13 @@ function propertiesOf(context: CallContext, database: string): Facts {
   };
 }
 
+function switchesOf(context: CallContext, database: string): Facts {
+  return indexSwitches(sessionOf(context).host.indexOptions(database));
+}
+
 function property(context: CallContext, database: string, given: string): Facts[string] {
   const name = given.toLowerCase();
-  const groups = [propertiesOf(context, database), NO_INDEXES];
+  const groups = [propertiesOf(context, database), switchesOf(context, database)];
   const group = groups.find((each) => Object.hasOwn(each, name));
   if (group) return group[name];
   const known = groups.flatMap(Object.keys).join(', ');
@@ -56,7 +60,7 @@ function property(context: CallContext, database: string, given: string): Facts[
 
 function info(context: CallContext, database: string): XNode {
   const databaseproperties = propertiesOf(context, database);
-  return factsAsXml('database', { databaseproperties, indexes: NO_INDEXES });
+  return factsAsXml('database', { databaseproperties, indexes: switchesOf(context, database) });
 }
 
 /** A database has no structure of its own that could be damaged, but its files can be. */
@@ -96,7 +100,7 @@ export const propertyFunctions: Builtin[] = [
   defineWithContext(
     'db:property-map($db as xs:string) as map(*)',
     (context, database: string) =>
-      factsAsMap({ ...propertiesOf(context, database), ...NO_INDEXES }),
+      factsAsMap({ ...propertiesOf(context, database), ...switchesOf(context, database) }),
     reading('Returns all the values that `db:info` lists.'),
   ),
   defineWithContext(

@@ -8,7 +8,7 @@ import { type Builtin, defineWithContext } from '../../xquery/functions.ts';
 import type { CallContext } from '../../xquery/running.ts';
 import type { XNode } from '../../xquery/trees.ts';
 import { Double, quote } from '../../xquery/values.ts';
-import { type Facts, factsAsMap, factsAsXml, NO_INDEXES } from './facts.ts';
+import { type Facts, factsAsMap, factsAsXml, indexSwitches } from './facts.ts';
 
 function globalOptions({ host }: Session): Facts {
   const limits = (Object.keys(DEFAULT_LIMITS) as (keyof Limits)[]).map((name) => {
@@ -29,7 +29,7 @@ function localOptions({ readOptions }: Session): Facts {
     parser: 'xml',
     mainmem: false,
     writeback: true,
-    ...NO_INDEXES,
+    ...indexSwitches(),
   };
 }
 

@@ -115,6 +115,29 @@ test.concurrent('deleting an index removes its objects and no file', async () =>
   expect(readdirSync(join(server.data, 'files/deleted'))).toHaveLength(3);
 });
 
+test.concurrent('db:create builds the index that its options ask for, and db:info tells of it', async () => {
+  async function switchesAfter(database: string, options: string, isIndexed: boolean) {
+    await update(`db:create('${database}', <n>Häuser</n>, 'a.xml', map { ${options} })`);
+    if (isIndexed) expect((await settledIndex(server, database)).documents).toBe(1);
+    else expect((await server.get(`/v1/indexes/${database}`)).status).toBe(404);
+    const query = `string-join((
+      db:info('${database}')/indexes/*[. = 'true']/name(),
+      db:property('${database}', 'ftindex'),
+      db:property-map('${database}')?textindex,
+      count(ft:search('${database}', 'Haus'))
+    ), ' ')`;
+    return (await server.post('/v1/eval', { query })).body.items[0].value;
+  }
+  const words = `'FTINDEX': true(), 'language': 'de', 'stemming': true()`;
+  expect(await switchesAfter('worded', words, true)).toBe(
+    'textindex attrindex tokenindex ftindex updindex autooptimize true true 1',
+  );
+  expect(await switchesAfter('valued', `'attrindex': true()`, true)).toBe(
+    'textindex attrindex tokenindex updindex autooptimize false true 0',
+  );
+  expect(await switchesAfter('plain', `'textindex': false()`, false)).toBe('false false 0');
+});
+
 test.concurrent('db:optimize builds an index, and changes only the options that it is given', async () => {
   await server.putFile('optimized/a.xml', '<n>a</n>');
   const optimize = (options: string, api = server) =>
