@@ -78,7 +78,7 @@ export const LEFT_OUT: readonly LeftOut[] = [
   },
   {
     names: ['index'],
-    reason: 'Databases have no index of names and values that could be listed.',
+    reason: 'A stored index finds documents, and its names and values cannot be listed.',
     instead: 'Use distinct-values or group by on the nodes of db:get.',
   },
   {
