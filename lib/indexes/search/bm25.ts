@@ -5,6 +5,7 @@ import type { Tree } from '../../xquery/trees.ts';
 import { eachPosting } from '../segments/layout.ts';
 import type { OpenSegment, SegmentReader } from '../segments/reader.ts';
 import { eachWordOf } from '../segments/terms.ts';
+import { WordTable } from '../segments/word-table.ts';
 import { wordLookup, wordTest } from './lookups.ts';
 import { fetchPostings } from './postings.ts';
 
@@ -22,8 +23,13 @@ export class Bm25 implements Relevance {
   readonly #rarities: number[];
   readonly #averageLength: number;
   readonly #tests: ((folded: string) => boolean)[];
-  /** For a word as it is written, the probes that stand for it. */
-  readonly #probesOf = new Map<string, number[]>();
+  /** Each list of the probes that stand for some word. Most words have the first, which is empty. */
+  readonly #probeLists: number[][] = [[]];
+  readonly #words = new WordTable((word) => {
+    const folded = fold(word);
+    const probes = this.#tests.flatMap((test, probe) => (test(folded) ? probe : []));
+    return probes.length === 0 ? 0 : this.#probeLists.push(probes) - 1;
+  });
   /** By the tree's id. */
   readonly #scores = new Map<number, number>();
 
@@ -54,9 +60,10 @@ export class Bm25 implements Relevance {
     if (score !== undefined) return score;
     const counts = this.#tests.map(() => 0);
     let length = 0;
-    eachWordOf(document, (word) => {
+    eachWordOf(document, (start, end) => {
       length++;
-      for (const probe of this.#probesOf.get(word) ?? this.#probesOfNew(word)) counts[probe]++;
+      for (const probe of this.#probeLists[this.#words.get(document.text, start, end)])
+        counts[probe]++;
     });
     budget.spend(length);
     score = this.#scoreOf(length, (word) => counts[word]);
@@ -77,13 +84,5 @@ export class Bm25 implements Relevance {
       sum += (this.#rarities[word] * count * (SATURATION + 1)) / (count + damping);
     }
     return sum / (1 + sum);
-  }
-
-  #probesOfNew(word: string): number[] {
-    const folded = fold(word);
-    const probes = this.#tests.flatMap((test, probe) => (test(folded) ? probe : []));
-    // A copy, because a slice would keep its document's text alive.
-    this.#probesOf.set(Buffer.from(word).toString(), probes);
-    return probes;
   }
 }

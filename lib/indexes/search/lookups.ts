@@ -25,6 +25,8 @@ export interface Lookup {
   from: string;
   to: string;
   accepts?: (key: string) => boolean;
+  /** The `reachOf` all that it accepts. */
+  reach?: string;
 }
 
 export type Leaf = Exclude<Condition, { kind: 'all' | 'any' }>;
@@ -66,11 +68,17 @@ export function wordLookup(probe: WordProbe, { fullText }: IndexOptions): Lookup
   return startingWith(prefix, (key) => test(wordOfKey(key)));
 }
 
-function between(min: string, max: string | undefined, accepts: Lookup['accepts']): Lookup[] {
+/** Among the short and the long values, from the bytes of `min` to those of `max` and then `past`. */
+function values(
+  tag: string | undefined,
+  min: string,
+  max: string | undefined,
+  past: string,
+): Lookup[] {
   const within = (kind: string, bytesOf: (value: string) => string): Lookup => ({
     from: kind + bytesOf(min),
-    to: kind + (max === undefined ? LAST : `${bytesOf(max)}\x01`),
-    accepts,
+    to: kind + (max === undefined ? LAST : bytesOf(max) + past),
+    ...(tag !== undefined && { accepts: (key) => key.endsWith(tag), reach: kind + tag }),
   });
   return [within(SHORT_VALUE, bytesOfText), within(LONG_VALUE, leadingBytes)];
 }
@@ -79,7 +87,6 @@ function between(min: string, max: string | undefined, accepts: Lookup['accepts'
 export function lookupsFor(leaf: Leaf, options: IndexOptions): Lookup[] | undefined {
   if (leaf.kind === 'word') return options.fullText && [wordLookup(leaf.probe, options)];
   const tag = tagOf(leaf.holder);
-  const isNamed = tag === undefined ? undefined : (key: string): boolean => key.endsWith(tag);
   // Text nodes of white space alone have no terms.
   const isText = leaf.holder.kind === 'text';
   switch (leaf.kind) {
@@ -92,13 +99,10 @@ export function lookupsFor(leaf: Leaf, options: IndexOptions): Lookup[] | undefi
       return leaf.values.map(valueKey).map((key) => (tag ? only(key + tag) : startingWith(key)));
     case 'prefix':
       if (isText && isBlank(leaf.prefix)) return undefined;
-      return [
-        startingWith(SHORT_VALUE + bytesOfText(leaf.prefix), isNamed),
-        startingWith(LONG_VALUE + leadingBytes(leaf.prefix), isNamed),
-      ];
+      return values(tag, leaf.prefix, leaf.prefix, LAST);
     case 'between': {
       const { min = '', max } = leaf;
-      return isText && min < '!' ? undefined : between(min, max, isNamed);
+      return isText && min < '!' ? undefined : values(tag, min, max, '\x01');
     }
     case 'range': {
       if (tag === undefined || Number.isNaN(leaf.min) || Number.isNaN(leaf.max)) return undefined;

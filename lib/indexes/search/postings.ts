@@ -1,7 +1,7 @@
 /** Fetching the postings for many lookups in all segments, in two round trips. */
 import { MEGABYTE } from '../../contract/settings.ts';
 import { budget, partitionPoint } from '../../xquery/running.ts';
-import { type Blocks, type Span, spanOf, TermCursor } from '../segments/layout.ts';
+import { type Head, type Span, spanOf, TermCursor } from '../segments/layout.ts';
 import type { OpenSegment, Piece, SegmentReader } from '../segments/reader.ts';
 import type { Lookup } from './lookups.ts';
 
@@ -17,9 +17,12 @@ interface Wanted {
   span: Span;
 }
 
-function blocksFor({ keys }: Blocks, { from, to }: Lookup): [first: number, end: number] {
+function blocksFor(head: Head, { from, to, reach }: Lookup): [first: number, end: number] {
+  const { keys } = head.terms;
+  const [least, most] = reach && head.reach ? (head.reach[reach] ?? [0, 0]) : [0, keys.length];
   const first = partitionPoint(keys.length, (block) => keys[block] <= from) - 1;
-  return [Math.max(0, first), from < to ? partitionPoint(keys.length, (at) => keys[at] < to) : 0];
+  const end = from < to ? partitionPoint(keys.length, (block) => keys[block] < to) : 0;
+  return [Math.max(least, first), Math.min(most, end)];
 }
 
 export function fetchPostings(
@@ -47,7 +50,7 @@ export function fetchPostings(
   for (const [segment, { head }] of segments.entries()) {
     const start = blocks.length;
     for (const [lookup, range] of lookups.entries()) {
-      const [first, end] = blocksFor(head.terms, range);
+      const [first, end] = blocksFor(head, range);
       for (let block = first; block < end; block++)
         blocks.push({ lookup, segment, span: spanOf(head.terms, block) });
     }

@@ -25,10 +25,10 @@ export const LONGEST_WHOLE_VALUE = 64;
 const PREFIX_BYTES = 16;
 const HASHED_AT_EACH_END = 96;
 
-const FNV_START = 0x811c9dc5;
+const FNV_START = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 
-function hashOf(text: string, start: number, end: number, seed = FNV_START): number {
+export function hashOf(text: string, start: number, end: number, seed = FNV_START): number {
   let hash = seed;
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), FNV_PRIME);
   return hash;
@@ -64,6 +64,11 @@ export function valueKey(value: string): string {
   const sampled = Math.min(length, HASHED_AT_EACH_END);
   const hash = hashOf(value, length - sampled, length, hashOf(value, 0, sampled, length));
   return LONG_VALUE + leadingBytes(value) + END + threeBytesOf(hash);
+}
+
+/** The kind and the name of a value's key. Undefined for other keys. */
+export function reachOf(key: string): string | undefined {
+  return key[0] === SHORT_VALUE || key[0] === LONG_VALUE ? key[0] + key.slice(-3) : undefined;
 }
 
 const DOUBLE = Buffer.alloc(8);

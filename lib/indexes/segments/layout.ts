@@ -14,6 +14,8 @@ export interface Blocks {
 
 export interface Head {
   terms: Blocks;
+  /** By `reachOf` their keys, the blocks that have values of a name. Absent if there are too many names. */
+  reach?: Record<string, [first: number, end: number]>;
   files: Blocks;
   /** For each file, its number of words. */
   lengths: Span;

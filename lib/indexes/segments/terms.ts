@@ -15,6 +15,7 @@ import {
   wordKey,
 } from './keys.ts';
 import type { PostingsTable } from './postings-table.ts';
+import { WordTable } from './word-table.ts';
 
 /** How a double, a date or a dateTime can start. */
 const MAY_BE_ORDERED = /^[ \t\r\n]*(?:[\d+.-]|INF|NaN)/;
@@ -41,12 +42,11 @@ export function stemLanguage(options: FullTextOptions | undefined): string | und
   return options?.stemming ? languageCode(options.language) : undefined;
 }
 
-/** Gives each word of a document as it is written. */
-export function eachWordOf(tree: Tree, found: (word: string) => void): void {
+/** Gives the bounds of each word in the tree's text. */
+export function eachWordOf(tree: Tree, found: (start: number, end: number) => void): void {
   const { text, textAt, root } = tree;
-  const atBounds = (start: number, end: number): void => found(text.slice(start, end));
   for (let row = root, end = tree.end(root); row < end; row++)
-    if (tree.kind(row) === TEXT) eachWord(text, textAt[row], textAt[row + 1], atBounds);
+    if (tree.kind(row) === TEXT) eachWord(text, textAt[row], textAt[row + 1], found);
 }
 
 export class TermCollector {
@@ -55,8 +55,10 @@ export class TermCollector {
   readonly #stemmer: Stemmer | undefined;
   /** By a row's name and kind. */
   readonly #nameTags = new Map<number, string>();
-  /** By the word as it is written, which saves folding and stemming it again. */
-  readonly #wordTerms = new Map<string, number>();
+  readonly #wordTerms = new WordTable((word) => {
+    const folded = fold(word);
+    return this.#table.term(wordKey(folded, this.#stemmer?.(folded)));
+  });
 
   constructor(table: PostingsTable, fullText: FullTextOptions | undefined) {
     const language = stemLanguage(fullText);
@@ -75,19 +77,12 @@ export class TermCollector {
     }
     let words = 0;
     if (this.#hasWords) {
-      eachWordOf(tree, (word) => {
-        this.#table.add(this.#wordTerms.get(word) ?? this.#newWord(word), file, 1);
+      eachWordOf(tree, (start, end) => {
+        this.#table.add(this.#wordTerms.get(tree.text, start, end), file, 1);
         words++;
       });
     }
     return words;
-  }
-
-  #newWord(word: string): number {
-    const folded = fold(word);
-    const term = this.#table.term(wordKey(folded, this.#stemmer?.(folded)));
-    this.#wordTerms.set(word, term);
-    return term;
   }
 
   /** Under its parent's name, unless it is that parent's whole value or only white space. */

@@ -1,4 +1,5 @@
 import { ByteWriter } from './bytes.ts';
+import { reachOf } from './keys.ts';
 import {
   type Blocks,
   encodeFiles,
@@ -12,6 +13,7 @@ import {
 const BLOCK_BYTES = 16 * 1024;
 /** Postings up to this length stand in the dictionary, which saves a rare value a round trip. */
 const INLINE_BYTES = 24;
+const MOST_REACHES = 4096;
 
 function sharedLength(left: string, right: string): number {
   let length = 0;
@@ -25,6 +27,7 @@ export class SegmentWriter {
   readonly #out = new ByteWriter();
   readonly #dictionary = new ByteWriter();
   readonly #blocks: Blocks = { keys: [], starts: [] };
+  readonly #reach = new Map<string, [number, number]>();
   #lastKey = '';
   #lastFile = 0;
   #postingsStart = 0;
@@ -45,6 +48,7 @@ export class SegmentWriter {
     const start = this.#postingsStart;
     if (out.length === start) return;
     const shared = this.#sharedInBlock(key);
+    this.#noteReach(key);
     dictionary.number(shared);
     dictionary.number(key.length - shared);
     dictionary.latin1(key, shared);
@@ -86,9 +90,19 @@ export class SegmentWriter {
       for (const count of wordCounts) out.number(count);
     });
     const words = wordCounts.reduce((sum, count) => sum + count, 0);
-    const head: Head = { terms, files, lengths, words, unindexed };
+    const reach = this.#reach.size > MOST_REACHES ? undefined : Object.fromEntries(this.#reach);
+    const head: Head = { terms, reach, files, lengths, words, unindexed };
     const [, headBytes] = this.#piece(() => out.bytes(Buffer.from(JSON.stringify(head))));
     return { bytes: out.view(), headBytes };
+  }
+
+  #noteReach(key: string): void {
+    const name = reachOf(key);
+    if (name === undefined || this.#reach.size > MOST_REACHES) return;
+    const end = this.#blocks.keys.length;
+    const known = this.#reach.get(name);
+    if (known) known[1] = end;
+    else this.#reach.set(name, [end - 1, end]);
   }
 
   #piece(write: () => void): Span {
