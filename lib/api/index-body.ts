@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import type { IndexRequest } from '../contract/indexes.ts';
-import { databaseNameFault } from '../contract/paths.ts';
 import { badRequest } from '../contract/problem.ts';
 
 export const FullTextSchema = z.strictObject({
@@ -21,13 +20,6 @@ export const IndexBody = z.strictObject({
     description: 'Queries leave out the files that are not well-formed, instead of failing',
   }),
 }) satisfies z.ZodType<IndexRequest>;
-
-export function checkDatabaseName(database: string): string {
-  const fault = databaseNameFault(database);
-  if (!fault) return database;
-  const name = JSON.stringify(database.slice(0, 200));
-  throw badRequest(`${name} cannot name a database, which is a top-level folder: ${fault}.`);
-}
 
 export async function checkLanguage({ fullText }: IndexRequest): Promise<void> {
   if (typeof fullText !== 'object' || fullText.language === undefined) return;

@@ -1,13 +1,13 @@
 /** Reads a project. Its triggers, services and indexes are the bodies of their routes. */
 import * as z from 'zod';
-import { checkPath, resolvePath } from '../contract/paths.ts';
+import { checkDatabaseName, checkPath, resolvePath } from '../contract/paths.ts';
 import { badRequest } from '../contract/problem.ts';
 import { MANIFEST, type ProjectSource } from '../contract/projects.ts';
 import type { Limits } from '../contract/settings.ts';
 import type { JobRequest } from '../jobs/new-job.ts';
 import { ManifestText } from '../project/manifest-text.ts';
 import { atEntry, type Project } from '../project/project.ts';
-import { checkDatabaseName, checkLanguage, IndexBody } from './index-body.ts';
+import { checkLanguage, IndexBody } from './index-body.ts';
 import { JobBody, toJobRequest } from './routes/jobs.ts';
 import { TriggerBody } from './routes/triggers.ts';
 import { explain, parseJson } from './validation.ts';

@@ -137,3 +137,10 @@ export function pathOfReference(reference: string, base: string): string {
   };
   return resolvePath(asPath(reference), asPath(base));
 }
+
+export function checkDatabaseName(database: string): string {
+  const fault = databaseNameFault(database);
+  if (!fault) return database;
+  const name = JSON.stringify(database.slice(0, 200));
+  throw badRequest(`${name} cannot name a database, which is a top-level folder: ${fault}.`);
+}

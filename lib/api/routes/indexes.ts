@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { IndexInfo, IndexService } from '../../contract/indexes.ts';
-import { checkDatabaseName, checkLanguage, FullTextSchema, IndexBody } from '../index-body.ts';
+import { checkDatabaseName } from '../../contract/paths.ts';
+import { checkLanguage, FullTextSchema, IndexBody } from '../index-body.ts';
 import { json, NO_CONTENT, type Route } from '../route.ts';
 
 const IndexAnswer = z.object({

@@ -10,9 +10,9 @@ import type {
   Segment,
 } from '../../contract/indexes.ts';
 import type { Log } from '../../contract/log.ts';
-import { databaseNameFault } from '../../contract/paths.ts';
+import { checkDatabaseName } from '../../contract/paths.ts';
 import { type Caller, demand } from '../../contract/permission.ts';
-import { badRequest, notFound, type Problem, unavailable } from '../../contract/problem.ts';
+import { notFound, type Problem, unavailable } from '../../contract/problem.ts';
 import { mapConcurrently } from '../../storage/concurrently.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import { type Manifest, withBuild } from './manifest.ts';
@@ -154,12 +154,6 @@ function infoOf({ database, built, build, failure }: Manifest, pending: string[]
     ...(build && { job: indexJobId(database) }),
     ...(failure && { failure: failure.detail }),
   };
-}
-
-function checkDatabaseName(database: string): void {
-  const fault = databaseNameFault(database);
-  if (fault)
-    throw badRequest(`${JSON.stringify(database.slice(0, 200))} cannot name a database: ${fault}.`);
 }
 
 function noIndex(database: string): Problem {
