@@ -210,7 +210,7 @@ export class QueryHost implements ModuleHost {
   }
 
   indexOptions(database: string): IndexOptions | undefined {
-    return catchable(() => this.#world.files.indexes.at(`${database}/`, this.#ask)?.options);
+    return catchable(() => this.#world.files.indexes.optionsAt(`${database}/`, this.#ask));
   }
 
   uriCollection(uri = ROOT_URI): string[] | undefined {

@@ -82,12 +82,12 @@ export class Collections {
   #indexOf(path: string, host: CallHost): IndexedFiles | undefined {
     const folder = folderOf(path);
     if (path === '' || this.#files.archives.around(folder, host)) return undefined;
+    if (this.#files.indexes.optionsAt(folder, host)?.skipMalformed) this.#lenient.add(path);
     return this.#files.indexes.at(folder, host);
   }
 
   #indexedDocuments(path: string, asked: Asked, host: CallHost): Value | undefined {
     const index = this.#indexOf(path, host);
-    if (index?.options.skipMalformed) this.#lenient.add(path);
     if (!index?.hasMany()) return undefined;
     for (const skipped of index.skipped) this.#warn(skippedWarning(skipped));
     const read: FileSource['read'] = (files) => index.read(files as readonly Candidate[]);

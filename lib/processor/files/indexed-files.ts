@@ -1,6 +1,5 @@
 /** What a collection needs of a stored index. */
 import type { FileContent } from '../../contract/host-calls.ts';
-import type { IndexOptions } from '../../contract/indexes.ts';
 import type { Skipped } from '../../contract/warnings.ts';
 import type { Candidate } from '../../indexes/search/folder-search.ts';
 import type { Condition, Relevance, WordProbe } from '../../xquery/running.ts';
@@ -12,7 +11,6 @@ export type { Candidate };
  * A method gives undefined if the index turns out to be damaged: then the folder must be listed.
  */
 export interface IndexedFiles {
-  readonly options: IndexOptions;
   /** What lies there but cannot be a file. */
   readonly skipped: readonly Skipped[];
   /** Whether at least two are known to be documents. Otherwise the index has nothing to offer. */

@@ -1,5 +1,5 @@
 import type { CallHost, FileContent } from '../../contract/host-calls.ts';
-import type { OpenedIndex, Segment } from '../../contract/indexes.ts';
+import type { IndexOptions, OpenedIndex, Segment } from '../../contract/indexes.ts';
 import { type Limits, MEGABYTE } from '../../contract/settings.ts';
 import type { IndexUse } from '../../contract/stats.ts';
 import { type Candidate, type Changes, FolderSearch } from '../../indexes/search/folder-search.ts';
@@ -61,6 +61,10 @@ class StoredIndex {
     this.#reader = new SegmentReader(host, cache);
   }
 
+  get options(): IndexOptions {
+    return this.#opened.options;
+  }
+
   at(folder: string): IndexedFiles | undefined {
     if (!this.#folders.has(folder))
       this.#folders.set(
@@ -81,7 +85,6 @@ class StoredIndex {
     const below = folder === `${database}/` ? undefined : folder;
     const search = new FolderSearch(index, below, this.#changes);
     return {
-      options,
       skipped: skipped.filter(({ path }) => path.startsWith(folder)),
       hasMany: () => search.documents >= 2,
       select: (condition) => this.#unlessDamaged(() => this.#counted(search.select(condition))),
@@ -162,6 +165,15 @@ export class StoredIndexes {
 
   /** `folder` ends in "/". Undefined if its database has no index that can be used. */
   at(folder: string, host: CallHost): IndexedFiles | undefined {
+    return this.#around(folder, host)?.at(folder);
+  }
+
+  /** They decide answers, so they hold even if the segments are damaged. */
+  optionsAt(folder: string, host: CallHost): IndexOptions | undefined {
+    return this.#around(folder, host)?.options;
+  }
+
+  #around(folder: string, host: CallHost): StoredIndex | undefined {
     const database = folder.slice(0, Math.max(0, folder.indexOf('/')));
     if (database === '') return undefined;
     if (!this.#databases.has(database)) {
@@ -171,7 +183,7 @@ export class StoredIndexes {
         opened && new StoredIndex(opened, host, this.#cache, this.#limits),
       );
     }
-    return this.#databases.get(database)?.at(folder);
+    return this.#databases.get(database) ?? undefined;
   }
 
   usage(): IndexUse[] {

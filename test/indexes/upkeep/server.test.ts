@@ -105,6 +105,22 @@ test.concurrent('a damaged segment is built anew', async () => {
   expect((await open('damaged'))!.segments.map((segment) => segment.name)).not.toContain(name);
 });
 
+test.concurrent.for([
+  ['stems', `count(ft:search('stems', 'house'))`, '2'],
+  ['lenient', `count(collection('lenient'))`, '2'],
+  ['switched', `db:property('switched', 'ftindex')`, 'true'],
+])(
+  'the options of the index %s hold while its segment is missing',
+  async ([database, query, value]) => {
+    for (const name of ['a', 'b']) putFromOutside(`${database}/${name}.xml`, '<n>houses</n>');
+    putFromOutside(`${database}/bad.xml`, '<n>');
+    await buildIndex(server, database, { fullText: { stemming: true }, skipMalformed: true });
+    for (const { name } of (await open(database))!.segments)
+      rmSync(join(server.data, 'internal', name));
+    expect((await server.post('/v1/eval', { query })).body).toMatchObject({ items: [{ value }] });
+  },
+);
+
 test.concurrent('deleting an index removes its objects and no file', async () => {
   await indexed('deleted');
   const [{ name }] = (await open('deleted'))!.segments;
