@@ -1,5 +1,6 @@
 /** The work that an engine can be given, and what it gives back. */
 import type { Evaluation } from './evaluation.ts';
+import type { ExportFormat, ExportPlan, FileVersion, RecordWork, Stretch } from './exports.ts';
 import type { ListedFile } from './host-calls.ts';
 import type { IndexingStep } from './indexes.ts';
 import type { ResourceCall, ResponseHead } from './restxq.ts';
@@ -84,7 +85,34 @@ export interface ValidateTask extends Pick<EvaluateTask, 'document'> {
 /** A step in the upkeep of an index. Its answer is an `IndexingOutcome` as JSON. */
 export type IndexingTask = { kind: 'indexing'; evaluation: Evaluation } & IndexingStep;
 
+/** Reads a file's first records. Its answer is an `ExportPlan` as JSON. */
+export interface PlanExportTask {
+  kind: 'plan-export';
+  evaluation: Evaluation;
+  file: FileVersion;
+  work: RecordWork;
+  format: ExportFormat;
+}
+
+/** Writes the results of a stretch's records through `writeOutput`. Its answer is an `ExportOutcome` as JSON. */
+export interface ExportTask {
+  kind: 'export';
+  evaluation: Evaluation;
+  file: FileVersion;
+  plan: ExportPlan;
+  format: ExportFormat;
+  stretch: Stretch;
+  /** After so long it suspends its outputs, at the next record. */
+  seconds?: number;
+  /** The `suspended` of the task that it follows. */
+  resumes?: string;
+  /** It stops once more records than this have failed. */
+  tolerates: number;
+}
+
 export type Task =
+  | PlanExportTask
+  | ExportTask
   | IndexingTask
   | ValidateTask
   | DiagnoseTask

@@ -52,6 +52,9 @@ export function perform(
     }
     case 'diagnose':
       return jsonResult(engine.diagnose?.(task) ?? {});
+    case 'plan-export':
+    case 'export':
+      throw new Error('This engine does not export.');
     case 'indexing':
       return jsonResult(engine.indexing?.(task) ?? {});
     case 'check':
