@@ -1,5 +1,6 @@
 /** Jobs, runs and triggers as callers see them. Times are ISO 8601, in UTC. */
 import type { EngineName, StylesheetStart } from './evaluation.ts';
+import type { FailedRecord } from './exports.ts';
 import type { FileEventKind, InputKind } from './input-file.ts';
 import type { InputValue, JsonItem } from './items.ts';
 import type { Permission } from './permission.ts';
@@ -52,6 +53,10 @@ export interface RunOptions extends StylesheetStart {
   retries?: number;
   /** How long the result lasts, as a dayTimeDuration of up to 29 days. */
   keep?: string;
+  /** How many records of an export may fail before the run does. The default is 0. */
+  tolerate?: number;
+  /** How many megabytes of a file go into each `{part}` of an export. It may be a fraction. */
+  'part-size'?: number;
 }
 
 export interface JobOptions extends ScheduleOptions, RunOptions {
@@ -73,6 +78,20 @@ export interface FileSelection {
   changed?: boolean;
   /** Where to store each file's result. `{name}` is the path between prefix and suffix. */
   target?: string;
+  /** A path such as `/export/record`. The query then runs for each record of each file. */
+  split?: string;
+}
+
+/** What makes a job or a trigger read files record by record, so that they can be of any size. */
+export interface ExportFields {
+  /** In place of a query: the path of the records, each of which becomes a row. */
+  rows?: string;
+  /** An expression for each column, by its name. Without them, columns are inferred. */
+  columns?: Record<string, string>;
+  /** The prefixes in `rows`, `columns` and `each.split`. */
+  namespaces?: Record<string, string>;
+  /** The columns whose values choose folders, such as `year=2026/`, before the file's name. */
+  partition?: string[];
 }
 
 /** What makes a job store each run's result, which is then the path. */
@@ -84,7 +103,7 @@ export interface JobTarget {
 }
 
 /** The body of `POST /v1/jobs`. */
-export interface JobBody extends JobTarget {
+export interface JobBody extends JobTarget, ExportFields {
   query?: string;
   uri?: string;
   bindings?: Record<string, InputValue>;
@@ -134,7 +153,31 @@ export interface FailedFile {
   error: ProblemDetails;
 }
 
-export interface JobInfo extends JobTarget {
+export interface FailedExportRecord extends FailedRecord {
+  /** The file, from whose start `record` and `offset` count. */
+  path: string;
+}
+
+/** The current or latest run of an export. Its result is the paths of all that it wrote. */
+export interface ExportInfo {
+  /** Of the files as they are stored. A compressed file counts once it is through. */
+  bytes: { total: number; done: number };
+  parts: { total: number; done: number };
+  records: number;
+  rows: number;
+  failedRecords: number;
+  /** The columns in use, as a job takes them. This and the rest are not in lists. */
+  columns?: Record<string, string>;
+  /** The first 100 failed records, once the run has ended. */
+  failures?: FailedExportRecord[];
+  /** How many files the run has written, and the first 100 of them, once it has succeeded. */
+  written?: number;
+  paths?: string[];
+  /** Athena's `CREATE EXTERNAL TABLE` for those files. */
+  athena?: string;
+}
+
+export interface JobInfo extends JobTarget, ExportFields {
   id: string;
   state: JobState;
   owner: string;
@@ -177,6 +220,8 @@ export interface JobInfo extends JobTarget {
   progress?: BatchProgress;
   /** The first 100, once the batch has ended. Not in lists. */
   failures?: FailedFile[];
+  /** Of a job with `rows` or `each.split`, once a run has begun. */
+  export?: ExportInfo;
   /** The trigger that started the job, and the file that fired it. */
   trigger?: string;
   file?: string;
