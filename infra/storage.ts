@@ -15,7 +15,7 @@ const ACTIONS: Record<Access, string[]> = {
   read: ['s3:GetObject'],
   'read versions': ['s3:GetObjectVersion'],
   // Conditional writes need the right to read.
-  write: ['s3:GetObject', 's3:PutObject'],
+  write: ['s3:GetObject', 's3:PutObject', 's3:AbortMultipartUpload'],
   delete: ['s3:GetObject', 's3:DeleteObject'],
 };
 

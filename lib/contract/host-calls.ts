@@ -1,4 +1,5 @@
 /** All that a query can ask of the world. Inputs and outputs are JSON values and byte arrays. */
+import type { ExportCalls } from './exports.ts';
 import type { IndexCalls } from './indexes.ts';
 import type { Permission } from './permission.ts';
 import type { RequestParameters } from './served-request.ts';
@@ -72,7 +73,7 @@ export interface RequestCalls {
   requestParameters(input: null): RequestParameters;
 }
 
-type Calls = FileCalls & IndexCalls & ModuleCalls & RequestCalls;
+type Calls = ExportCalls & FileCalls & IndexCalls & ModuleCalls & RequestCalls;
 export type CallName = keyof Calls;
 export type CallInput<Name extends CallName> = Parameters<Calls[Name]>[0];
 export type CallOutput<Name extends CallName> = ReturnType<Calls[Name]>;

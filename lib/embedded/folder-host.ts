@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { CallHost, CallInput, CallName, CallOutput } from '../contract/host-calls.ts';
 import { notFound, Problem } from '../contract/problem.ts';
-import { listedFile, listedPage } from '../storage/file-store.ts';
+import { listedFile, listedPage, preconditionFailed } from '../storage/file-store.ts';
 import { FolderStore } from '../storage/folder-store.ts';
 
 type Answers = { [Name in CallName]?: (input: CallInput<Name>) => CallOutput<Name> };
@@ -15,6 +15,11 @@ function fileAnswers(root: string): Answers {
     statFiles: ({ paths }) =>
       paths.map((path) => store.info(path)).map((info) => (info ? listedFile(info) : null)),
     readFiles: ({ paths, maxBytes }) => paths.map((path) => store.readNow(path, maxBytes) ?? null),
+    readRange({ path, etag: ifMatch, start, length }) {
+      const bytes = store.readRangeNow(path, { start, length, ifMatch });
+      if (!bytes) throw preconditionFailed(path, { ifMatch });
+      return bytes;
+    },
     statFolder: ({ path }) => store.folders.statNow(path),
     listFolder: (request) => store.folders.listNow(request),
     listFiles: ({ prefix, cursor, sample }) => listedPage(store.page(prefix, cursor, sample)),

@@ -1,4 +1,5 @@
 import type { FileStore } from '../storage/file-store.ts';
+import { uploadsOf } from '../storage/uploads.ts';
 import type { Buckets } from './buckets.ts';
 
 /** Buckets whose client, the larger part of a function's code, loads when one is first used. */
@@ -13,6 +14,11 @@ export function deferredBuckets(): Buckets & { load(): Promise<Buckets> } {
     write: async (...args) => (await load())[name].write(...args),
     delete: async (...args) => (await load())[name].delete(...args),
     list: async (...args) => (await load())[name].list(...args),
+    uploads: {
+      begin: async (...args) => uploadsOf((await load())[name]).begin(...args),
+      putPart: async (...args) => uploadsOf((await load())[name]).putPart(...args),
+      abort: async (...args) => uploadsOf((await load())[name]).abort(...args),
+    },
   });
   return {
     load,

@@ -10,6 +10,7 @@ import { badCursor, Problem, tooLarge } from '../contract/problem.ts';
 import { LARGEST_READ_MEGABYTES } from '../contract/settings.ts';
 import type { Skipped } from '../contract/warnings.ts';
 import type { Staging } from './staging.ts';
+import type { UploadedParts, Uploads } from './uploads.ts';
 
 export interface FileInfo {
   path: string;
@@ -47,6 +48,8 @@ export interface ByteRange {
   length: number;
   /** If the file has another ETag, the status is 412. */
   ifMatch?: string;
+  /** As for `read`. */
+  versionId?: string;
 }
 
 export interface FilePage {
@@ -88,7 +91,7 @@ export interface FileStore {
   readRange(path: string, range: ByteRange): Promise<Uint8Array | undefined>;
   write(
     path: string,
-    content: Content,
+    content: Content | UploadedParts,
     options?: WriteOptions,
   ): Promise<{ etag: string; created: boolean }>;
   /** Without a condition, deleting a missing file succeeds. */
@@ -100,6 +103,8 @@ export interface FileStore {
   list(prefix: string, cursor?: string, sample?: number): Promise<FilePage>;
   /** Without it, the store neither takes nor gives originals. */
   readonly place?: Place;
+  /** Without it, the store takes no file in parts. `write` completes an upload. */
+  readonly uploads?: Uploads;
   /** Only a folder has these. */
   readonly staging?: Staging;
   readonly folders?: Folders;

@@ -6,6 +6,7 @@ import { describe, Disk, renameOver, syncFolders } from './disk/disk.ts';
 import { guarded } from './disk/errors.ts';
 import { whileLocked } from './disk/folder-lock.ts';
 import { FolderStaging } from './disk/folder-staging.ts';
+import { FolderUploads } from './disk/folder-uploads.ts';
 import { nextDraftName, sweep } from './disk/scratch.ts';
 import {
   type ByteRange,
@@ -24,6 +25,7 @@ import {
 import { FolderWalker, isMissing } from './folder-walker.ts';
 import { countBytes, countRequest } from './meter.ts';
 import type { Staging } from './staging.ts';
+import { checkParts, type UploadedParts } from './uploads.ts';
 
 /** Below this size, a trip through Node's thread pool costs more than the read. */
 const SYNC_READ_BYTES = 256 * 1024;
@@ -34,6 +36,7 @@ export class FolderStore implements FileStore {
   readonly place: Place;
   readonly staging: Staging;
   readonly folders: DiskFolders;
+  readonly uploads: FolderUploads;
   readonly #disk: Disk;
   readonly #walker: FolderWalker;
 
@@ -43,6 +46,7 @@ export class FolderStore implements FileStore {
     this.place = { kind: 'folder', name: this.#disk.root };
     this.folders = new DiskFolders(this.#disk);
     this.staging = new FolderStaging(this.#disk);
+    this.uploads = new FolderUploads(this.#disk);
   }
 
   stat(path: string): Promise<FileInfo | undefined> {
@@ -75,7 +79,7 @@ export class FolderStore implements FileStore {
 
   write(
     path: string,
-    content: Content,
+    content: Content | UploadedParts,
     condition: WriteCondition = {},
   ): Promise<{ etag: string; created: boolean }> {
     countRequest();
@@ -83,13 +87,23 @@ export class FolderStore implements FileStore {
     return guarded(path, async () => {
       const target = this.#disk.locate(path);
       const folder = dirname(target);
-      const draft = await this.#disk.draft(path, target, nextDraftName(), content);
+      const isUpload = 'upload' in content;
+      if (isUpload) {
+        checkParts(path, content);
+        const landed = this.info(path);
+        if (landed && (await this.uploads.hasLanded(content)))
+          return { etag: landed.etag, created: false };
+      }
+      const draft = isUpload
+        ? await this.uploads.seal(content, target)
+        : await this.#disk.draft(path, target, nextDraftName(), content);
       const previous = await whileLocked([folder], () => {
         const current = this.#checked(path, condition);
         (current ? renameOver : fs.renameSync)(draft.file, target);
         return current;
       }).catch((error: unknown) => {
-        this.#disk.discard(draft.file);
+        if (isUpload) this.uploads.reopen(content.upload);
+        else this.#disk.discard(draft.file);
         throw error;
       });
       await syncFolders(folder, draft.outermost);
@@ -153,7 +167,7 @@ export class FolderStore implements FileStore {
     return this.#disk.info(path);
   }
 
-  /** Removes the drafts and locks that crashed processes have left, anywhere in the folder. */
+  /** Removes the drafts, uploads and locks that crashed processes have left, anywhere in the folder. */
   sweep(): void {
     sweep(this.#disk.root, 'tree');
   }

@@ -31,6 +31,7 @@ export function observed(files: FileStore, observer: Observer): FileStore {
       await observer.changed?.(path);
       if (existed) await observer.deleted?.(path);
     },
+    uploads: files.uploads,
     place: files.place,
     folders: files.folders,
     staging: files.staging && observedStaging(files.staging, observer),

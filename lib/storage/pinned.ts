@@ -16,10 +16,14 @@ export function pinned(files: FileStore, file: InputFile | undefined): FileStore
   return {
     stat: (path) => find(path, (versionId) => files.stat(path, versionId)),
     read: (path, maxBytes) => find(path, (versionId) => files.read(path, maxBytes, versionId)),
-    readRange: (...call) => files.readRange(...call),
+    readRange: async (path, range) =>
+      (path === file.path && range.ifMatch === etag
+        ? await files.readRange(path, { ...range, versionId: id })
+        : undefined) ?? files.readRange(path, range),
     write: (...call) => files.write(...call),
     delete: (...call) => files.delete(...call),
     list: (...call) => files.list(...call),
+    uploads: files.uploads,
     place: files.place,
     folders: files.folders,
   };

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { crc32 } from 'node:zlib';
 import {
   CopyObjectCommand,
   DeleteObjectCommand,
@@ -20,7 +19,7 @@ import type {
 } from '@aws-sdk/client-s3';
 import { cursorAfter } from '../contract/cursor.ts';
 import { checkPath, pathFault } from '../contract/paths.ts';
-import { Problem, tooLarge, unavailable } from '../contract/problem.ts';
+import { hasStatus, Problem, tooLarge, unavailable } from '../contract/problem.ts';
 import {
   type ByteRange,
   type Content,
@@ -39,14 +38,15 @@ import {
   type WriteOptions,
 } from './file-store.ts';
 import { countBytes, countRequest } from './meter.ts';
+import { failure, isMissingKey, statusOf } from './s3-errors.ts';
+import { unquote, WRITE_ID } from './s3-objects.ts';
+import { S3Uploads } from './s3-uploads.ts';
+import { checkParts, checksumOf, type UploadedParts } from './uploads.ts';
 
 /** For the failures that the SDK does not retry itself: a body cut short, and a write race. */
 const ATTEMPTS = 3;
 
 const LARGEST_COPY_BYTES = 5 * 2 ** 30;
-
-/** The name of the object's metadata. An ETag comes from the content, so equal writes share one. */
-const WRITE_ID = 'xqless-write';
 
 export function createS3Client(config: S3ClientConfig = {}): S3Client {
   return new S3Client({
@@ -62,11 +62,13 @@ export class S3Store implements FileStore {
   readonly client: S3Client;
   readonly bucket: string;
   readonly place: Place;
+  readonly uploads: S3Uploads;
 
   constructor(client: S3Client, bucket: string) {
     this.client = client;
     this.bucket = bucket;
     this.place = { kind: 'bucket', name: bucket };
+    this.uploads = new S3Uploads(client, bucket);
   }
 
   async stat(path: string, versionId?: string): Promise<FileInfo | undefined> {
@@ -89,6 +91,7 @@ export class S3Store implements FileStore {
     const request = {
       Range: `bytes=${start}-${start + length - 1}`,
       IfMatch: ifMatch && `"${ifMatch}"`,
+      VersionId: range.versionId,
     };
     try {
       return (await this.#get(path, request))?.bytes;
@@ -101,9 +104,10 @@ export class S3Store implements FileStore {
 
   async write(
     path: string,
-    content: Content,
+    content: Content | UploadedParts,
     { writeId = randomUUID(), ...condition }: WriteOptions = {},
   ): Promise<{ etag: string; created: boolean }> {
+    if ('upload' in content) return this.#complete(path, content, condition);
     const { ifMatch, ifNoneMatch } = await this.#expressible(path, condition);
     const created = ifNoneMatch ? true : ifMatch ? false : !(await this.stat(path));
     const put = {
@@ -168,6 +172,28 @@ export class S3Store implements FileStore {
         if (!cutShort || attempt === ATTEMPTS) throw failure(`read ${path}`, error);
       }
     }
+  }
+
+  async #complete(
+    path: string,
+    content: UploadedParts,
+    condition: WriteCondition,
+  ): Promise<{ etag: string; created: boolean }> {
+    checkParts(path, content);
+    const ifLanded = (found: FileInfo | undefined): string | undefined =>
+      found?.writeId === content.upload.writeId ? found.etag : undefined;
+    const before = await this.stat(path);
+    if (before && ifLanded(before)) return { etag: before.etag, created: false };
+    const { ifMatch, ifNoneMatch } = await this.#expressible(path, condition);
+    const headers = { IfMatch: ifMatch && `"${ifMatch}"`, IfNoneMatch: ifNoneMatch };
+    const send = (): Promise<string> =>
+      this.uploads.complete(content, headers).catch(async (error: unknown) => {
+        // A request that is repeated may find that the first one has ended the upload.
+        const etag = hasStatus(error, 410) && ifLanded(await this.stat(path));
+        if (!etag) throw error;
+        return etag;
+      });
+    return { etag: await this.#change(path, condition, { send, ifLanded }), created: !before };
   }
 
   async #put(target: Target, bytes: Uint8Array): Promise<string> {
@@ -281,12 +307,6 @@ interface Change<Result> {
   ifLanded: (found: FileInfo | undefined) => Result | undefined;
 }
 
-function checksumOf(bytes: Uint8Array): string {
-  const checksum = Buffer.alloc(4);
-  checksum.writeUInt32BE(crc32(bytes));
-  return checksum.toString('base64');
-}
-
 function pageOf(objects: FileInfo[]): FilePage {
   const page: FilePage = { files: [] };
   for (const object of objects) {
@@ -315,10 +335,6 @@ function describe(
   };
 }
 
-function unquote(etag = ''): string {
-  return etag.replaceAll('"', '');
-}
-
 /** Fills one buffer, so that a large document is never held twice. */
 async function collect(body: Readable, size: number): Promise<Uint8Array> {
   const bytes = Buffer.allocUnsafe(size);
@@ -329,19 +345,4 @@ async function collect(body: Readable, size: number): Promise<Uint8Array> {
   }
   if (filled < size) throw new RangeError(`The body ended after ${filled} of ${size} bytes.`);
   return bytes;
-}
-
-function statusOf(error: unknown): number | undefined {
-  return (error as Partial<S3ServiceException>).$metadata?.httpStatusCode;
-}
-
-function isMissingKey(error: unknown): boolean {
-  return statusOf(error) === 404 && (error as Error).name !== 'NoSuchBucket';
-}
-
-/** The SDK's messages can name accounts and roles, so only the error's name is passed on. */
-function failure(action: string, error: unknown): Problem {
-  if (error instanceof Problem) return error;
-  const reason = statusOf(error) ? (error as Error).name : 'the connection failed';
-  return unavailable(`S3 could not ${action}: ${reason}.`, error);
 }

@@ -19,6 +19,7 @@ import {
   type StoredFile,
   type WriteCondition,
 } from './file-store.ts';
+import type { UploadedParts } from './uploads.ts';
 
 function byBytes(left: string, right: string): number {
   return Buffer.compare(Buffer.from(left), Buffer.from(right));
@@ -65,7 +66,7 @@ export class UnsavedStore implements FileStore {
 
   async write(
     path: string,
-    bytes: Content,
+    bytes: Content | UploadedParts,
     condition: WriteCondition = {},
   ): Promise<{ etag: string; created: boolean }> {
     if (!(bytes instanceof Uint8Array))

@@ -1,5 +1,6 @@
 /** What a module's `host.ts` is made of. It runs beside the credentials, and never loads the engine. */
 import type { Evaluation } from '../../contract/evaluation.ts';
+import type { CallInput } from '../../contract/host-calls.ts';
 import type { Optimization } from '../../contract/indexes.ts';
 import type { Log } from '../../contract/log.ts';
 import type { Caller, Permission } from '../../contract/permission.ts';
@@ -35,6 +36,8 @@ export interface CallContext extends HostServices {
   indexName?: string;
   /** Only for a query that answers a request. */
   readParameters?: () => Promise<RequestParameters>;
+  /** Only for a task that streams its output. The worker waits until this has settled. */
+  onOutput?: (output: CallInput<'writeOutput'>) => Promise<void> | void;
 }
 
 /** Input and output are JSON values, which may hold `Uint8Array`s. */

@@ -3,6 +3,7 @@ import { demand, narrow } from '../../contract/permission.ts';
 import type { CallContext, CallHandler, HostHalf } from '../../modules/shared/host-half.ts';
 import { collect } from '../../modules/shared/tickets.ts';
 import type { HostCall } from '../protocol/messages.ts';
+import { exportCalls } from './export-calls.ts';
 import { fileCalls } from './file-calls.ts';
 import { indexCalls } from './index-calls.ts';
 
@@ -12,6 +13,7 @@ const requestParameters: CallHandler<null, CallOutput<'requestParameters'>> = {
 };
 
 const OWN_CALLS: Record<Exclude<CallName, 'callModule'>, HostHalf['calls'][string]> = {
+  ...exportCalls,
   ...fileCalls,
   ...indexCalls,
   collect,

@@ -42,7 +42,7 @@ const INDEXING_LIMITS = { memoryMegabytes: 1536, timeoutSeconds: 300 };
 const QUERY_ENDED = new Error('The query has ended.');
 
 /** A task, and what the host keeps back until the query asks for it. */
-export type HostedTask = Task & Pick<CallContext, 'readParameters'>;
+export type HostedTask = Task & Pick<CallContext, 'readParameters' | 'onOutput'>;
 
 export interface SandboxOptions {
   settings: Settings;
@@ -213,7 +213,7 @@ export class Sandbox implements Evaluator {
 
   async #converse(
     worker: WorkerProcess,
-    { readParameters, ...task }: HostedTask,
+    { readParameters, onOutput, ...task }: HostedTask,
     scratch: ScratchObjects,
     trace: string[],
   ): Promise<Outcome & { hadEffect: boolean }> {
@@ -237,7 +237,14 @@ export class Sandbox implements Evaluator {
         void this.#reply(
           worker,
           message,
-          { evaluation: task.evaluation, scratch, signal: call.signal, readParameters, indexName },
+          {
+            evaluation: task.evaluation,
+            scratch,
+            signal: call.signal,
+            readParameters,
+            onOutput,
+            indexName,
+          },
           noteEffect,
           storage,
         );
@@ -252,7 +259,7 @@ export class Sandbox implements Evaluator {
     call: HostCall,
     ofQuery: Pick<
       CallContext,
-      'evaluation' | 'scratch' | 'signal' | 'readParameters' | 'indexName'
+      'evaluation' | 'scratch' | 'signal' | 'readParameters' | 'onOutput' | 'indexName'
     >,
     onEffect: () => void,
     storage: StorageUse,

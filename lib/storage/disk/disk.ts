@@ -102,6 +102,22 @@ export class Disk {
     }
   }
 
+  /** Makes an empty scratch file for `target`, and gives the outermost folder to be synced. */
+  reserve(path: string, target: string, file: string): string {
+    this.#clearWay(path, target);
+    const outermost = createEmpty(file);
+    adoptOwnership(file, target);
+    // Parts have yet to be written, also if the file that it replaces is read-only.
+    fs.chmodSync(file, fs.statSync(file).mode | 0o600);
+    return outermost;
+  }
+
+  /** Makes a reserved file ready to replace `target`, and gives its ETag. */
+  async finish(path: string, descriptor: number, file: string, target: string): Promise<string> {
+    adoptOwnership(file, target);
+    return describe(path, await this.#stamp(descriptor)).etag;
+  }
+
   /** Removes a scratch file, and the folders that were made for it. */
   discard(file: string): void {
     try {
@@ -168,14 +184,18 @@ export class Disk {
       if ('place' in content) adoptMode(draft, content.place.name + content.path);
       adoptOwnership(draft, target);
       await ('place' in content ? readInPieces(content, append) : append(content));
-      // The kernel's file times are coarse and inodes are reused, so two versions could share an ETag.
-      this.#lastWriteMicroseconds = Math.max(Date.now() * 1000, this.#lastWriteMicroseconds + 2);
-      fs.futimesSync(file, new Date(), this.#lastWriteMicroseconds / 1e6);
-      await fsync(file);
-      return fs.fstatSync(file, { bigint: true });
+      return await this.#stamp(file);
     } finally {
       fs.closeSync(file);
     }
+  }
+
+  async #stamp(file: number): Promise<fs.BigIntStats> {
+    // The kernel's file times are coarse and inodes are reused, so two versions could share an ETag.
+    this.#lastWriteMicroseconds = Math.max(Date.now() * 1000, this.#lastWriteMicroseconds + 2);
+    fs.futimesSync(file, new Date(), this.#lastWriteMicroseconds / 1e6);
+    await fsync(file);
+    return fs.fstatSync(file, { bigint: true });
   }
 }
 

@@ -10,6 +10,9 @@ import { fateOf, thisProcess } from './processes.ts';
 /** A draft that another machine or container has not touched for this long is given up. */
 const IDLE_MILLISECONDS = 60_000;
 
+/** An upload belongs to no process, and a job may pause between two parts. */
+const IDLE_UPLOAD_MILLISECONDS = 86_400_000;
+
 /** Format 1 did not name the writer, and had only one process to a folder. */
 const ANONYMOUS_DRAFT = /^\.%[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
@@ -25,12 +28,18 @@ export function stagedName(id: string, side: 'new' | 'old'): string {
   return `.%${id}.${side}`;
 }
 
+export function uploadName(id: string, state: 'open' | 'sealed'): string {
+  return `.%${id}.${state}`;
+}
+
 function isAbandoned(folder: string, name: string): boolean {
+  const idle = (): number => Date.now() - fs.lstatSync(join(folder, name)).mtimeMs;
+  if (/\.(open|sealed)$/.test(name)) return idle() > IDLE_UPLOAD_MILLISECONDS;
   if (/\.(new|old)$/.test(name)) return false;
   if (ANONYMOUS_DRAFT.test(name)) return true;
   const fate = fateOf(name.slice(2));
   if (fate !== 'unknown') return fate === 'ended';
-  return Date.now() - fs.lstatSync(join(folder, name)).mtimeMs > IDLE_MILLISECONDS;
+  return idle() > IDLE_MILLISECONDS;
 }
 
 /** What cannot be tidied does no harm, and may have been tidied by another process. */

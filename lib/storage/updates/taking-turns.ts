@@ -26,6 +26,7 @@ export function takingTurns(stores: Stores, log: Log): FileStore {
     read: (path, maxBytes) => files.read(path, maxBytes),
     readRange: (path, range) => files.readRange(path, range),
     list: (prefix, cursor, sample) => files.list(prefix, cursor, sample),
+    uploads: files.uploads,
     async write(path, bytes, options) {
       const written = await inTurn(path, options, () => files.write(path, bytes, options));
       await committer.notePending([path]);
