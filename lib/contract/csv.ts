@@ -48,7 +48,7 @@ export function wouldSplit(text: string, separator: string): boolean {
   return text.includes(separator) || /[\n\r]/.test(text);
 }
 
-function csvField(value: string, style: CsvStyle): string {
+export function csvField(value: string, style: CsvStyle): string {
   const { separator, quotes, backslashes } = style;
   const text = style.escapeFormulas ? escapeFormula(value) : value;
   const isSpecial =

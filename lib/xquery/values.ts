@@ -46,6 +46,7 @@ export {
 export { DateTime } from './values/date-time.ts';
 export { tryParseDateTime } from './values/date-time-parser.ts';
 export { Decimal } from './values/decimal.ts';
+export { detached } from './values/detached.ts';
 export { Double, Float, tryParseDouble } from './values/double.ts';
 export { Duration } from './values/duration.ts';
 export { Closure, type FunctionInfo, FunctionItem } from './values/function-item.ts';
@@ -53,7 +54,7 @@ export { fromBigInt } from './values/integer.ts';
 export { splitQName } from './values/lexical.ts';
 export { MapBuilder, XMap } from './values/map.ts';
 export { type Namespaces, NS } from './values/namespaces.ts';
-export { isFloating } from './values/numeric.ts';
+export { asNumeric, isFloating } from './values/numeric.ts';
 export { QName } from './values/qname.ts';
 export { Range } from './values/range.ts';
 export {

@@ -56,7 +56,7 @@ export function optionList(options: Value): string {
 }
 
 /** Those of BaseX's options that also apply to a sequence of records. */
-function recordParameters(list: string, standard: Parameters): Parameters {
+export function recordParameters(list: string, standard: Parameters): Parameters {
   const options = optionMap(list).entries();
   const given = options.map(([name, value]) => [stringOf(name), joinAtomized(value)]);
   return Object.fromEntries([

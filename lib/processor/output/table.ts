@@ -21,7 +21,7 @@ export interface Table {
   warnings: Warning[] | undefined;
 }
 
-type Field = [name: string | undefined, value: Value];
+export type Field = [name: string | undefined, value: Value];
 
 /**
  * A result as rows for CSV. A map's entries are named columns, as are an element's attributes
@@ -32,20 +32,14 @@ export function tableOf(value: Value): Table {
   const columnOf = (name: string): number =>
     columns.get(name) ?? columns.set(name, columns.size).size - 1;
   const warnings = new Warnings();
-  const flattened = (detail: string): void => warnings.add({ code: 'xqless:flattened', detail });
+  const warn = (warning: Warning): void => warnings.add(warning);
 
   const rows = toItems(value)
     .flatMap(recordsOf)
     .map((record, index) => {
       const row: (string | null)[] = [];
-      if (record instanceof XNode && isMixed(record))
-        flattened(`The text between the children of <${String(record.name)}> is in no column.`);
-      for (const [position, [name, content]] of fieldsOf(record).entries()) {
+      for (const [position, [name, content]] of flatFields(record, warn).entries()) {
         const column = name === undefined ? position : columnOf(name);
-        if (content instanceof XNode && holdsSeveralValues(content)) {
-          const advice = 'Return each value as a child or an entry of its own.';
-          flattened(`The values in <${String(content.name)}> run together in one cell. ${advice}`);
-        }
         const [cell, second] = atomizeAll(content);
         if (second !== undefined || column in row) {
           const place = `Row ${index + 1}, column ${name === undefined ? column + 1 : `"${name}"`}`;
@@ -70,6 +64,21 @@ export function cellText(value: Atomic): string {
   return isFloating(value) ? floatingText(value) : stringOf(value);
 }
 
+/** A record's fields, with a warning for what cells lose of its markup. */
+export function flatFields(record: Item, warn: (warning: Warning) => void): Field[] {
+  const flattened = (detail: string): void => warn({ code: 'xqless:flattened', detail });
+  if (record instanceof XNode && isMixed(record))
+    flattened(`The text between the children of <${String(record.name)}> is in no column.`);
+  const fields = fieldsOf(record);
+  for (const [, content] of fields) {
+    if (content instanceof XNode && holdsSeveralValues(content)) {
+      const advice = 'Return each value as a child or an entry of its own.';
+      flattened(`The values in <${String(content.name)}> run together in one cell. ${advice}`);
+    }
+  }
+  return fields;
+}
+
 function isMixed(node: XNode): boolean {
   const children = node.children();
   return (
@@ -88,13 +97,13 @@ function holdsSeveralValues(node: XNode): boolean {
   return false;
 }
 
-function recordsOf(item: Item): Item[] {
+export function recordsOf(item: Item): Item[] {
   if (!(item instanceof XNode)) return [item];
   if (item.kind === DOCUMENT) return childElements(item).flatMap(recordsOf);
   return item.kind === ELEMENT && item.name.local === 'csv' ? childElements(item) : [item];
 }
 
-function fieldsOf(record: Item): Field[] {
+export function fieldsOf(record: Item): Field[] {
   if (record instanceof XMap)
     return Array.from(record.entries(), ([key, value]) => [stringOf(key), value]);
   if (record instanceof XArray) return record.members.map((member) => [undefined, member]);
