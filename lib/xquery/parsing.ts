@@ -34,3 +34,9 @@ export {
 export { InputError, type Origin, OverLimitError, placeInText } from './xml/input-error.ts';
 export { describeBytes, type DocumentLimits } from './xml/limits.ts';
 export { parseXml } from './xml/parse.ts';
+export type { ExternalFiles } from './xml/external-files.ts';
+export type { RecordOptions } from './xml/records/cutter.ts';
+export { describeOutline, type ElementPath } from './xml/records/outline.ts';
+export { parseRecordPath, type RecordPath, type RecordStep } from './xml/records/path.ts';
+export { RecordReader } from './xml/records/reader.ts';
+export { suggestRecordPaths } from './xml/records/suggest.ts';

@@ -49,13 +49,16 @@ function giveBack(columns: Columns): void {
 
 /** Moves finished rows out of borrowed columns to where they stay. */
 export function settle(scratch: Columns, rows: number): { columns: Columns; root: number } {
-  if (rows > LARGEST_IN_SLAB) {
-    const capacity = scratch.tags.length;
-    if (capacity - rows <= rows >> 3) return { columns: scratch, root: 0 };
-    const columns = resized(scratch, rows, rows);
-    giveBack(scratch);
-    return { columns, root: 0 };
-  }
+  const fitsWell = rows > LARGEST_IN_SLAB && scratch.tags.length - rows <= rows >> 3;
+  if (fitsWell) return { columns: scratch, root: 0 };
+  const copy = copyRows(scratch, rows);
+  giveBack(scratch);
+  return copy;
+}
+
+/** A lasting copy of the first `rows`. */
+export function copyRows(scratch: Columns, rows: number): { columns: Columns; root: number } {
+  if (rows > LARGEST_IN_SLAB) return { columns: resized(scratch, rows, rows), root: 0 };
   if (!slab || slabUsed + rows > SLAB_ROWS) {
     slab = newColumns(SLAB_ROWS);
     slabUsed = 0;
@@ -70,6 +73,5 @@ export function settle(scratch: Columns, rows: number): { columns: Columns; root
     valueAt[root + row] = scratch.valueAt[row];
   }
   slabUsed += rows;
-  giveBack(scratch);
   return { columns: slab, root };
 }

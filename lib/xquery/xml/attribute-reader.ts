@@ -61,14 +61,23 @@ export class AttributeReader {
   readonly #slots: Slot[] = [];
   #count = 0;
   #hasDeclarations = false;
-  #roomForDefaults: number;
+  #roomForDefaults = 0;
 
   constructor(scanner: Scanner, entities: Entities, scope: NamespaceScope, table: TableWriter) {
     this.#scanner = scanner;
     this.#entities = entities;
     this.#scope = scope;
     this.#table = table;
-    this.#roomForDefaults = scanner.limits.maxEntityBytes + scanner.bytes.length * DEFAULTS_FACTOR;
+    this.renewRoom();
+  }
+
+  renewRoom(): void {
+    this.#roomForDefaults = this.#scanner.limits.maxEntityBytes;
+    this.addRoomFor(this.#scanner.bytes.length);
+  }
+
+  addRoomFor(bytes: number): void {
+    this.#roomForDefaults += bytes * DEFAULTS_FACTOR;
   }
 
   /** Reads from after the element's name up to `>` or `/`. */

@@ -49,7 +49,45 @@ export class ContentReader {
   /** At `<`. */
   readElement(): void {
     this.#startTag();
-    while (this.#open.length > 0) if (!this.#readNext(0)) this.#failUnclosed();
+    this.readOutTo(0);
+  }
+
+  /** The number of open elements. */
+  get depth(): number {
+    return this.#open.length;
+  }
+
+  /** Reads until only `depth` elements are open. */
+  readOutTo(depth: number): void {
+    while (this.#open.length > depth) if (!this.#readNext(0)) this.#failUnclosed();
+  }
+
+  /** Reads one tag, section, reference or special character, where `skipText` has stopped. */
+  readMarkup(): void {
+    if (!this.#readNext(0)) this.#failUnclosed();
+  }
+
+  skipText(): void {
+    const scanner = this.#scanner;
+    scanner.at = this.#table.text.copy(scanner, scanner.bytes.length, TEXT_STOPS);
+    this.dropText();
+  }
+
+  /** Forgets all text so far. No row may be left that has any before it. */
+  dropText(): void {
+    this.#table.text.clear();
+    this.#textStart = 0;
+  }
+
+  /** Lets the limits on entities and default attributes count from here. */
+  renewLimits(): void {
+    this.#scanner.forgetExpansions();
+    this.#attributes.renewRoom();
+  }
+
+  /** Counts so many more bytes as the document's size, which bounds its default attributes. */
+  countBytes(bytes: number): void {
+    this.#attributes.addRoomFor(bytes);
   }
 
   /** Reads all of a fragment or an entity, in which the tags must balance. */
@@ -57,7 +95,7 @@ export class ContentReader {
     const floor = this.#open.length;
     while (this.#readNext(floor));
     if (this.#open.length > floor) this.#failUnclosed();
-    if (!this.#scanner.isInEntity) this.#endText();
+    if (!this.#scanner.isInEntity) this.endText();
   }
 
   /** Whether a comment or a processing instruction was there. */
@@ -95,12 +133,13 @@ export class ContentReader {
     else if (byte === CLOSING_BRACKET) {
       if (scanner.startsWith(']]>')) scanner.fail('Write "]]>" as "]]&gt;" in text.');
       text.writeAscii(scanner.bytes[scanner.at++]);
-    } else if (byte === END) return false;
+    } else if (byte === END) return scanner.advance(false);
     else scanner.failExpecting('text');
     return true;
   }
 
-  #endText(): void {
+  /** Gives the latest text its row. */
+  endText(): void {
     const { length } = this.#table.text;
     if (length === this.#textStart) return;
     this.#table.add(TEXT, this.#parent, this.#textStart);
@@ -108,7 +147,7 @@ export class ContentReader {
   }
 
   #addChild(tag: number): number {
-    this.#endText();
+    this.endText();
     return this.#table.add(tag, this.#parent, this.#textStart);
   }
 
@@ -155,7 +194,7 @@ export class ContentReader {
     scanner.at += length;
     if (after !== GREATER) scanner.skipSpace();
     this.#endOfTag();
-    this.#endText();
+    this.endText();
     open.pop();
     this.#close(this.#parent);
   }

@@ -86,9 +86,10 @@ export function gunzip(bytes: Uint8Array, maxBytes: number, origin: Origin): Buf
   }
 }
 
-const LONGEST_HEAD = 1024;
+export const LONGEST_HEAD = 1024;
 const DECLARED_IN_XML = /^<\?xml\s[^>]*?encoding\s*=\s*["']([A-Za-z][\w.-]*)["']/;
-const XML_ADVICE = 'declare its encoding, as in <?xml version="1.0" encoding="windows-1252"?>';
+export const XML_ADVICE =
+  'declare its encoding, as in <?xml version="1.0" encoding="windows-1252"?>';
 
 function declaredInXml(bytes: Buffer): string | undefined {
   return DECLARED_IN_XML.exec(bytes.toString('latin1', 0, LONGEST_HEAD))?.[1];
@@ -102,27 +103,31 @@ export interface DecodedXml {
 }
 
 /** Finds the encoding as XML prescribes: by the first bytes, then by the declaration. */
-export function decodeXml(bytes: Uint8Array, origin: Origin): DecodedXml {
+export function sniffXml(bytes: Uint8Array, origin: Origin): Sniffed & { encoding: string } {
   if (bytes[0] !== 0x3c) refuseBinary(bytes, origin);
   const { encoding: sniffed, body, hasMark } = sniff(bytes);
-  const transcode = (encoding: string): Buffer => {
-    if (simpleName(encoding) !== 'utf8') {
-      return Buffer.from(decodeStrictly(body, encoding, origin, XML_ADVICE));
-    }
-    checkUtf8(body, origin, XML_ADVICE);
-    return body;
-  };
   if (sniffed === undefined) {
     const encoding = declaredInXml(body) ?? 'UTF-8';
     if (isWide(encoding)) throw contradiction(origin, encoding, EIGHT_BITS);
-    return { utf8: transcode(encoding), encoding, hasMark };
+    return { encoding, body, hasMark };
   }
-  const utf8 = transcode(sniffed);
-  const declared = declaredInXml(utf8) ?? sniffed;
+  const head = body.subarray(0, LONGEST_HEAD * 4);
+  const declared =
+    declaredInXml(isWide(sniffed) ? Buffer.from(decodeReplacing(head, sniffed)) : head) ?? sniffed;
   if (!isUnicode(declared) || !simpleName(sniffed).startsWith(simpleName(declared))) {
     throw contradiction(origin, declared, sniffed);
   }
-  return { utf8, encoding: sniffed, hasMark };
+  return { encoding: sniffed, body, hasMark };
+}
+
+export function decodeXml(bytes: Uint8Array, origin: Origin): DecodedXml {
+  const { encoding, body, hasMark } = sniffXml(bytes, origin);
+  if (simpleName(encoding) !== 'utf8') {
+    const utf8 = Buffer.from(decodeStrictly(body, encoding, origin, XML_ADVICE));
+    return { utf8, encoding, hasMark };
+  }
+  checkUtf8(body, origin, XML_ADVICE);
+  return { utf8: body, encoding, hasMark };
 }
 
 /** A byte-order mark overrides `encoding`. Without either, the text is UTF-8 or UTF-16. */

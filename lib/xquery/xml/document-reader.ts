@@ -11,12 +11,12 @@ import { TableWriter } from './table-writer.ts';
 
 const SEVERAL_DOCUMENTS =
   'A second document or root element begins here, and XML allows one root element. Store several documents as a file each, or within one element.';
-const SEEMS_JSON =
+export const SEEMS_JSON =
   'Expected the root element, but this seems to be JSON. Read that with json-doc().';
 /** As `Scanner.startsWith` sees it. */
-const BYTE_ORDER_MARK = '\xef\xbb\xbf';
+export const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
-function seesDeclaration(scanner: Scanner): boolean {
+export function seesDeclaration(scanner: Scanner): boolean {
   return scanner.startsWith('<?xml') && isWhitespace(scanner.peek('<?xml'.length));
 }
 
@@ -46,7 +46,7 @@ function pseudoAttribute(scanner: Scanner, name: string, allowed: RegExp): strin
 }
 
 /** Reads the XML declaration, or a fragment's text declaration. Tells if it says "standalone". */
-function readDeclaration(scanner: Scanner, isFragment: boolean): boolean {
+export function readDeclaration(scanner: Scanner, isFragment: boolean): boolean {
   if (!seesDeclaration(scanner)) return false;
   scanner.expect('<?xml');
   const version = pseudoAttribute(scanner, 'version', /^1\.\d+$/);
@@ -66,6 +66,45 @@ function attributesOfType(lists: ReadonlyMap<string, AttributeList>, types: RegE
     for (const [name, { type }] of byName) if (types.test(type)) found.add(`${element} ${name}`);
   }
   return found;
+}
+
+/** A document whose root element is yet to come. */
+export interface Prolog {
+  scanner: Scanner;
+  table: TableWriter;
+  entities: Entities;
+  content: ContentReader;
+  info: TreeInfo;
+  isStandalone: boolean;
+}
+
+/** At `<!DOCTYPE`. `again` gives a scanner that stands after that word, if the stored DTD is needed. */
+export function readDoctype(
+  { scanner, table, entities, content, info, isStandalone }: Prolog,
+  files: ExternalFiles | undefined,
+  again = (at: number): Scanner => scanner.from(at),
+): void {
+  const start = scanner.at;
+  scanner.expect('<!DOCTYPE');
+  let storedDtd: (() => StoredDtd) | undefined;
+  if (files) {
+    const second = again(scanner.at);
+    let stored: StoredDtd | undefined;
+    entities.files = files;
+    entities.storedDtd = storedDtd = () => (stored ??= readStoredDtd(second, files, info.doctype));
+  }
+  const own = new DoctypeReader(scanner, entities, table.scratch, isStandalone);
+  own.read();
+  info.doctype = scanner.bytes.toString('utf8', start, scanner.at);
+  const whole = files?.readsAll ? storedDtd?.() : undefined;
+  if (whole?.unread.length) info.unreadDtd = whole.unread;
+  const { unparsed } = whole ?? entities;
+  if (unparsed.length > 0) info.unparsedEntities = unparsed;
+  const { attributeLists } = whole ?? own;
+  if (attributeLists.size === 0) return;
+  content.attributeLists = attributeLists;
+  info.idAttributes = attributesOfType(attributeLists, /^ID$/);
+  info.idrefAttributes = attributesOfType(attributeLists, /^IDREFS?$/);
 }
 
 /**
@@ -93,36 +132,12 @@ export function readDocument(
   const isStandalone = readDeclaration(scanner, false);
   if (scanner.at > 0) info.xmlDeclaration = since(0);
 
-  const readDoctype = (): void => {
-    const start = scanner.at;
-    scanner.expect('<!DOCTYPE');
-    let storedDtd: (() => StoredDtd) | undefined;
-    if (files) {
-      const again = scanner.from(scanner.at);
-      let stored: StoredDtd | undefined;
-      entities.files = files;
-      entities.storedDtd = storedDtd = () => (stored ??= readStoredDtd(again, files, info.doctype));
-    }
-    const own = new DoctypeReader(scanner, entities, table.scratch, isStandalone);
-    own.read();
-    info.doctype = since(start);
-    const whole = files?.readsAll ? storedDtd?.() : undefined;
-    if (whole?.unread.length) info.unreadDtd = whole.unread;
-    const { unparsed } = whole ?? entities;
-    if (unparsed.length > 0) info.unparsedEntities = unparsed;
-    const { attributeLists } = whole ?? own;
-    if (attributeLists.size === 0) return;
-    content.attributeLists = attributeLists;
-    info.idAttributes = attributesOfType(attributeLists, /^ID$/);
-    info.idrefAttributes = attributesOfType(attributeLists, /^IDREFS?$/);
-  };
-
   const gaps: string[] = [];
   let rootIndex = -1;
   for (let gapStart = 0; ; gapStart = scanner.at) {
     scanner.skipSpace();
     if (rootIndex < 0 && info.doctype === undefined && scanner.startsWith('<!DOCTYPE')) {
-      readDoctype();
+      readDoctype({ scanner, table, entities, content, info, isStandalone }, files);
       scanner.skipSpace();
     }
     gaps.push(since(gapStart));

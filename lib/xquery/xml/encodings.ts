@@ -96,6 +96,14 @@ function indexOfMisfit(text: string, bytes: Buffer, name: string): number {
   return mayBeMeant && encode(text, name).equals(bytes) ? -1 : replaced;
 }
 
+/** As UTF-8, the text before the first bytes that do not fit. */
+export function validStart(bytes: Buffer, encoding: string): Buffer {
+  const name = simpleName(encoding);
+  if (name === 'utf8') return bytes.subarray(0, firstBadUtf8(bytes));
+  const text = decodeReplacing(bytes, name);
+  return Buffer.from(text.slice(0, Math.max(0, indexOfMisfit(text, bytes, name))));
+}
+
 /** An unknown encoding counts as UTF-8. */
 export function decodeReplacing(bytes: Buffer, encoding: string): string {
   const name = simpleName(encoding);

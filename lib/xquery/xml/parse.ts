@@ -7,7 +7,12 @@ import type { ExternalFiles } from './external-files.ts';
 import { InputError, type Origin, placeInText } from './input-error.ts';
 import { DEFAULT_DOCUMENT_LIMITS, type DocumentLimits } from './limits.ts';
 import { PlacesInText } from './places.ts';
-import { type Repairs, withoutForbiddenCharacters, withoutLeadingGap } from './repair.ts';
+import {
+  noRepairs,
+  type Repairs,
+  withoutForbiddenCharacters,
+  withoutLeadingGap,
+} from './repair.ts';
 import { LINE_FEED, RETURN, Scanner } from './scanner.ts';
 import { TableWriter } from './table-writer.ts';
 
@@ -79,10 +84,6 @@ function sourceOf(
   const { characters, blankLines } = repairs;
   if (characters + blankLines === 0) return source;
   return { utf8, info: { ...source.info, repairs: { characters, blankLines } } };
-}
-
-function noRepairs(): Repairs {
-  return { characters: 0, blankLines: 0, lineBreaks: 0 };
 }
 
 /**

@@ -10,6 +10,10 @@ export interface Repairs {
   lineBreaks: number;
 }
 
+export function noRepairs(): Repairs {
+  return { characters: 0, blankLines: 0, lineBreaks: 0 };
+}
+
 const LONGEST_REFERENCE = 32;
 const REFERENCE = /^&#(?:x([\dA-Fa-f]+)|(\d+));/;
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
@@ -51,18 +55,38 @@ function forbiddenReference(utf8: Buffer, at: number, isXml11: boolean): number 
   return isControl || codepoint === 0xfffe || codepoint === 0xffff ? whole.length : 0;
 }
 
-function endOfLiteralSection(utf8: Buffer, at: number): number {
-  const section = LITERAL_SECTIONS.find(([open]) => sees(utf8, at, open));
-  if (!section) return at;
-  const end = utf8.indexOf(section[1], at + section[0].length);
+/** What one piece of a text passes on to the next. */
+export interface RepairState {
+  isXml11: boolean;
+  /** What ends the literal section that is open. */
+  terminator?: string;
+}
+
+export function declaresXml11(utf8: Buffer): boolean {
+  return /^<\?xml\s+version\s*=\s*["']1\.1/.test(utf8.toString('latin1', 0, 64));
+}
+
+function findTerminator(utf8: Buffer, at: number, terminator: string, state: RepairState): number {
+  const end = utf8.indexOf(terminator, at);
+  state.terminator = end < 0 ? terminator : undefined;
   return end < 0 ? utf8.length : end;
 }
 
+function endOfLiteralSection(utf8: Buffer, at: number, state: RepairState): number {
+  const section = LITERAL_SECTIONS.find(([open]) => sees(utf8, at, open));
+  return section ? findTerminator(utf8, at + section[0].length, section[1], state) : at;
+}
+
 /** Gives the same bytes if there is nothing to drop, and leaves them as they are otherwise. */
-export function withoutForbiddenCharacters(utf8: Buffer, repairs: Repairs): Buffer {
-  const isXml11 = /^<\?xml\s+version\s*=\s*["']1\.1/.test(utf8.toString('latin1', 0, 64));
+export function withoutForbiddenCharacters(
+  utf8: Buffer,
+  repairs: Repairs,
+  state: RepairState = { isXml11: declaresXml11(utf8) },
+): Buffer {
+  const { isXml11, terminator } = state;
   let kept: Buffer | undefined;
-  let [keptLength, copiedTo, literalEnd] = [0, 0, 0];
+  let [keptLength, copiedTo] = [0, 0];
+  let literalEnd = terminator ? findTerminator(utf8, 0, terminator, state) : 0;
   for (let at = 0; at < utf8.length; at++) {
     const byte = utf8[at];
     const next = utf8[at + 1];
@@ -72,7 +96,7 @@ export function withoutForbiddenCharacters(utf8: Buffer, repairs: Repairs): Buff
     else if (at < literalEnd) continue;
     else if (byte === 0x26 && next === 0x23) length = forbiddenReference(utf8, at, isXml11);
     else if (byte === 0x3c && (next === 0x21 || next === 0x3f))
-      literalEnd = endOfLiteralSection(utf8, at);
+      literalEnd = endOfLiteralSection(utf8, at, state);
     if (length === 0) continue;
     kept ??= Buffer.allocUnsafe(utf8.length);
     keptLength += utf8.copy(kept, keptLength, copiedTo, at);

@@ -40,6 +40,13 @@ export function isNameByte(byte: number): boolean {
   return NAME_BYTES[byte] === 1;
 }
 
+/** Shows a scanner a long text piece by piece. No piece ends within a tag, a reference or a delimiter. */
+export interface Feed {
+  /** At the end of a piece, puts the next one in its place. False at the end of the text. */
+  advance(isInSection: boolean): boolean;
+  errorAt(at: number, reason: string, kind: typeof InputError): InputError;
+}
+
 /** Reads the tokens of XML from valid UTF-8: the document's, or an entity's within it. */
 export class Scanner {
   bytes: Buffer;
@@ -54,6 +61,7 @@ export class Scanner {
   baseUri: string | undefined = undefined;
   /** If it is set, it gets the offset of each element, by row. */
   elementOffsets: number[] | undefined = undefined;
+  feed: Feed | undefined = undefined;
   readonly #document: Buffer;
   readonly #origin: Origin;
   /** The references being expanded, outermost first. */
@@ -97,11 +105,27 @@ export class Scanner {
   }
 
   fail(reason: string, at = this.at): never {
-    throw new InputError(this.#origin, reason + this.#whereInEntities(at), this.#placeOf(at));
+    throw this.#error(InputError, reason, at);
   }
 
   failOverLimit(reason: string, at = this.at): never {
-    throw new OverLimitError(this.#origin, reason + this.#whereInEntities(at), this.#placeOf(at));
+    throw this.#error(OverLimitError, reason, at);
+  }
+
+  #error(kind: typeof InputError, reason: string, at: number): InputError {
+    const whole = reason + this.#whereInEntities(at);
+    if (this.feed) return this.feed.errorAt(this.inDocument(at), whole, kind);
+    return new kind(this.#origin, whole, this.#placeOf(at));
+  }
+
+  /** At the end of `bytes`: whether the text goes on. A section is a comment, CDATA or an instruction. */
+  advance(isInSection: boolean): boolean {
+    return this.feed !== undefined && !this.isInEntity && this.feed.advance(isInSection);
+  }
+
+  /** Lets the limit on entities count from here. */
+  forgetExpansions(): void {
+    this.#entityBytes = 0;
   }
 
   #placeOf(at: number): Place {
@@ -288,7 +312,9 @@ export class Scanner {
       const byte = this.peek();
       if (byte === RETURN) sink.writeAscii(this.lineEnd());
       else if (byte === terminator.charCodeAt(0)) sink.writeAscii(this.bytes[this.at++]);
-      else this.failExpecting(`"${terminator === '--' ? '-->' : terminator}"`);
+      else if (byte !== END || !this.advance(true)) {
+        this.failExpecting(`"${terminator === '--' ? '-->' : terminator}"`);
+      }
     }
   }
 

@@ -1,4 +1,4 @@
-import { borrowColumns, newColumns, resized, settle } from '../tree/columns.ts';
+import { borrowColumns, copyRows, newColumns, resized, settle } from '../tree/columns.ts';
 import { budget } from '../values/budget.ts';
 import { type Columns, Tree, type TreeInfo } from '../values/tree.ts';
 import { APOSTROPHE, EQUALS, GREATER, LESS, QUOTE, SLASH } from './scanner.ts';
@@ -40,7 +40,11 @@ interface Workspace {
 }
 
 /** A thread parses one document at a time, so all share these buffers. */
-let workspace: Workspace | undefined;
+let shared: Workspace | undefined;
+
+export function newWorkspace(): Workspace {
+  return { text: new TextSink(), values: new TextSink(), scratch: new TextSink() };
+}
 
 /** The columns and strings of a tree while it is parsed. */
 export class TableWriter {
@@ -53,12 +57,8 @@ export class TableWriter {
   #capacity: number;
   readonly #source: Source;
 
-  constructor(source: Source) {
-    workspace ??= {
-      text: new TextSink(),
-      values: new TextSink(),
-      scratch: new TextSink(),
-    };
+  /** A table that stays open while other documents are parsed needs a `workspace` of its own. */
+  constructor(source: Source, workspace = (shared ??= newWorkspace())) {
     this.text = workspace.text;
     this.values = workspace.values;
     this.scratch = workspace.scratch;
@@ -86,6 +86,14 @@ export class TableWriter {
     this.#columns.tags[row] = tag;
   }
 
+  tag(row: number): number {
+    return this.#columns.tags[row];
+  }
+
+  parent(row: number): number {
+    return row - this.#columns.parents[row];
+  }
+
   /** Ends the subtree of `row`, and returns its parent. */
   close(row: number): number {
     const columns = this.#columns;
@@ -98,6 +106,15 @@ export class TableWriter {
     this.add(0, this.rows, this.text.length);
     const { columns, root } = settle(this.#columns, this.rows);
     return new Tree(columns, root, this.text.take(), this.values.take(), info);
+  }
+
+  /** The tree so far, as if the element `innermost` and its ancestors ended here. */
+  snapshot(innermost: number, info: TreeInfo): Tree {
+    for (let row = innermost; row > 0;) row = this.close(row);
+    this.close(0);
+    this.add(0, this.rows, this.text.length);
+    const { columns, root } = copyRows(this.#columns, this.rows--);
+    return new Tree(columns, root, this.text.toString(), this.values.toString(), info);
   }
 
   /** Frees what an unfinished document has left in the workspace. */

@@ -31,6 +31,16 @@ export class TextSink {
     return this.#used - this.#surplus;
   }
 
+  get byteLength(): number {
+    return this.#used;
+  }
+
+  /** Goes back to an earlier `length` and `byteLength`. */
+  truncate(length: number, byteLength: number): void {
+    this.#used = byteLength;
+    this.#surplus = byteLength - length;
+  }
+
   /** Writes over `source` itself, which is safe while no more is written than has been read. */
   overwrite(source: Buffer): void {
     this.#writeTo(source);
@@ -104,9 +114,13 @@ export class TextSink {
     }
   }
 
+  toString(): string {
+    return this.#buffer.toString(this.#surplus === 0 ? 'latin1' : 'utf8', 0, this.#used);
+  }
+
   /** Returns all that was written, and starts afresh. */
   take(): string {
-    const text = this.#buffer.toString(this.#surplus === 0 ? 'latin1' : 'utf8', 0, this.#used);
+    const text = this.toString();
     this.clear();
     return text;
   }
