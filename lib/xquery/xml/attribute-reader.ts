@@ -1,7 +1,7 @@
 import { nameId, nameKeys, onForgettingNames } from '../values/node-names.ts';
 import { ATTRIBUTE, NAMESPACE } from '../values/tree.ts';
 import { type AttributeList, collapseSpaces } from './doctype.ts';
-import type { Entities } from './entities.ts';
+import { type Entities, LESS_IN_ATTRIBUTE } from './entities.ts';
 import { faultOfDeclaration, type NamespaceScope } from './namespace-scope.ts';
 import { EQUALS, GREATER, type Scanner, SLASH } from './scanner.ts';
 import type { TableWriter } from './table-writer.ts';
@@ -116,10 +116,17 @@ export class AttributeReader {
       const quote = scanner.openQuote();
       let end = (slot.valueStart = scanner.at);
       while (end < length && bytes[end] !== quote) end++;
-      if (end === length) scanner.fail('This quotation mark is never closed.', scanner.at - 1);
+      if (end === length) this.#failUnclosed();
       slot.valueEnd = end;
       scanner.at = end + 1;
     }
+  }
+
+  #failUnclosed(): never {
+    const scanner = this.#scanner;
+    return scanner.endsBeforeTag
+      ? scanner.fail(LESS_IN_ATTRIBUTE, scanner.bytes.length)
+      : scanner.fail('This quotation mark is never closed.', scanner.at - 1);
   }
 
   #nextSlot(name: WrittenName, at: number): Slot {

@@ -22,6 +22,7 @@ const PREDEFINED = new Map([
   ['apos', 0x27],
   ['quot', 0x22],
 ]);
+export const LESS_IN_ATTRIBUTE = 'Write "<" as "&lt;" in the value of an attribute.';
 const ATTRIBUTE_STOPS = stopsAt('<&\t\n');
 
 /** A document's general entities, and the places where references to them are expanded. */
@@ -142,7 +143,7 @@ export class Entities {
     }
     if (byte === RETURN) scanner.lineEnd();
     else if (byte === LINE_FEED || byte === 0x9) scanner.at++;
-    else if (byte === LESS) scanner.fail('Write "<" as "&lt;" in the value of an attribute.');
+    else if (byte === LESS) scanner.fail(LESS_IN_ATTRIBUTE);
     else scanner.failExpecting('the value of an attribute');
     sink.writeAscii(SPACE);
   }

@@ -42,6 +42,8 @@ export function isNameByte(byte: number): boolean {
 
 /** Shows a scanner a long text piece by piece. No piece ends within a tag, a reference or a delimiter. */
 export interface Feed {
+  /** Whether `<` follows the piece. */
+  readonly endsBeforeTag: boolean;
   /** At the end of a piece, puts the next one in its place. False at the end of the text. */
   advance(isInSection: boolean): boolean;
   errorAt(at: number, reason: string, kind: typeof InputError): InputError;
@@ -81,6 +83,11 @@ export class Scanner {
 
   get isInEntity(): boolean {
     return this.#openEntities.length > 0;
+  }
+
+  /** Whether `bytes` are a piece of a longer text, which goes on with `<`. */
+  get endsBeforeTag(): boolean {
+    return !this.isInEntity && this.feed?.endsBeforeTag === true;
   }
 
   get isInFile(): boolean {
@@ -141,7 +148,8 @@ export class Scanner {
   }
 
   failExpecting(expected: string): never {
-    const codepoint = this.bytes.toString('utf8', this.at, this.at + 4).codePointAt(0);
+    const shown = this.bytes.toString('utf8', this.at, this.at + 4).codePointAt(0);
+    const codepoint = shown ?? (this.endsBeforeTag ? LESS : undefined);
     if (codepoint === undefined) this.fail(`Expected ${expected}, found the end of the text.`);
     if (!isXmlChar(codepoint)) {
       this.fail(`XML does not allow the character ${describeCodepoint(codepoint)}.`);

@@ -36,9 +36,10 @@ export class Units {
       }
       return end;
     }
-    // The later bytes of a character are digits or at least 0x40.
-    while (end > 0 && bytes[end - 1] >= 0x30 && (bytes[end - 1] < 0x3a || bytes[end - 1] >= 0x40))
-      end--;
+    // A byte below 0x80 ends a character, unless it is a digit within four bytes of GB 18030.
+    const mayGoOn = (at: number): boolean =>
+      bytes[at] >= 0x80 || (bytes[at] >= 0x30 && bytes[at] <= 0x39 && bytes[at - 1] >= 0x80);
+    while (end > 0 && mayGoOn(end - 1)) end--;
     return end;
   }
 

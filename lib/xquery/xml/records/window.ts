@@ -33,6 +33,8 @@ export class Window implements Feed {
   #buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES * 4);
   #filled = 0;
   #shown = 0;
+  /** Of the last `<` in the buffer. Not positive if there is none. */
+  #lastTag = 0;
   /** Of the buffer's start. */
   #offset: number;
   #lines = 0;
@@ -46,6 +48,10 @@ export class Window implements Feed {
     this.#origin = origin;
     this.#start = start;
     this.#offset = start.offset;
+  }
+
+  get endsBeforeTag(): boolean {
+    return this.#shown < this.#filled && this.#buffer[this.#shown] === LESS;
   }
 
   advance(isInSection: boolean): boolean {
@@ -75,8 +81,7 @@ export class Window implements Feed {
   discard(bytes: number): void {
     for (let left = bytes; left > 0 && this.#append();) {
       const count = Math.min(left, this.#filled);
-      this.#buffer.copyWithin(0, count, this.#filled);
-      this.#filled -= count;
+      this.#drop(count);
       left -= count;
     }
   }
@@ -133,11 +138,16 @@ export class Window implements Feed {
     this.#decoder.marks?.splice(0, this.#marksBefore(shown));
     this.#lineCursor = { at: 0, lines: 0 };
     this.#markCursor = { at: 0, marks: 0 };
-    this.#buffer.copyWithin(0, shown, this.#filled);
-    this.#filled -= shown;
+    this.#drop(shown);
     this.passed += shown;
     this.#scanner.at = 0;
     this.#show(0);
+  }
+
+  #drop(bytes: number): void {
+    this.#buffer.copyWithin(0, bytes, this.#filled);
+    this.#filled -= bytes;
+    this.#lastTag = Math.max(0, this.#lastTag - bytes);
   }
 
   #append(): boolean {
@@ -150,6 +160,8 @@ export class Window implements Feed {
       this.#buffer.copy(grown, 0, 0, this.#filled);
       this.#buffer = grown;
     }
+    const lastTag = chunk.lastIndexOf(LESS);
+    if (lastTag >= 0) this.#lastTag = this.#filled + lastTag;
     this.#filled += chunk.copy(this.#buffer, this.#filled);
     return true;
   }
@@ -162,9 +174,8 @@ export class Window implements Feed {
 
   /** Up to the last `<`, if that is more than is shown. */
   #showMore(): boolean {
-    const cut = this.#filled > 0 ? this.#buffer.lastIndexOf(LESS, this.#filled - 1) : 0;
-    if (cut <= this.#shown) return false;
-    this.#show(cut);
+    if (this.#lastTag <= this.#shown) return false;
+    this.#show(this.#lastTag);
     return true;
   }
 
