@@ -19,7 +19,10 @@ export async function bundleEntries(folder: string): Promise<void> {
       cdk: 'infra/index.ts',
     },
     packages: 'external',
-    plugins: [parts.plugin, packagesOnFirstUse(['parse5', 'seek-bzip', ...STEMMERS])],
+    plugins: [
+      parts.plugin,
+      packagesOnFirstUse(['hyparquet-writer', 'parse5', 'seek-bzip', ...STEMMERS]),
+    ],
     minifyWhitespace: false,
     banner: {},
     outdir: folder,

@@ -51,10 +51,18 @@ function stemmersNotice(): CodeFile {
   return { path: 'stemmers.LICENSE.txt', contents };
 }
 
+function parquetNotice(): CodeFile {
+  const notices = ['hyparquet-writer', 'hyparquet'].map((name) =>
+    fs.readFileSync(join(ROOT, 'node_modules', name, 'LICENSE'), 'utf8'),
+  );
+  return { path: 'hyparquet.LICENSE.txt', contents: Buffer.from(notices.join('\n\n')) };
+}
+
 /** Packages that few queries need, each in a file of its own. */
 const PACKAGES = {
   '@xmldom/xmldom': 'xmldom.cjs',
   'entities/decode': 'entities.cjs',
+  'hyparquet-writer': 'hyparquet-writer.cjs',
   'iconv-lite': 'iconv-lite.cjs',
   parse5: 'parse5.cjs',
   'seek-bzip': 'seek-bzip.cjs',
@@ -148,6 +156,7 @@ async function buildSandbox(): Promise<CodeFile[]> {
     ...encodingTables(),
     ...libxmlFiles(),
     stemmersNotice(),
+    parquetNotice(),
   ];
 }
 

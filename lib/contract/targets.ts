@@ -24,7 +24,7 @@ export interface Placeholders {
   time: string;
 }
 
-const FORMATS = ['xml', 'html', 'txt', 'json', 'jsonl', 'csv', 'tsv'] as const;
+const FORMATS = ['xml', 'html', 'txt', 'json', 'jsonl', 'csv', 'tsv', 'parquet'] as const;
 
 export type TargetFormat = (typeof FORMATS)[number];
 
@@ -79,9 +79,6 @@ export function checkTarget(template: string, { hasName }: { hasName: boolean })
   const sample = fillTarget(template, { ...timePlaceholders(0), name: hasName ? 'x' : undefined });
   const fault = placeholderFault(sample, hasName) ?? pathFault(sample);
   if (fault) throw wrongTarget(template, fault);
-  if (endingOf(sample) === 'parquet') {
-    throw wrongTarget(template, 'Parquet cannot be written. Use .csv or .jsonl');
-  }
 }
 
 function placeholderFault(sample: string, hasName: boolean): string | undefined {

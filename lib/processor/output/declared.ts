@@ -27,7 +27,7 @@ const SEPARATOR_NAMES = new Map([
 ]);
 
 export function isOwnMethod(method: string): boolean {
-  return [...DEFAULT_METHODS, 'csv', 'jsonl', 'binary'].includes(method);
+  return [...DEFAULT_METHODS, 'csv', 'jsonl', 'parquet', 'binary'].includes(method);
 }
 
 export function checkOutputParameter(name: string, value: string): void {

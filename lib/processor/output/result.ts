@@ -21,6 +21,8 @@ import { writeBytes } from './binary.ts';
 import { csvOptions, writeCsv } from './csv.ts';
 import { convertOutput } from './declared.ts';
 import { refuseIndent, writeJsonLines } from './json-lines.ts';
+import { writeParquet } from './parquet.ts';
+import { refuseParquetParameters } from './sinks/open-sink.ts';
 import { tableOf } from './table.ts';
 
 const METHODS = [
@@ -33,12 +35,14 @@ const METHODS = [
   'adaptive',
   'basex',
   'csv',
+  'parquet',
   'binary',
 ];
 
 /** Refuses bad parameters before the query runs. */
 export function checkOutput({ method, ...parameters }: Parameters = {}): void {
   if (method === 'csv') return void csvOptions(parameters);
+  if (method === 'parquet') return refuseParquetParameters(parameters);
   stage(400, () => {
     if (method !== undefined && !METHODS.includes(method)) {
       throw xqError('SEPM0016', `The method ${quote(method)} is none of ${METHODS.join(', ')}.`);
@@ -62,6 +66,7 @@ export function serializeResult(
     ? convertOutput(result, { ...declared, ...requested })
     : [result, { ...standard, ...requested, ...(method && { method }) }];
   if (given.method === 'csv') return asCsv(value, given);
+  if (given.method === 'parquet') return writeParquet(value);
   if (given.method === 'binary') return writeBytes(value, given);
   if (given.method === 'jsonl') return writeJsonLines(value, given);
   const parameters =

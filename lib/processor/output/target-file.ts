@@ -52,6 +52,7 @@ const FITS: Record<TargetFormat, Fit> = {
   jsonl: asJsonLines,
   csv: asTable,
   tsv: asTable,
+  parquet: (items) => [fromItems(items), { method: 'parquet' }],
 };
 
 /** For a CSV or TSV file, a parameter that only CSV has implies that method. */
@@ -124,7 +125,7 @@ function contentOf(
 
 /** Elsewhere a binary value may be meant as text, as a checksum is. */
 function meansBytes({ type }: Binary, path: string): boolean {
-  if (takesOnlyBytes(path)) return true;
+  if (takesOnlyBytes(path) || formatOf(path) === 'parquet') return true;
   return type === XS.base64Binary && [undefined, 'csv', 'tsv'].includes(formatOf(path));
 }
 

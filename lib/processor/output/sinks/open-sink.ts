@@ -10,10 +10,17 @@ import { refuseIndent } from '../json-lines.ts';
 import { CsvEncoder } from './csv-encoder.ts';
 import { JsonEncoder } from './json-encoder.ts';
 import { textEncoder, xmlEncoder, xmlFrame } from './markup-encoders.ts';
+import { ParquetEncoder } from './parquet-encoder.ts';
+import { ParquetFiles } from './parquet-files.ts';
 import { Partitions } from './partitions.ts';
 import { resumedFiles, RoutingSink } from './routing-sink.ts';
 import type { Encoder, Sink, Warn, WriteOutput } from './sink.ts';
 import { type Text, TextFiles } from './text-files.ts';
+
+/** The default level would take longer than reading the records. */
+const GZIP_LEVEL = 3;
+/** Readers refuse a Parquet file without a column, which an empty result would give. */
+const NO_COLUMNS: Column[] = [{ name: 'empty', type: { kind: 'string' } }];
 
 export interface SinkOptions {
   /** The query's own `output:` declarations, which the format's `output` overrides. */
@@ -46,10 +53,28 @@ export function openSink(
   const folders = resumed.map(([folder]) => folder);
   const partitions = new Partitions(columns ?? [], partition, folders);
   const routing = { schema: columns, partitions, warn };
-  const isGzip = /\.gz$/i.test(name);
+  const output = /\.gz$/i.test(name) ? compressing(write) : write;
+  if (kind === 'parquet') {
+    refuseParquetParameters(format.output);
+    const stored = partitions.stored.length > 0 ? partitions.stored : NO_COLUMNS;
+    const files = new ParquetFiles(stored, output, resumed);
+    return new RoutingSink(new ParquetEncoder(stored, warn), files, routing);
+  }
   const text = stage(400, () => textFormat(kind, format, declared, partitions.stored, warn));
   const { encoder, head, tail } = encoded(text);
-  return new RoutingSink(encoder, new TextFiles({ head, tail, isGzip }, write, resumed), routing);
+  return new RoutingSink(encoder, new TextFiles({ head, tail }, output, resumed), routing);
+}
+
+export function refuseParquetParameters(output: Parameters = {}): void {
+  const unknown = Object.keys(output).find((name) => name !== 'method');
+  if (unknown)
+    throw badRequest(`The field "output.${unknown}" is unknown. Parquet takes only the method.`);
+}
+
+/** Each piece is a gzip member of its own, so that a suspension has no compressor's state to carry. */
+function compressing(write: WriteOutput): WriteOutput {
+  const zlib = process.getBuiltinModule('node:zlib');
+  return (folder, bytes) => write(folder, zlib.gzipSync(bytes, { level: GZIP_LEVEL }));
 }
 
 function textFormat(

@@ -6,15 +6,12 @@ const MOST_BYTES = 16 << 20;
 const FIRST_BYTES = 4096;
 /** A UTF-16 code unit takes up to three bytes of UTF-8. */
 const WIDEST = 3;
-/** The default level would take longer than reading the records. */
-const GZIP_LEVEL = 3;
 
 export type Text = string | Uint8Array;
 
 export interface Framing {
   head: Text;
   tail: Text;
-  isGzip: boolean;
 }
 
 interface Pending {
@@ -84,12 +81,8 @@ export class TextFiles implements Files<Text> {
     }
   }
 
-  /** Each piece is a gzip member of its own, so nothing of the compressor's outlasts it. */
   #flush(file: Pending): void {
-    const bytes = file.buffer.subarray(0, file.length);
-    const piece = this.#framing.isGzip
-      ? process.getBuiltinModule('node:zlib').gzipSync(bytes, { level: GZIP_LEVEL })
-      : Buffer.from(bytes);
+    const piece = Buffer.from(file.buffer.subarray(0, file.length));
     file.length = 0;
     this.#write(file.folder, piece);
   }
