@@ -17,7 +17,7 @@ import { seedFor } from '../support/seeds.ts';
 /** So much is read at once to find the encoding, so small pieces only matter after it. */
 const HEAD_BYTES = 4096;
 
-type File = string | Buffer;
+type File = string | Uint8Array;
 
 function sourceOf(file: File, pieceBytes = 4096): ByteSource {
   const bytes = Buffer.from(file);

@@ -47,7 +47,7 @@ export class Units {
   mark(bytes: Buffer, base: number, marks: number[]): void {
     const { width } = this;
     const low = this.#isBigEndian ? width - 1 : 0;
-    for (let at = 0; at + width <= bytes.length; at += width) {
+    for (let at = 0, last = bytes.length - width; at <= last; at += width) {
       if (bytes[at + low] === LESS && this.at(bytes, at) === LESS) marks.push(base + at);
     }
   }
