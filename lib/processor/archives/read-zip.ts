@@ -32,7 +32,7 @@ interface Directory {
 }
 
 /** What the directory says of an entry's bytes. */
-interface Packed {
+export interface Packed {
   name: string;
   flags: number;
   method: number;
@@ -40,6 +40,14 @@ interface Packed {
   size: number;
   packedSize: number;
   offset: number;
+}
+
+export type ZipEntry = Packed & Omit<Entry, 'unpack'>;
+
+/** An archive that need not be in memory. `read` gives less where it ends. */
+interface ZipFile {
+  size: number;
+  read(start: number, length: number): Buffer;
 }
 
 export function isZip(bytes: Uint8Array): boolean {
@@ -65,18 +73,22 @@ function findEnd(bytes: Buffer, origin: Origin): number {
   throw damaged(origin, 'ZIP', 'its directory is missing');
 }
 
-function findDirectory(bytes: Buffer, origin: Origin): Directory {
+function findDirectory(file: ZipFile, origin: Origin): Directory {
+  const tail = Math.min(file.size, LENGTHS.locator64 + LENGTHS.end + LONGEST_COMMENT);
+  const bytes = file.read(file.size - tail, tail);
   const end = findEnd(bytes, origin);
   const locator = end - LENGTHS.locator64;
-  const end64 = has(bytes, locator, 'locator64') ? uint64(bytes, locator + 8) : -1;
-  const is64 = has(bytes, end64, 'end64');
-  if ((is64 ? bytes.readUInt32LE(end64 + 16) : bytes.readUInt16LE(end + 4)) !== 0)
+  const wide = has(bytes, locator, 'locator64')
+    ? file.read(uint64(bytes, locator + 8), LENGTHS.end64)
+    : Buffer.alloc(0);
+  const is64 = has(wide, 0, 'end64');
+  if ((is64 ? wide.readUInt32LE(16) : bytes.readUInt16LE(end + 4)) !== 0)
     throw new InputError(origin, 'It is one part of a split ZIP archive. Join the parts first.');
   return is64
     ? {
-        start: uint64(bytes, end64 + 48),
-        length: uint64(bytes, end64 + 40),
-        count: uint64(bytes, end64 + 32),
+        start: uint64(wide, 48),
+        length: uint64(wide, 40),
+        count: uint64(wide, 32),
       }
     : {
         start: bytes.readUInt32LE(end + 16),
@@ -107,18 +119,42 @@ function modifiedOf(header: Buffer, extra: Buffer): number {
   return isExact ? stamp.readInt32LE(1) * 1000 : fromDosTime(header.readUInt32LE(12));
 }
 
-function readEntry(bytes: Buffer, header: Buffer, origin: Origin): Entry {
-  const nameEnd = LENGTHS.central + header.readUInt16LE(28);
-  const extra = header.subarray(nameEnd, nameEnd + header.readUInt16LE(30));
-  const name = nameOf(header.subarray(LENGTHS.central, nameEnd), extra, origin);
+/** The numbers at these places of a header, of which ZIP64 has the large ones in an extra field. */
+function numbersIn(header: Buffer, extra: Buffer, places: number[]): number[] {
   let wide = extraField(extra, EXTRA_FIELDS.zip64);
-  const [size, packedSize, offset] = [24, 20, 42].map((at) => {
+  return places.map((at) => {
     const narrow = header.readUInt32LE(at);
     if (narrow !== IN_ZIP64 || !wide || wide.length < 8) return narrow;
     const value = uint64(wide, 0);
     wide = wide.subarray(8);
     return value;
   });
+}
+
+/** What the header before an entry's bytes says. With a data descriptor, its numbers may be zero. */
+export function localEntry(
+  header: Buffer,
+  origin: Origin,
+): Omit<Packed, 'offset'> & { isZip64: boolean } {
+  const nameEnd = LENGTHS.local + header.readUInt16LE(26);
+  const extra = header.subarray(nameEnd);
+  const [size, packedSize] = numbersIn(header, extra, [22, 18]);
+  return {
+    name: nameOf(header.subarray(LENGTHS.local, nameEnd), extra, origin),
+    flags: header.readUInt16LE(6),
+    method: header.readUInt16LE(8),
+    checksum: header.readUInt32LE(14),
+    size,
+    packedSize,
+    isZip64: extraField(extra, EXTRA_FIELDS.zip64) !== undefined,
+  };
+}
+
+function readEntry(header: Buffer, origin: Origin): ZipEntry {
+  const nameEnd = LENGTHS.central + header.readUInt16LE(28);
+  const extra = header.subarray(nameEnd, nameEnd + header.readUInt16LE(30));
+  const name = nameOf(header.subarray(LENGTHS.central, nameEnd), extra, origin);
+  const [size, packedSize, offset] = numbersIn(header, extra, [24, 20, 42]);
   const [flags, method] = [header.readUInt16LE(8), header.readUInt16LE(10)];
   const checksum = header.readUInt32LE(16);
   const isLink =
@@ -130,31 +166,61 @@ function readEntry(bytes: Buffer, header: Buffer, origin: Origin): Entry {
     packedSize,
     modified: modifiedOf(header, extra),
     isCompressed: method !== METHODS.stored,
-    unpack: () =>
-      unpack(bytes, { name, flags, method, checksum, size, packedSize, offset }, origin),
+    flags,
+    method,
+    checksum,
+    offset,
   };
 }
 
-export function readZip(input: Uint8Array, origin: Origin): Entry[] {
-  const bytes = asBuffer(input);
-  const { start, length, count } = findDirectory(bytes, origin);
-  const entries: Entry[] = [];
+export function readDirectory(file: ZipFile, origin: Origin): ZipEntry[] {
+  const { start, length, count } = findDirectory(file, origin);
+  const bytes = file.read(start, length);
+  const entries: ZipEntry[] = [];
   // By its length, since some tools let the count of entries wrap round at 65,536.
-  for (let at = start; at < start + length;) {
+  for (let at = 0; at < length;) {
     budget.spend(50);
     if (!has(bytes, at, 'central'))
-      throw damaged(origin, 'ZIP', `its directory is malformed at byte ${at}`);
-    entries.push(readEntry(bytes, bytes.subarray(at), origin));
+      throw damaged(origin, 'ZIP', `its directory is malformed at byte ${start + at}`);
+    entries.push(readEntry(bytes.subarray(at), origin));
     at += [28, 30, 32].reduce((sum, each) => sum + bytes.readUInt16LE(at + each), LENGTHS.central);
   }
   if (entries.length < count) throw damaged(origin, 'ZIP', 'its directory lacks some entries');
   return entries;
 }
 
+export function readZip(input: Uint8Array, origin: Origin): Entry[] {
+  const bytes = asBuffer(input);
+  const read = (start: number, length: number): Buffer => bytes.subarray(start, start + length);
+  return readDirectory({ size: bytes.length, read }, origin).map((entry) => {
+    const { name, kind, size, packedSize, modified, isCompressed } = entry;
+    return {
+      name,
+      kind,
+      size,
+      packedSize,
+      modified,
+      isCompressed,
+      unpack: () => unpack(bytes, entry, origin),
+    };
+  });
+}
+
+export function checkReadable(
+  { name, flags, method, packedSize }: Omit<Packed, 'offset'>,
+  origin: Origin,
+): void {
+  if (flags & IS_ENCRYPTED)
+    throw new InputError(origin, `${quote(name)} is encrypted. Pack it without a password.`);
+  if (packedSize === 0 || Object.values(METHODS).includes(method)) return;
+  const named = OTHER_METHODS[method] ?? `the method ${method}`;
+  const reason = `${quote(name)} is packed with ${named}, which is not supported. Pack it with Deflate.`;
+  throw new InputError(origin, reason);
+}
+
 function unpack(bytes: Buffer, entry: Packed, origin: Origin): Uint8Array {
   const { name, offset, size, packedSize } = entry;
-  if (entry.flags & IS_ENCRYPTED)
-    throw new InputError(origin, `${quote(name)} is encrypted. Pack it without a password.`);
+  checkReadable(entry, origin);
   if (!has(bytes, offset, 'local')) throw damaged(origin, 'ZIP', `${quote(name)} is missing`);
   const start =
     offset + LENGTHS.local + bytes.readUInt16LE(offset + 26) + bytes.readUInt16LE(offset + 28);
@@ -169,20 +235,15 @@ function unpack(bytes: Buffer, entry: Packed, origin: Origin): Uint8Array {
 
 /** Undefined if the data is faulty, or holds more than the directory states. */
 function expand(data: Buffer, entry: Packed, origin: Origin): Uint8Array | undefined {
-  const { name, method, size } = entry;
+  const { method, size } = entry;
   if (method === METHODS.stored || data.length === 0) return data;
   if (method === METHODS.deflate) return inflate(data, size);
-  if (method === METHODS.bzip2) {
-    try {
-      return bunzip2(data, size, origin);
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
+  try {
+    return bunzip2(data, size, origin);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
   }
-  const named = OTHER_METHODS[method] ?? `the method ${method}`;
-  const reason = `${quote(name)} is packed with ${named}, which is not supported. Pack it with Deflate.`;
-  throw new InputError(origin, reason);
 }
 
 function inflate(data: Buffer, size: number): Buffer | undefined {

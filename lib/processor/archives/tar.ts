@@ -5,8 +5,10 @@ import { quote } from '../../xquery/values.ts';
 import type { Entry, NewEntry } from './entry.ts';
 import { damaged } from './faults.ts';
 import { decodeName } from './names.ts';
+import { type PieceReader, readerOf } from './streams/pieces.ts';
 
-const BLOCK = 512;
+export const BLOCK = 512;
+const LONGEST_EXTENSION = 16 * 2 ** 20;
 
 /** Where each field of a header starts and ends. */
 const FIELDS = {
@@ -92,45 +94,58 @@ function kindOf(type: string, name: string): Entry['kind'] {
   return ['', '0', '7', 'S'].includes(type) ? 'file' : 'other';
 }
 
-export function readTar(input: Uint8Array, origin: Origin): Entry[] {
-  const bytes = asBuffer(input);
-  const entries: Entry[] = [];
+export function tarPadding(size: number): number {
+  return (BLOCK - (size % BLOCK)) % BLOCK;
+}
+
+/** Reads the headers of an entry, and stops before its bytes. Undefined at the end mark. */
+export function nextTarEntry(
+  input: PieceReader,
+  origin: Origin,
+): Omit<Entry, 'unpack'> | undefined {
   const overrides = new Map<string, string>();
-  for (let at = 0; ;) {
+  for (;;) {
     budget.spend(100);
-    const header = bytes.subarray(at, at + BLOCK);
+    const at = input.position;
+    const header = input.peek(BLOCK).subarray(0, BLOCK);
     if (header.length === 0) throw damaged(origin, 'TAR', 'its end mark is missing');
-    if (header.every((byte) => byte === 0)) return entries;
+    if (header.every((byte) => byte === 0)) return undefined;
     if (!isHeader(header)) throw damaged(origin, 'TAR', `the header at byte ${at} is malformed`);
+    input.advance(BLOCK);
     const type = textIn(header, 'type').toString('latin1');
     const name = overrides.get('path') ?? nameIn(header, origin);
     const size = Number(overrides.get('size') ?? numberIn(header, 'size'));
-    const content = bytes.subarray(at + BLOCK, at + BLOCK + size);
-    if (content.length !== size) throw damaged(origin, 'TAR', `${quote(name)} ends early`);
-    at += BLOCK + Math.ceil(size / BLOCK) * BLOCK;
-    if (type === 'x') readRecords(content, overrides, origin);
-    else if (type === 'L')
-      overrides.set('path', decodeName(untilZero(content), 'ISO-8859-1', origin));
-    // A global header, a link's long target and a volume's label are no entries.
-    else if (!['g', 'K', 'V'].includes(type)) {
-      const isSparse =
-        type === 'S' || [...overrides.keys()].some((key) => key.includes('.sparse.'));
-      if (isSparse) {
-        const reason = `${quote(name)} is a sparse file. Pack it without the option --sparse.`;
-        throw new InputError(origin, reason);
-      }
-      const seconds = Number(overrides.get('mtime') ?? numberIn(header, 'modified'));
-      entries.push({
-        name,
-        kind: kindOf(type, name),
-        size,
-        modified: Math.abs(seconds) <= LATEST_SECOND ? Math.floor(seconds * 1000) : undefined,
-        isCompressed: false,
-        unpack: () => content,
-      });
-      overrides.clear();
+    if (!Number.isSafeInteger(size) || size < 0)
+      throw damaged(origin, 'TAR', `the size of ${quote(name)} is malformed`);
+    // Extended and global headers, long names and link targets, and a volume's label are no entries.
+    if (['x', 'L', 'g', 'K', 'V'].includes(type)) {
+      const content = size <= LONGEST_EXTENSION ? input.take(size) : undefined;
+      if (!content) throw damaged(origin, 'TAR', `${quote(name)} ends early`);
+      input.skip(tarPadding(size));
+      if (type === 'x') readRecords(content, overrides, origin);
+      if (type === 'L') overrides.set('path', decodeName(untilZero(content), 'ISO-8859-1', origin));
+      continue;
     }
+    if (type === 'S' || [...overrides.keys()].some((key) => key.includes('.sparse.'))) {
+      const reason = `${quote(name)} is a sparse file. Pack it without the option --sparse.`;
+      throw new InputError(origin, reason);
+    }
+    const seconds = Number(overrides.get('mtime') ?? numberIn(header, 'modified'));
+    const modified = Math.abs(seconds) <= LATEST_SECOND ? Math.floor(seconds * 1000) : undefined;
+    return { name, kind: kindOf(type, name), size, modified, isCompressed: false };
   }
+}
+
+export function readTar(bytes: Uint8Array, origin: Origin): Entry[] {
+  const input = readerOf(bytes);
+  const entries: Entry[] = [];
+  for (let entry = nextTarEntry(input, origin); entry; entry = nextTarEntry(input, origin)) {
+    const content = input.take(entry.size);
+    if (!content) throw damaged(origin, 'TAR', `${quote(entry.name)} ends early`);
+    input.skip(tarPadding(entry.size));
+    entries.push({ ...entry, unpack: () => content });
+  }
+  return entries;
 }
 
 function blocksOf(name: string, type: string, bytes: Uint8Array, modified: number): Uint8Array[] {
@@ -150,7 +165,7 @@ function blocksOf(name: string, type: string, bytes: Uint8Array, modified: numbe
   put('type', type);
   put('magic', POSIX_MAGIC);
   put('checksum', checksumOf(header));
-  return [header, bytes, new Uint8Array(-bytes.length & (BLOCK - 1))];
+  return [header, bytes, new Uint8Array(tarPadding(bytes.length))];
 }
 
 function pathRecord(name: string): Buffer {

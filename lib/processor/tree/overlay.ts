@@ -66,6 +66,8 @@ export function overlay(
         (paths) => ask('readFiles', { ...input, paths }),
         (file) => pending.read(file, input.maxBytes),
       ),
+    readRange: (input, ask) =>
+      files.has(input.path) ? pending.readRange(input, ask) : ask('readRange', input),
     listFiles(input, ask) {
       // An empty first page must mean an empty folder, also if a whole page has been deleted.
       for (let request = input; ;) {

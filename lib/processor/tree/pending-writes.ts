@@ -1,5 +1,5 @@
-import type { CallHost, FileContent, ListedFile } from '../../contract/host-calls.ts';
-import { tooLarge } from '../../contract/problem.ts';
+import type { CallHost, CallInput, FileContent, ListedFile } from '../../contract/host-calls.ts';
+import { Problem, tooLarge } from '../../contract/problem.ts';
 import { describeLimit, type Limits, MEGABYTE } from '../../contract/settings.ts';
 import type { FileChange, FileCopy, Version } from '../../contract/updates.ts';
 import type { FileView } from '../files/file-view.ts';
@@ -37,6 +37,8 @@ export class PendingWrites {
   readonly #expected = new Map<string, Version | undefined>();
   readonly #held = new Set<PendingFile>();
   #heldBytes = 0;
+  /** Spares joining a file's parts again for each of its ranges. */
+  #lastRead: FileContent | null = null;
   readonly #host: CallHost;
   readonly #view: FileView;
   readonly #limits: Limits;
@@ -77,6 +79,21 @@ export class PendingWrites {
     if (!contents.every((bytes) => bytes !== undefined)) return null;
     // The parser may ruin the bytes that it is given, so held ones are copied.
     return { etag, bytes: isHeld(parts[0]) ? Buffer.concat(contents) : joined(contents) };
+  }
+
+  /** A copy of a stored file may have any size, so its ranges come from the original. */
+  readRange(range: CallInput<'readRange'>, host: CallHost): Uint8Array {
+    const { path, etag, start, length } = range;
+    const file = this.files.get(path);
+    if (file?.etag === etag) {
+      const [first, second] = file.parts;
+      if (!second && !isHeld(first) && !first.isScratch)
+        return host('readRange', { ...range, path: first.from, etag: first.etag });
+      if (this.#lastRead?.etag !== etag) this.#lastRead = this.read(file);
+      if (this.#lastRead) return Buffer.from(this.#lastRead.bytes.subarray(start, start + length));
+    }
+    const detail = `${path} has changed or is missing.`;
+    throw new Problem({ status: 412, code: 'xqless:precondition', detail });
   }
 
   /** What a write to the path must find in the store. */
