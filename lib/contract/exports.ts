@@ -46,11 +46,35 @@ export type RecordWork = { namespaces?: Record<string, string> } & (
   | { rows: string; columns?: [name: string, expression: string][] }
 );
 
+export type TextType = 'integer' | 'decimal' | 'boolean' | 'date' | 'dateTime' | 'string';
+
+/** An element or attribute as a sample has shown it. */
+export interface SampledField {
+  uri: string;
+  local: string;
+  /** The one that the file uses. */
+  prefix?: string;
+  isAttribute?: boolean;
+  repeats?: boolean;
+  /** Absent while it has had no text. */
+  type?: TextType;
+  /** Of an ancestor: its place among the ancestors of its name, from the record outwards. */
+  nearness?: number;
+  fields: SampledField[];
+}
+
+export interface SampledFields {
+  record: SampledField;
+  ancestors: SampledField[];
+}
+
 /** What every part of an export must agree on. It comes from the first records. */
 export interface ExportPlan {
   /** With the columns that were inferred, if it had none. */
   work: RecordWork;
   isInferred: boolean;
+  /** What the inferred columns cover. Each record is checked against it. */
+  sampled?: SampledFields;
   /** Absent where the format has no columns. */
   schema?: Column[];
   /** Whether workers can share the file out. If not, `reason` says why. */
@@ -87,6 +111,8 @@ export interface ExportOutcome {
   failed: number;
   /** The first of them. */
   failures: FailedRecord[];
+  /** The stretch has failed as a whole, as on malformed XML. Its outputs are unfinished. */
+  error?: ProblemDetails;
 }
 
 /** A worker's calls for large files. */

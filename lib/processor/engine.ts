@@ -1,3 +1,4 @@
+import type { ExportOutcome, ExportPlan } from '../contract/exports.ts';
 import type { Diagnosed } from '../contract/findings.ts';
 import type { IndexingOutcome } from '../contract/indexes.ts';
 import type { JsonItem } from '../contract/items.ts';
@@ -7,8 +8,10 @@ import type {
   CheckTask,
   DiagnoseTask,
   EvaluateTask,
+  ExportTask,
   IndexingTask,
   ParseTask,
+  PlanExportTask,
   ResourcesTask,
   RowsTask,
   TaskResult,
@@ -61,6 +64,8 @@ export type Cell = string[];
 /** The files that the queries of rows wrote, and what they traced. */
 export type RowsEffects = Pick<TaskResult, 'update' | 'trace'>;
 
+export type Remarked<Result> = { result: Result } & Pick<TaskResult, 'trace' | 'warnings'>;
+
 /** What a worker needs of an XQuery engine. Whatever is the query's fault throws a `Problem`. */
 export interface Engine {
   evaluate(task: EvaluateTask): Evaluated;
@@ -68,6 +73,9 @@ export interface Engine {
   parse(task: ParseTask): ParsedQuery;
   /** A cell for each column of each row. */
   rows(task: RowsTask, warnings: Warnings, onEnd: (effects: RowsEffects) => void): Iterable<Cell[]>;
+  /** Only the native engine reads records. */
+  planExport?(task: PlanExportTask): Remarked<ExportPlan>;
+  export?(task: ExportTask): Remarked<ExportOutcome>;
   /** Only the native engine goes on after an error. */
   diagnose?(task: DiagnoseTask): Diagnosed;
   /** Only the native engine runs unit tests. */

@@ -48,6 +48,10 @@ export interface ModuleHost extends Omit<Host, 'modules'>, ModuleResolver {
   /** The files of a stored archive, or at a path in one. Undefined if the path leads to none. */
   entriesAt(path: string): string[] | undefined;
   fileDetails(path: string): ListedFile | undefined;
+  /** A part of one version of a stored file. Its refusals are `Problem`s. */
+  readRange(range: CallInput<'readRange'>): Uint8Array;
+  /** Says what to add to the error, should the query run out of memory from now on. */
+  adviseOnMemory(advice: string): void;
   /** As `filesBelow`, with sizes and times. */
   detailsBelow(folder: string): ListedFile[];
   /** The paths of all files in and below a folder, whose path ends in "/". */

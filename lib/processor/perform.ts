@@ -1,5 +1,6 @@
 import type { EngineName } from '../contract/evaluation.ts';
 import type { CallHost } from '../contract/host-calls.ts';
+import { badRequest } from '../contract/problem.ts';
 import type { Limits } from '../contract/settings.ts';
 import type { StorageUse } from '../contract/stats.ts';
 import type { Task, TaskResult } from '../contract/tasks.ts';
@@ -53,8 +54,12 @@ export function perform(
     case 'diagnose':
       return jsonResult(engine.diagnose?.(task) ?? {});
     case 'plan-export':
-    case 'export':
-      throw new Error('This engine does not export.');
+    case 'export': {
+      const done = task.kind === 'export' ? engine.export?.(task) : engine.planExport?.(task);
+      if (!done) throw badRequest(`The engine ${name} cannot read records. Use "native".`);
+      const { result, ...remarks } = done;
+      return { ...jsonResult(result), ...remarks };
+    }
     case 'indexing':
       return jsonResult(engine.indexing?.(task) ?? {});
     case 'check':

@@ -1,17 +1,20 @@
 import { type Evaluation, isOfStylesheet } from '../contract/evaluation.ts';
+import type { ExportOutcome, ExportPlan, RecordWork } from '../contract/exports.ts';
 import type { Diagnosed } from '../contract/findings.ts';
 import type { CallHost } from '../contract/host-calls.ts';
 import type { IndexingOutcome } from '../contract/indexes.ts';
 import { ROOT_URI, uriOfPath } from '../contract/paths.ts';
-import { badRequest, Problem, withRemarks } from '../contract/problem.ts';
+import { Problem, withRemarks } from '../contract/problem.ts';
 import type { ModuleResources, ResourceCall } from '../contract/restxq.ts';
 import { type Limits, MEGABYTE } from '../contract/settings.ts';
 import type {
   CheckTask,
   DiagnoseTask,
   EvaluateTask,
+  ExportTask,
   IndexingTask,
   ParseTask,
+  PlanExportTask,
   ResourcesTask,
   RowsTask,
   TestsTask,
@@ -24,7 +27,7 @@ import { mergeWarnings, Warnings } from '../contract/warnings.ts';
 import { analyze, planOf, type Query } from '../xquery/index.ts';
 import { budget, type ReadOptions } from '../xquery/running.ts';
 import { serializeNode, withParameterDocument } from '../xquery/serializing.ts';
-import { adviceOnUpdate, parseModule } from '../xquery/syntax.ts';
+import { parseModule } from '../xquery/syntax.ts';
 import { resolveUri } from '../xquery/text.ts';
 import { atomizeAll, type Namespaces, toItems, type Value } from '../xquery/values.ts';
 import { withOutputs } from './changes/outputs.ts';
@@ -36,9 +39,15 @@ import {
   type Evaluated,
   externalVariablesOf,
   type ParsedQuery,
+  type Remarked,
   type RowsEffects,
 } from './engine.ts';
 import { stage, withPrefixes } from './errors.ts';
+import { exportStretch } from './exports/export.ts';
+import type { Job } from './exports/job.ts';
+import { planExport } from './exports/plan.ts';
+import { Rows } from './exports/rows.ts';
+import { queryForRecords } from './exports/split.ts';
 import { Documents } from './files/documents.ts';
 import { newDtdCache } from './files/dtd-files.ts';
 import { type FileCaches, FileView } from './files/file-view.ts';
@@ -53,7 +62,7 @@ import { serializeResult } from './output/result.ts';
 import { cellText } from './output/table.ts';
 import { checkOutputOf, serializeTarget } from './output/target-file.ts';
 import { castBindings } from './queries/bindings.ts';
-import { implicitVariables, inputsOf, runQuery } from './queries/evaluate.ts';
+import { checkKind, implicitVariables, inputsOf, runQuery } from './queries/evaluate.ts';
 import { QueryCache, type Recipe } from './queries/query-cache.ts';
 import { Session } from './queries/session.ts';
 import { QueryHost, type World } from './query-host.ts';
@@ -67,6 +76,7 @@ import {
   checkStylesheet,
   evaluateStylesheet,
   parseStylesheet,
+  stylesheetForRecords,
   type Surroundings,
 } from './stylesheets/tasks.ts';
 import { WorkingTree } from './tree/working-tree.ts';
@@ -85,14 +95,17 @@ export class Processor implements Engine {
   readonly #library: Library;
   readonly #queries: QueryCache;
   readonly #onTrace?: (message: string) => void;
+  readonly #onMemoryAdvice?: (advice: string) => void;
 
-  /** `onTrace` hears of a query's first messages at once, in case its process is ended. */
+  /** The listeners hear of a query's first messages and of advice at once, in case its process is ended. */
   constructor(
     library: Library,
     limits: Limits,
     callHost: CallHost,
     onTrace?: (message: string) => void,
+    onMemoryAdvice?: (advice: string) => void,
   ) {
+    this.#onMemoryAdvice = onMemoryAdvice;
     this.#onTrace = onTrace;
     this.#library = library;
     this.#queries = new QueryCache(library.catalogue);
@@ -245,6 +258,14 @@ export class Processor implements Engine {
     });
   }
 
+  planExport(task: PlanExportTask): Remarked<ExportPlan> {
+    return this.#forExport(task, task.work, (job) => planExport(task, job));
+  }
+
+  export(task: ExportTask): Remarked<ExportOutcome> {
+    return this.#forExport(task, task.plan.work, (job) => exportStretch(task, job));
+  }
+
   validate(task: ValidateTask): ValidationResult {
     return this.#withHost(task.evaluation, (host, world) =>
       performValidation(task, { host, world, queries: this.#queries }),
@@ -283,6 +304,52 @@ export class Processor implements Engine {
     );
   }
 
+  #forExport<Result>(
+    { evaluation, file }: PlanExportTask | ExportTask,
+    work: RecordWork,
+    perform: (job: Job) => Result,
+  ): Remarked<Result> {
+    const { '': _context, ...bindings } = evaluation.bindings;
+    const unfocused = { ...evaluation, bindings };
+    return this.#withHost(unfocused, (host, world) => {
+      const around = { host, world, queries: this.#queries };
+      let source: Job['source'];
+      if ('rows' in work) source = { rows: this.#prepareRows(unfocused, work, around) };
+      else if (isOfStylesheet(evaluation))
+        source = { split: work, program: stylesheetForRecords(unfocused, file, around) };
+      else {
+        const prepared = this.#prepare(unfocused, host);
+        checkKind(prepared.query);
+        source = { split: work, program: queryForRecords(prepared, unfocused, file, around) };
+      }
+      const result = perform({ ...around, source });
+      return { result, trace: world.trace.list(), warnings: world.warnings.list() };
+    });
+  }
+
+  #prepareRows(
+    evaluation: Evaluation,
+    { rows, namespaces = {} }: Pick<RowsTask, 'rows'> & Pick<RecordWork, 'namespaces'>,
+    { host, queries }: Surroundings,
+  ): Rows {
+    const known = new Map(Object.entries(namespaces));
+    const recipe = {
+      text: rows,
+      baseUri: baseUriOf(evaluation),
+      namespaces,
+      strict: evaluation.strict,
+    };
+    const options = stage(
+      400,
+      () => this.#readOptionsOf(recipe, { ...evaluation, autodeclare: true }, host, known),
+      'The field "rows"',
+    );
+    const { '': _context, ...others } = evaluation.bindings;
+    const session = new Session(host, queries, readInputs(others, host, known, options));
+    session.readOptions = options;
+    return new Rows(recipe, session);
+  }
+
   #forStylesheet<Result>(evaluation: Evaluation, work: (around: Surroundings) => Result): Result {
     return this.#withHost(evaluation, (host, world) =>
       work({ host, world, queries: this.#queries }),
@@ -304,6 +371,7 @@ export class Processor implements Engine {
       isDisk: evaluation.folders !== undefined,
       trace: new Trace(this.#onTrace),
       warnings: new Warnings(),
+      onMemoryAdvice: this.#onMemoryAdvice,
       openTree: () => {
         world.tree ??= new WorkingTree(this.#callHost, world.files, this.#limits, evaluation);
         world.callHost = world.tree.host;
@@ -395,18 +463,6 @@ function spareBytes(memoryMegabytes: number): number {
 
 function baseUriOf({ baseUri }: Evaluation, moduleUri = ROOT_URI): string {
   return baseUri === undefined ? moduleUri : resolveUri(baseUri, ROOT_URI);
-}
-
-/** `updating` is what the route expects. */
-function checkKind({ program }: Query, updating?: boolean): void {
-  if (program.libraryNamespace !== undefined) {
-    throw badRequest('A library module cannot be evaluated. Import it from a query.');
-  }
-  if (updating === undefined || updating === program.updating || program.vacuous) return;
-  const detail = updating
-    ? `The query is not updating.${program.bareUpdate ? adviceOnUpdate(program.bareUpdate) : ' Send it to /v1/eval or /v1/invoke.'}`
-    : 'The query is updating. Send it to /v1/eval-update or /v1/invoke-update.';
-  throw new Problem({ status: 400, code: 'xquery:update', detail });
 }
 
 function withIndexUse(evaluated: Evaluated, { files }: World): Evaluated {

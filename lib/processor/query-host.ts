@@ -1,4 +1,4 @@
-import type { CallHost, ListedFile } from '../contract/host-calls.ts';
+import type { CallHost, CallInput, ListedFile } from '../contract/host-calls.ts';
 import type { InputValue, JsonItem } from '../contract/items.ts';
 import {
   ESCAPING_ADVICE,
@@ -66,6 +66,7 @@ export interface World {
   served?: Served;
   trace: Trace;
   warnings: Warnings;
+  onMemoryAdvice?: (advice: string) => void;
 }
 
 /** The world outside a query, at one permission. */
@@ -230,6 +231,14 @@ export class QueryHost implements ModuleHost {
 
   fileDetails(path: string): ListedFile | undefined {
     return this.#reading(path, () => this.#world.files.stat(path, this.#ask));
+  }
+
+  readRange(range: CallInput<'readRange'>): Uint8Array {
+    return this.#ask('readRange', range);
+  }
+
+  adviseOnMemory(advice: string): void {
+    this.#world.onMemoryAdvice?.(advice);
   }
 
   detailsBelow(folder: string): ListedFile[] {

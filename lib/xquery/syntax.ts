@@ -39,3 +39,5 @@ export {
 export { resolveLocals } from './analysis/resolve-locals.ts';
 export { constant } from './optimizer/patterns.ts';
 export { ERROR_VARIABLES } from './analysis/resolve-locals.ts';
+export { FOCUS, POSITION, SIZE } from './optimizer/dependencies.ts';
+export { Facts } from './optimizer/facts.ts';

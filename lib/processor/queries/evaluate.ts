@@ -1,6 +1,8 @@
+import { badRequest, Problem } from '../../contract/problem.ts';
 import { xqError } from '../../xquery/errors.ts';
 import type { Query } from '../../xquery/index.ts';
 import type { Inputs } from '../../xquery/running.ts';
+import { adviceOnUpdate } from '../../xquery/syntax.ts';
 import { isMany, type Value } from '../../xquery/values.ts';
 import { declaredReading } from '../reading/options.ts';
 import { type Bindings, boundNames, castBindings } from './bindings.ts';
@@ -37,4 +39,16 @@ export function runQuery(query: Query, session: Session): Value {
   const error = xqError('XPST0003', 'A library module cannot be evaluated. Import it instead.');
   error.isStatic = true;
   throw error;
+}
+
+/** `updating` is what the route expects. */
+export function checkKind({ program }: Query, updating?: boolean): void {
+  if (program.libraryNamespace !== undefined) {
+    throw badRequest('A library module cannot be evaluated. Import it from a query.');
+  }
+  if (updating === undefined || updating === program.updating || program.vacuous) return;
+  const detail = updating
+    ? `The query is not updating.${program.bareUpdate ? adviceOnUpdate(program.bareUpdate) : ' Send it to /v1/eval or /v1/invoke.'}`
+    : 'The query is updating. Send it to /v1/eval-update or /v1/invoke-update.';
+  throw new Problem({ status: 400, code: 'xquery:update', detail });
 }

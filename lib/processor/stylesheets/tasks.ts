@@ -1,5 +1,7 @@
 /** The tasks whose source is a stylesheet. */
 import type { Evaluation } from '../../contract/evaluation.ts';
+import type { FileVersion } from '../../contract/exports.ts';
+import type { InputFile } from '../../contract/input-file.ts';
 import { resolvePath, ROOT_URI, uriOfPath } from '../../contract/paths.ts';
 import { badRequest, notFound } from '../../contract/problem.ts';
 import type { EvaluateTask, ParseTask } from '../../contract/tasks.ts';
@@ -13,6 +15,7 @@ import { outlineOf, parametersOf } from '../../xslt/outline.ts';
 import { versionExpected } from '../changes/update.ts';
 import { type Evaluated, externalVariablesOf, type ParsedQuery } from '../engine.ts';
 import { stage } from '../errors.ts';
+import type { RecordProgram } from '../exports/split.ts';
 import { bindInputFile } from '../items/input-file.ts';
 import { readBody, readInputs, withStandIns } from '../items/inputs.ts';
 import { toJsonItems } from '../items/json-items.ts';
@@ -126,6 +129,33 @@ export function evaluateStylesheet(task: EvaluateTask, surroundings: Surrounding
     ...remarks,
     warnings: mergeWarnings(remarks.warnings, result.warnings),
     targetSeen: target && versionExpected(world, target.path),
+  };
+}
+
+/** The stylesheet with each record as its source. */
+export function stylesheetForRecords(
+  given: Evaluation,
+  { path }: FileVersion,
+  surroundings: Surroundings,
+): RecordProgram {
+  const { host, queries } = surroundings;
+  const file: InputFile = { event: 'listed', ...given.file, path, input: 'none' };
+  const evaluation = { ...given, file };
+  const start = startOf(evaluation);
+  const session = new Session(host, queries, NO_BINDINGS);
+  session.readOptions = requestedReading(evaluation);
+  const bindings = readInputs(evaluation.bindings, host, undefined, session.readOptions);
+  const stylesheet = compiled(evaluation, surroundings, bindings);
+  const parameters = inputsOf({ kind: 'evaluate', evaluation }, stylesheet, bindings, host);
+  const run = stylesheetRun(session);
+  return {
+    readOptions: session.readOptions,
+    declared: {},
+    evaluate(source) {
+      const { value, secondary } = stylesheet.transform({ ...start, run, source, parameters });
+      if (secondary.size === 0) return value;
+      throw badRequest('An export stores one result for each record, and no xsl:result-document.');
+    },
   };
 }
 

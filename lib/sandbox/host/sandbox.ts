@@ -44,6 +44,12 @@ const QUERY_ENDED = new Error('The query has ended.');
 /** A task, and what the host keeps back until the query asks for it. */
 export type HostedTask = Task & Pick<CallContext, 'readParameters' | 'onOutput'>;
 
+/** What a worker has said so far, which outlives it. */
+interface Heard {
+  trace: string[];
+  memoryAdvice?: string;
+}
+
 export interface SandboxOptions {
   settings: Settings;
   services: HostServices;
@@ -191,9 +197,10 @@ export class Sandbox implements Evaluator {
       evaluation.timeoutSeconds * 1000 + GRACE_MILLISECONDS,
     );
     signal?.addEventListener('abort', abort);
+    const heard: Heard = { trace };
     try {
       signal?.throwIfAborted();
-      const outcome = await this.#converse(worker, task, scratch, trace);
+      const outcome = await this.#converse(worker, task, scratch, heard);
       if (outcome.spent || 'fault' in outcome) worker.end();
       if ('result' in outcome) {
         for (const { bytes } of outcome.result.update?.changes ?? [])
@@ -203,7 +210,9 @@ export class Sandbox implements Evaluator {
       throw 'problem' in outcome ? new Problem(outcome.problem) : this.#crashed(outcome.fault);
     } catch (error) {
       if (!(error instanceof WorkerEnded)) throw error;
-      throw error.outOfMemory ? memoryExceeded(evaluation) : this.#crashed(error.message);
+      throw error.outOfMemory
+        ? memoryExceeded(evaluation, heard.memoryAdvice)
+        : this.#crashed(error.message);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);
@@ -215,7 +224,7 @@ export class Sandbox implements Evaluator {
     worker: WorkerProcess,
     { readParameters, onOutput, ...task }: HostedTask,
     scratch: ScratchObjects,
-    trace: string[],
+    heard: Heard,
   ): Promise<Outcome & { hadEffect: boolean }> {
     let hadEffect = false;
     const noteEffect = (): void => void (hadEffect = true);
@@ -228,7 +237,11 @@ export class Sandbox implements Evaluator {
       for (;;) {
         const message = await worker.receive();
         if ('traced' in message) {
-          trace.push(message.traced);
+          heard.trace.push(message.traced);
+          continue;
+        }
+        if ('memoryAdvice' in message) {
+          heard.memoryAdvice = message.memoryAdvice;
           continue;
         }
         if (!('call' in message)) return { ...(message as Outcome), hadEffect };

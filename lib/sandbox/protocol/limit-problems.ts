@@ -6,8 +6,9 @@ export function timeExceeded({ timeoutSeconds }: Evaluation): Problem {
   return new Problem({ status: 422, code: 'xquery:timeout', detail });
 }
 
-export function memoryExceeded({ memoryMegabytes }: Evaluation): Problem {
-  const detail = `The query needed more than its memory limit of ${memoryMegabytes} MB (the option "memory").`;
+export function memoryExceeded({ memoryMegabytes }: Evaluation, advice = ''): Problem {
+  const detail =
+    `The query needed more than its memory limit of ${memoryMegabytes} MB (the option "memory"). ${advice}`.trimEnd();
   return new Problem({ status: 422, code: 'xquery:memory', detail });
 }
 

@@ -26,7 +26,12 @@ export interface Traced {
   traced: string;
 }
 
-export type WorkerMessage = { ready: true } | HostCall | Traced | Outcome;
+/** What to add to the error if the worker runs out of memory. It replaces the last, and gets no reply. */
+export interface MemoryAdvice {
+  memoryAdvice: string;
+}
+
+export type WorkerMessage = { ready: true } | HostCall | Traced | MemoryAdvice | Outcome;
 
 /** The size of a worker's young generation, which is not counted against a query. */
 export const YOUNG_MEGABYTES = 48;

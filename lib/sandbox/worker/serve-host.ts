@@ -46,7 +46,13 @@ export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): n
 
   function load(name: EngineName): Engine {
     if (name === 'native')
-      return new Processor(library, settings, callHost, (traced) => send({ traced }));
+      return new Processor(
+        library,
+        settings,
+        callHost,
+        (traced) => send({ traced }),
+        (memoryAdvice) => send({ memoryAdvice }),
+      );
     // Its loops cannot stand in for the watchdog.
     watchdog.start();
     return new FontoxpathEngine(settings, callHost);

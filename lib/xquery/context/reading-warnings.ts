@@ -1,4 +1,4 @@
-import type { XNode } from '../values/node.ts';
+import type { Tree } from '../values/tree.ts';
 import type { Host } from './host.ts';
 
 function counted(count: number, noun: string): string[] {
@@ -6,7 +6,10 @@ function counted(count: number, noun: string): string[] {
 }
 
 /** Tells what the parser has guessed or dropped in a document. */
-export function warnOfReading(host: Pick<Host, 'warn'>, { tree }: XNode): void {
+export function warnOfReading(
+  host: Pick<Host, 'warn'>,
+  { tree }: { tree: Pick<Tree, 'info'> },
+): void {
   const { guessedEntity: guess, repairs, documentUri = 'The XML' } = tree.info;
   if (guess) {
     // It names the DTD and not the document, so that a whole collection gives few warnings.

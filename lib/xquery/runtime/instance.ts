@@ -29,6 +29,8 @@ export interface Inputs {
   size?: number;
   /** For external variables, by `Q{uri}local`. */
   variables?: ReadonlyMap<string, Value>;
+  /** For each global variable, an instance of the same query whose value it shares, if it does. */
+  lenders?: readonly (Instance | undefined)[];
 }
 
 /** What the generated code offers, for one instance. */
@@ -112,7 +114,10 @@ export class Instance<Source extends Compiled = Compiled> implements ClosureMake
   global(index: number): Value {
     const variable = this.query.program.variables[index];
     const role = `$${variable.name.toString()}`;
-    return this.#once(index, role, () => this.#initialValue(variable, index, role));
+    const lender = this.inputs.lenders?.[index];
+    return this.#once(index, role, () =>
+      lender ? lender.global(index) : this.#initialValue(variable, index, role),
+    );
   }
 
   /** `null` if there is none. */

@@ -17,6 +17,8 @@ export function remoteHost(
     limits: fork.limits,
     documentLimits: fork.documentLimits ?? {},
     narrowed: (to) => remoteHost(to, fork, ask),
+    adviseOnMemory: remote('adviseOnMemory'),
+    readRange: remote('readRange'),
     bytesAt: remote('bytesAt'),
     call: remote('call'),
     changeTree: remote('changeTree'),

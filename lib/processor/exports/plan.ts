@@ -1,0 +1,97 @@
+/** The task `plan-export`. */
+import { exportKind, hasColumns } from '../../contract/export-kinds.ts';
+import type { Column, ExportPlan } from '../../contract/exports.ts';
+import type { PlanExportTask } from '../../contract/tasks.ts';
+import { openSink } from '../output/sinks/open-sink.ts';
+import { SchemaInferrer } from '../output/sinks/schema-inferrer.ts';
+import { badRequest } from '../../contract/problem.ts';
+import { feedFrom, type Job, refuseRepeatedNames, type Supply, supplyOf } from './job.ts';
+import { Cells, type ColumnQuery } from './per-item.ts';
+import { type Rows, staticTypesOf } from './rows.ts';
+import { inferColumns, sample, unlessItFails } from './sample.ts';
+import type { RecordProgram } from './split.ts';
+
+function whyIndivisible(supply: Supply): string | undefined {
+  if ('items' in supply) return supply.obstacle;
+  const { stored, path } = supply;
+  if (!stored.source().isSeekable)
+    return `${stored.file.path} is compressed, so it can only be read from its start.`;
+  return stored.open(path).whyIndivisible();
+}
+
+function schemaOfResults(supply: Supply, program: RecordProgram): Column[] {
+  const inferrer = new SchemaInferrer();
+  sample(feedFrom(supply), (record) =>
+    unlessItFails(() => {
+      const result = program.evaluate(record);
+      inferrer.addItems(result);
+      return result !== null;
+    }),
+  );
+  return inferrer.columns();
+}
+
+function schemaOfRows(supply: Supply, { session }: Rows, columns: ColumnQuery[]): Column[] {
+  if (columns.length === 0) return [];
+  const names = columns.map(({ name }) => name);
+  const inferrer = new SchemaInferrer(names, staticTypesOf(columns));
+  const cells = new Cells(columns, session);
+  const feed = feedFrom(supply);
+  let position = 0;
+  sample(feed, (item) =>
+    unlessItFails(() => {
+      if (supply.isRow?.(item) === false) return false;
+      inferrer.addRow(cells.of(item, ++position, feed.size ?? 0));
+      return true;
+    }),
+  );
+  return inferrer.columns();
+}
+
+function planRows(task: PlanExportTask, job: Job, rows: Rows): Omit<ExportPlan, 'isDivisible'> {
+  if (!hasColumns(exportKind(task.format)))
+    throw badRequest('Rows are written as .jsonl, .csv, .tsv or .parquet.');
+  const given = 'columns' in task.work ? task.work.columns : undefined;
+  refuseRepeatedNames(given?.map(([name]) => name) ?? []);
+  let columns = rows.columns(given ?? []);
+  const supply = supplyOf(job, task, columns);
+  const inferred = given ? undefined : inferColumns(rows, feedFrom(supply), supply.isRow);
+  if (inferred) columns = rows.columns(inferred.columns, inferred.namespaces);
+  const numbered = given && rows.numberedColumn(columns);
+  return {
+    work: inferred
+      ? { rows: rows.text, columns: inferred.columns, namespaces: inferred.namespaces }
+      : task.work,
+    isInferred: inferred !== undefined,
+    sampled: inferred?.sampled,
+    schema: schemaOfRows(supply, rows, columns),
+    reason:
+      whyIndivisible(supply) ??
+      (numbered && `Column "${numbered}" calls position(), which counts from the file's start.`),
+  };
+}
+
+function planSplit(
+  task: PlanExportTask,
+  job: Job,
+  program: RecordProgram,
+): Omit<ExportPlan, 'isDivisible'> {
+  const supply = supplyOf(job, task);
+  const needsSchema = hasColumns(exportKind(task.format, program.declared.method));
+  return {
+    work: task.work,
+    isInferred: false,
+    schema: needsSchema ? schemaOfResults(supply, program) : undefined,
+    reason: whyIndivisible(supply),
+  };
+}
+
+export function planExport(task: PlanExportTask, job: Job): ExportPlan {
+  const { source } = job;
+  const plan =
+    'rows' in source ? planRows(task, job, source.rows) : planSplit(task, job, source.program);
+  const declared = 'rows' in source ? undefined : source.program.declared;
+  // A bad parameter or partition is refused before any worker starts.
+  openSink(task.format, plan.schema, () => {}, { declared, warn: () => {} });
+  return { ...plan, isDivisible: plan.reason === undefined };
+}

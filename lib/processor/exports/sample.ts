@@ -1,0 +1,96 @@
+/** The first records of a file, from which columns and their types are inferred. */
+import type { SampledFields } from '../../contract/exports.ts';
+import { hasStatus, Problem } from '../../contract/problem.ts';
+import { XQueryError } from '../../xquery/errors.ts';
+import { budget } from '../../xquery/running.ts';
+import { XNode } from '../../xquery/trees.ts';
+import type { Item } from '../../xquery/values.ts';
+import type { Feed } from './feed.ts';
+import type { InferredColumns } from './inferred-columns.ts';
+import type { Rows } from './rows.ts';
+import { Survey } from './survey.ts';
+
+const SAMPLE_ROWS = 10_000;
+const SAMPLE_WEIGHT = 16_000_000;
+
+/** In characters of text, with 16 for each node. */
+export function weightOf(item: Item): number {
+  if (!(item instanceof XNode)) return 0;
+  const { tree, row } = item;
+  const end = tree.end(row);
+  const { textAt, valueAt } = tree;
+  return 16 * (end - row) + textAt[end] - textAt[row] + valueAt[end] - valueAt[row];
+}
+
+/** `take` gives whether the item counts. So a sample goes on until it has found something. */
+export function sample(feed: Feed, take: (item: Item) => boolean): void {
+  for (let [rows, weight] = [0, 0]; rows < SAMPLE_ROWS && weight < SAMPLE_WEIGHT;) {
+    const item = feed.next();
+    if (item === undefined) return;
+    budget.spend(1);
+    if (!take(item)) continue;
+    rows++;
+    weight += weightOf(item);
+  }
+}
+
+/** For a sample: a record that fails is reported when it is written, and not before. */
+export function unlessItFails(action: () => boolean): boolean {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof XQueryError || hasStatus(error, 422)) return true;
+    throw error;
+  }
+}
+
+/** Without any row, there are no columns. */
+export function inferColumns(
+  rows: Rows,
+  feed: Feed,
+  isRow?: (item: Item) => boolean,
+): InferredColumns & { sampled: SampledFields } {
+  const survey = new Survey();
+  let isEmpty = true;
+  sample(feed, (item) =>
+    unlessItFails(() => {
+      if (isRow && !isRow(item)) return false;
+      survey.add(item);
+      isEmpty = false;
+      return true;
+    }),
+  );
+  const { sampled } = survey;
+  const inferred = rows.columnsFor(sampled);
+  for (const name of inferred.flattened) {
+    const detail = `<${name}> has both text and elements, so its column has all its text and no markup.`;
+    rows.session.host.warn({ code: 'xqless:flattened', detail });
+  }
+  return { ...inferred, ...(isEmpty && { columns: [] }), sampled };
+}
+
+/** A check that throws for a row which the inferred columns do not cover. */
+export function coverageCheck(
+  rows: Rows,
+  sampled: SampledFields,
+  namespaces: Record<string, string> = {},
+): (item: Item) => void {
+  const known = new Set(rows.columnsFor(sampled, namespaces).columns.map(([, text]) => text));
+  let survey = new Survey(sampled);
+  return (item) => {
+    if (!survey.add(item)) return;
+    const wider = rows.columnsFor(survey.sampled, namespaces);
+    const needed = wider.columns.filter(([, text]) => !known.has(text));
+    // Such as text in an element that had been empty, for which there is a column already.
+    if (needed.length === 0) return;
+    survey = new Survey(sampled);
+    const prefixes = Object.entries(wider.namespaces).filter(
+      ([prefix]) => !Object.hasOwn(namespaces, prefix),
+    );
+    const pairs = (entries: [string, string][]): string =>
+      entries.map((entry) => entry.map((text) => JSON.stringify(text)).join(': ')).join(', ');
+    const binding = prefixes.length > 0 ? `, and "namespaces" with ${pairs(prefixes)}` : '';
+    const detail = `It has a field or a type of value that the first records do not have, from which the columns were inferred. Give "columns", with ${pairs(needed)}${binding}.`;
+    throw new Problem({ status: 422, code: 'xqless:columns', detail });
+  };
+}

@@ -1,0 +1,75 @@
+/** The records of a stored file, read under a query's limits and permission. */
+import type { FileVersion, Stretch } from '../../contract/exports.ts';
+import type { CallHost, CallInput } from '../../contract/host-calls.ts';
+import { uriOfPath } from '../../contract/paths.ts';
+import { MEGABYTE } from '../../contract/settings.ts';
+import {
+  describeOutline,
+  type ElementPath,
+  type RecordPath,
+  suggestRecordPaths,
+  warnOfReading,
+} from '../../xquery/parsing.ts';
+import type { ReadOptions } from '../../xquery/running.ts';
+import { documentLimitsOf } from '../files/documents.ts';
+import type { ModuleHost } from '../module-host.ts';
+import { type OpenOptions, type OpenRecords, openRecords } from '../records/open.ts';
+import type { ByteSource } from '../records/seams.ts';
+import { storedSource } from '../records/stored-source.ts';
+
+/** The most memory that a record takes while it is read and written, over its size. */
+const RECORD_MEMORY_FACTOR = 16;
+
+export class StoredRecords {
+  readonly file: FileVersion;
+  readonly #host: ModuleHost;
+  readonly #options: OpenOptions;
+
+  constructor(
+    file: FileVersion,
+    host: ModuleHost,
+    {
+      options = {},
+      memoryMegabytes = Infinity,
+    }: { options?: ReadOptions; memoryMegabytes?: number },
+  ) {
+    this.file = file;
+    this.#host = host;
+    const uri = uriOfPath(file.path);
+    const limits = documentLimitsOf(host.limits);
+    const fitting = Math.ceil((memoryMegabytes * MEGABYTE) / RECORD_MEMORY_FACTOR);
+    const readsAll = options.dtd === true;
+    this.#options = {
+      ...options,
+      uri,
+      limits: { ...limits, maxBytes: Math.min(limits.maxBytes, fitting) },
+      files: { readsAll, baseUri: uri, read: (other) => host.externalFile?.(other, readsAll) },
+    };
+  }
+
+  /** A new one each time, since a source remembers its latest stream. */
+  source(): ByteSource {
+    const readRange = (_name: 'readRange', range: CallInput<'readRange'>): Uint8Array =>
+      this.#host.readRange(range);
+    return storedSource(this.file, readRange as CallHost);
+  }
+
+  open(path: RecordPath, stretch?: Stretch): OpenRecords {
+    return openRecords(this.source(), path, stretch, this.#options);
+  }
+
+  suggestions(): ElementPath[] {
+    return suggestRecordPaths(this.source(), this.#options);
+  }
+
+  /** Tells what the reader has guessed or dropped so far. */
+  warnOfReading(records: OpenRecords): void {
+    const info = { ...records.notes(), documentUri: this.#options.uri };
+    warnOfReading(this.#host, { tree: { info } });
+  }
+
+  warnOfNoMatch(records: OpenRecords, path: string): void {
+    const detail = `Nothing in ${this.file.path} matches ${path}. ${describeOutline(records.outline())}`;
+    this.#host.warn({ code: 'xqless:no-records', detail });
+  }
+}
