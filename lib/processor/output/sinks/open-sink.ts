@@ -57,8 +57,8 @@ export function openSink(
   if (kind === 'parquet') {
     refuseParquetParameters(format.output);
     const stored = partitions.stored.length > 0 ? partitions.stored : NO_COLUMNS;
-    const files = new ParquetFiles(stored, output, resumed);
-    return new RoutingSink(new ParquetEncoder(stored, warn), files, routing);
+    const encoder = new ParquetEncoder(stored, warn);
+    return new RoutingSink(encoder, new ParquetFiles(stored, encoder, output, resumed), routing);
   }
   const text = stage(400, () => textFormat(kind, format, declared, partitions.stored, warn));
   const { encoder, head, tail } = encoded(text);

@@ -8,16 +8,16 @@ import {
   asInteger,
   asText,
   asUnscaled,
-  type DecimalType,
   isDate,
   isTimestamp,
   misfitText,
   unknownFieldText,
 } from './fitting.ts';
 import { DECIMAL_BYTES } from './parquet-schema.ts';
+import { RowBytes } from './row-bytes.ts';
 import type { Encoder, Warn } from './sink.ts';
 
-/** A value in the form that Parquet stores. */
+/** A value as the Parquet library takes it. */
 export type Stored =
   | null
   | boolean
@@ -28,84 +28,135 @@ export type Stored =
   | { [field: string]: Stored };
 
 export interface ParquetRow {
-  cells: Stored[];
-  /** About as many bytes as it takes in memory. */
-  weight: number;
+  bytes: Uint8Array;
+  /** One, and one more for each member of a list or a struct. No column has more values than this. */
+  values: number;
 }
 
-/** Undefined if the value does not fit. */
-type Convert = (value: Value) => Stored | undefined;
+/** Packs values of one type into a row's bytes, and reads them back. Neither side is given null. */
+interface Codec {
+  /** False if the value does not fit. */
+  put(value: Value): boolean;
+  take(from: RowBytes): Stored;
+}
 
-/** What V8 takes for a slot with a boxed number, and for an array or a view of bytes. */
-const SLOT_WEIGHT = 24;
-const OBJECT_WEIGHT = 104;
-/** A column's first short strings are encoded once, since many columns have few values. */
-const KNOWN_STRINGS = 256;
+/** A column's first short strings are numbered, which makes the library's dictionaries cheap. */
+const KNOWN_STRINGS = 255;
 const LONGEST_KNOWN = 40;
-const SLAB_BYTES = 16_384;
+
+function codecOf<Form>(
+  convert: (value: Value) => Form | undefined,
+  put: (form: Form) => void,
+  take: Codec['take'],
+): Codec {
+  return {
+    put(value) {
+      const form = convert(value);
+      if (form !== undefined) put(form);
+      return form !== undefined;
+    },
+    take,
+  };
+}
+
+function takeCounted(from: RowBytes): Uint8Array {
+  return from.takeBytes(from.takeInt());
+}
+
+function microseconds(value: Value): bigint | undefined {
+  if (!isTimestamp(value)) return undefined;
+  return BigInt(value.instant) * 1_000_000n + BigInt(value.nanosecond / 1000);
+}
 
 /** Rows as the values that Parquet stores. What a column cannot hold exactly is an error. */
 export class ParquetEncoder implements Encoder<ParquetRow> {
-  readonly #converters: ((value: Value) => Stored)[];
+  readonly #row = new RowBytes();
+  readonly #codecs: Codec[];
   readonly #warn: Warn;
-  #weight = 0;
-  /** Small values share one allocation. */
-  #slab = Buffer.alloc(0);
-  #memory = this.#slab.buffer;
-  #used = 0;
+  #values = 0;
 
   constructor(columns: readonly Column[], warn: Warn) {
     this.#warn = warn;
-    this.#converters = columns.map(({ name, type }) => this.#converter(type, name));
+    this.#codecs = columns.map(({ name, type }) => this.#nullable(type, name));
   }
 
-  row(values: readonly Value[]): ParquetRow {
-    this.#weight = 0;
-    const cells = this.#converters.map((convert, index) => convert(values[index] ?? null));
-    return { cells, weight: this.#weight };
+  row(cells: readonly Value[]): ParquetRow {
+    const codecs = this.#codecs;
+    this.#row.position = 0;
+    this.#values = 1;
+    for (let index = 0; index < codecs.length; index++) codecs[index].put(cells[index] ?? null);
+    return { bytes: this.#row.written(), values: this.#values };
   }
 
-  #converter(type: ColumnType, place: string): (value: Value) => Stored {
-    const convert = this.#conversion(type, place);
-    return (value) => {
-      this.#weight += SLOT_WEIGHT;
-      const stored = value === null ? null : convert(value);
-      if (stored === undefined) throw xqError('SENR0001', misfitText(place, value, type));
-      return stored;
+  /** Reads one column of rows. `cursors` say where it starts in each, and move on to the next column. */
+  column(index: number, rows: RowBytes, cursors: number[]): Stored[] {
+    const codec = this.#codecs[index];
+    return cursors.map((cursor, row) => {
+      rows.position = cursor;
+      const value = codec.take(rows);
+      cursors[row] = rows.position;
+      return value;
+    });
+  }
+
+  /** Takes null too, and throws for what does not fit. */
+  #nullable(type: ColumnType, place: string): Codec {
+    const codec = this.#codec(type, place);
+    return {
+      put: (value) => {
+        this.#row.putByte(value === null ? 0 : 1);
+        if (value === null || codec.put(value)) return true;
+        throw xqError('SENR0001', misfitText(place, value, type));
+      },
+      take: (from) => (from.takeByte() === 0 ? null : codec.take(from)),
     };
   }
 
-  #conversion(type: ColumnType, place: string): Convert {
+  #codec(type: ColumnType, place: string): Codec {
+    const row = this.#row;
     switch (type.kind) {
       case 'string':
         return this.#strings();
       case 'boolean':
-        return (value) => (typeof value === 'boolean' ? value : undefined);
+        return codecOf(
+          (value) => (typeof value === 'boolean' ? value : undefined),
+          (flag) => row.putByte(Number(flag)),
+          (from) => from.takeByte() === 1,
+        );
       case 'integer':
-        return (value) => {
-          const whole = asInteger(value);
-          return whole === undefined ? undefined : BigInt(whole);
-        };
+      case 'timestamp':
+        return codecOf(
+          type.kind === 'integer' ? asInteger : microseconds,
+          (whole) => row.putLong(BigInt(whole)),
+          (from) => from.takeLong(),
+        );
       case 'decimal':
-        return (value) => this.#decimal(value, type);
+        return codecOf(
+          (value) => asUnscaled(value, type),
+          (unscaled) => {
+            row.putLong(unscaled >> 64n);
+            row.putLong(unscaled);
+          },
+          (from) => from.takeBytes(DECIMAL_BYTES),
+        );
       case 'float':
-        return asFloat;
       case 'double':
-        return asDouble;
+        return codecOf(
+          type.kind === 'float' ? asFloat : asDouble,
+          (number) => row.putDouble(type.kind === 'float' ? Math.fround(number) : number),
+          (from) => from.takeDouble(),
+        );
       case 'date':
         return this.#dates(place);
-      case 'timestamp':
-        return (value) =>
-          isTimestamp(value)
-            ? BigInt(value.instant) * 1_000_000n + BigInt(value.nanosecond / 1000)
-            : undefined;
       case 'binary':
-        return (value) => {
-          if (!(value instanceof Binary)) return undefined;
-          this.#weight += OBJECT_WEIGHT + value.bytes.length;
-          // A copy, since the bytes may be a view of a far larger whole.
-          return Buffer.from(value.bytes);
-        };
+        return codecOf(
+          (value) => (value instanceof Binary ? value.bytes : undefined),
+          (bytes) => {
+            row.putInt(bytes.length);
+            row.putBytes(bytes);
+          },
+          takeCounted,
+        );
       case 'list':
         return this.#lists(type.member, place);
       default:
@@ -113,91 +164,74 @@ export class ParquetEncoder implements Encoder<ParquetRow> {
     }
   }
 
-  #makeRoom(length: number): void {
-    if (this.#used + length <= this.#slab.length) return;
-    this.#slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
-    this.#memory = this.#slab.buffer;
-    this.#used = 0;
-  }
-
-  /** The bytes that were just written to the slab. */
-  #take(length: number): Uint8Array {
-    this.#used += length;
-    this.#weight += OBJECT_WEIGHT + length;
-    return new Uint8Array(this.#memory, this.#used - length, length);
-  }
-
-  #utf8(text: string): Uint8Array {
-    if (text.length * 3 > SLAB_BYTES / 4) {
-      const bytes = Buffer.from(text);
-      this.#weight += OBJECT_WEIGHT + bytes.length;
-      return bytes;
-    }
-    this.#makeRoom(text.length * 3 + 1);
-    return this.#take(this.#slab.write(text, this.#used));
-  }
-
-  #strings(): Convert {
-    const known = new Map<string, Uint8Array>();
-    return (value) => {
-      const text = asText(value);
-      if (text === undefined) return undefined;
-      if (text.length > LONGEST_KNOWN) return this.#utf8(text);
-      let bytes = known.get(text);
-      if (bytes) return bytes;
-      if (known.size >= KNOWN_STRINGS) return this.#utf8(text);
-      bytes = new TextEncoder().encode(text);
-      known.set(detached(text), bytes);
-      return bytes;
+  #strings(): Codec {
+    const numbers = new Map<string, number>();
+    const known: Uint8Array[] = [];
+    const put = (text: string): void => {
+      const isShort = text.length <= LONGEST_KNOWN;
+      let number = isShort ? numbers.get(text) : undefined;
+      if (number === undefined && isShort && known.length < KNOWN_STRINGS) {
+        number = known.push(new TextEncoder().encode(text));
+        numbers.set(detached(text), number);
+      }
+      this.#row.putByte(number ?? 0);
+      if (number === undefined) this.#row.putText(text);
     };
+    return codecOf(asText, put, (from) => {
+      const number = from.takeByte();
+      return number === 0 ? takeCounted(from) : known[number - 1];
+    });
   }
 
-  #decimal(value: Value, type: DecimalType): Uint8Array | undefined {
-    const unscaled = asUnscaled(value, type);
-    if (unscaled === undefined) return undefined;
-    this.#makeRoom(DECIMAL_BYTES);
-    const view = new DataView(this.#memory, this.#used, DECIMAL_BYTES);
-    view.setBigInt64(0, unscaled >> 64n);
-    view.setBigUint64(8, BigInt.asUintN(64, unscaled));
-    return this.#take(DECIMAL_BYTES);
-  }
-
-  #dates(place: string): Convert {
+  #dates(place: string): Codec {
     let hasWarned = false;
-    return (value) => {
-      if (!isDate(value)) return undefined;
-      if (value.timezone && !hasWarned) {
+    return codecOf(
+      (value) => (isDate(value) ? value : undefined),
+      ({ timezone, epochDay }) => {
+        this.#row.putInt(epochDay);
+        if (!timezone || hasWarned) return;
         hasWarned = true;
         const detail = `Parquet's dates have no timezone, so the column ${quote(place)} keeps only the days. Write xs:dateTime(…) to keep the instants.`;
         this.#warn({ code: 'xqless:schema', detail });
-      }
-      return value.epochDay;
-    };
-  }
-
-  #lists(member: ColumnType, place: string): Convert {
-    const convert = this.#converter(member, place);
-    return (value) => {
-      this.#weight += OBJECT_WEIGHT;
-      return (membersOf(value) ?? [value]).map(convert);
-    };
-  }
-
-  #structs(fields: readonly Column[], place: string): Convert {
-    const converters = new Map(
-      fields.map(({ name, type }) => [name, this.#converter(type, `${place}.${name}`)]),
+      },
+      (from) => from.takeInt(),
     );
-    return (value) => {
-      if (!(value instanceof XMap)) return undefined;
-      this.#weight += 2 * OBJECT_WEIGHT + fields.length * SLOT_WEIGHT;
-      // Without a prototype, since a field may be named `constructor` or `__proto__`.
-      const struct: Record<string, Stored> = Object.create(null);
-      for (const [name, inner] of entriesOf(value)) {
-        const convert = converters.get(name);
-        if (convert) struct[name] = convert(inner);
-        else if (inner !== null) throw xqError('SENR0001', unknownFieldText(`${place}.${name}`));
+  }
+
+  #lists(type: ColumnType, place: string): Codec {
+    const member = this.#nullable(type, place);
+    return codecOf(
+      (value) => membersOf(value) ?? [value],
+      (members) => {
+        this.#values += members.length;
+        this.#row.putInt(members.length);
+        for (const each of members) member.put(each);
+      },
+      (from) => {
+        const members: Stored[] = [];
+        for (let left = from.takeInt(); left > 0; left--) members.push(member.take(from));
+        return members;
+      },
+    );
+  }
+
+  #structs(fields: readonly Column[], place: string): Codec {
+    const codecs = fields.map(({ name, type }) => this.#nullable(type, `${place}.${name}`));
+    const indexes = new Map(fields.map(({ name }, index) => [name, index]));
+    const put = (map: XMap): void => {
+      const cells = fields.map((): Value => null);
+      for (const [name, value] of entriesOf(map)) {
+        const index = indexes.get(name);
+        if (index !== undefined) cells[index] = value;
+        else if (value !== null) throw xqError('SENR0001', unknownFieldText(`${place}.${name}`));
       }
-      return struct;
+      this.#values += fields.length;
+      for (const [index, codec] of codecs.entries()) codec.put(cells[index]);
     };
+    return codecOf(
+      (value) => (value instanceof XMap ? value : undefined),
+      put,
+      (from) => Object.fromEntries(fields.map(({ name }, at) => [name, codecs[at].take(from)])),
+    );
   }
 }

@@ -1,62 +1,66 @@
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import type { Column } from '../../../contract/exports.ts';
-import type { ParquetRow, Stored } from './parquet-encoder.ts';
+import type { ParquetEncoder, ParquetRow } from './parquet-encoder.ts';
 import { hasDecimals, parquetSchema, withoutAnnotations } from './parquet-schema.ts';
+import { RowBytes } from './row-bytes.ts';
+import { packed, type RowGroup, unpacked } from './row-groups.ts';
 import type { Files, FileStates, WriteOutput } from './sink.ts';
 
+/** A row group ends at either. The library needs an object for each value of the column that it writes. */
+const GROUP_BYTES = 7 << 20;
+const GROUP_VALUES = 50_000;
 /** For the rows that wait in all folders together. */
-const MOST_WEIGHT = 24 << 20;
+const MOST_BYTES = 32 << 20;
 const PAGE_BYTES = 256 << 10;
-/** Of a column's least and greatest value. */
-const KEPT_BYTES = 64;
-
-type RowGroup = ParquetWriter['row_groups'][number];
+const CURSOR_BYTES = 8;
 
 /** What has been written of a file. */
 interface Written {
   bytes: number;
-  /** The footer's entry for each row group. They are packed, because a file may have thousands. */
   groups: string[];
 }
 
 interface Pending extends Written {
   folder: string;
-  columns: Stored[][];
-  weight: number;
+  rows: RowBytes;
+  /** Where each waiting row starts. */
+  cursors: number[];
+  values: number;
 }
 
-function packed(group: RowGroup): string {
-  const json = JSON.stringify(group, function (this: Record<string, unknown>, key: string) {
-    const value = this[key];
-    if (typeof value === 'bigint') return { bigint: String(value) };
-    if (value instanceof Uint8Array) return { bytes: Buffer.from(value).toString('base64') };
-    // JSON has neither infinities nor a negative zero, and a column's bounds may be those.
-    return typeof value === 'number' && key.endsWith('_value')
-      ? { number: Object.is(value, -0) ? '-0' : String(value) }
-      : value;
-  });
-  return process.getBuiltinModule('node:zlib').deflateRawSync(json).toString('base64');
+function weightOf({ rows, cursors }: Pending): number {
+  return rows.capacity + cursors.length * CURSOR_BYTES;
 }
 
-function unpacked(text: string): RowGroup {
-  const json = process.getBuiltinModule('node:zlib').inflateRawSync(Buffer.from(text, 'base64'));
-  return JSON.parse(json.toString(), (_key, value: Record<string, string | undefined> | null) => {
-    if (value?.bigint !== undefined) return BigInt(value.bigint);
-    if (value?.bytes !== undefined) return Buffer.from(value.bytes, 'base64');
-    return value?.number === undefined ? value : Number(value.number);
-  });
+/** The library made a row group of each column, and they lie one after another. */
+function joined(parts: readonly RowGroup[]): RowGroup {
+  return {
+    columns: parts.flatMap(({ columns }) => columns),
+    num_rows: parts[0].num_rows,
+    total_byte_size: parts.reduce((sum, part) => sum + part.total_byte_size, 0n),
+    total_compressed_size: parts.reduce(
+      (sum, part) => sum + (part.total_compressed_size ?? 0n),
+      0n,
+    ),
+  };
 }
 
-/** Rows wait until they fill the memory that they are allowed, and then become row groups. */
 export class ParquetFiles implements Files<ParquetRow> {
   readonly #files = new Map<string, Pending>();
   readonly #columns: readonly Column[];
+  readonly #encoder: ParquetEncoder;
   readonly #schema: SchemaElement[];
   readonly #write: WriteOutput;
   #weight = 0;
 
-  constructor(columns: readonly Column[], write: WriteOutput, resumed: FileStates) {
+  constructor(
+    columns: readonly Column[],
+    encoder: ParquetEncoder,
+    write: WriteOutput,
+    resumed: FileStates,
+  ) {
     this.#columns = columns;
+    this.#encoder = encoder;
     this.#schema = parquetSchema(columns);
     this.#write = write;
     for (const [folder, state] of resumed) Object.assign(this.open(folder), JSON.parse(state));
@@ -65,31 +69,33 @@ export class ParquetFiles implements Files<ParquetRow> {
   open(folder: string): Pending {
     let file = this.#files.get(folder);
     if (file) return file;
-    file = { folder, columns: this.#columns.map(() => []), weight: 0, bytes: 0, groups: [] };
+    file = { folder, rows: new RowBytes(), cursors: [], values: 0, bytes: 0, groups: [] };
     this.#files.set(folder, file);
     return file;
   }
 
-  add(folder: string, { cells, weight }: ParquetRow): void {
+  add(folder: string, { bytes, values }: ParquetRow): void {
     const file = this.open(folder);
-    for (let index = 0; index < cells.length; index++) file.columns[index].push(cells[index]);
-    file.weight += weight;
-    this.#weight += weight;
-    // All folders at once, since their values share allocations that one waiting row would keep alive.
-    if (this.#weight > MOST_WEIGHT) this.#flush();
+    const before = weightOf(file);
+    file.cursors.push(file.rows.position);
+    file.rows.putBytes(bytes);
+    file.values += values;
+    if (file.rows.position >= GROUP_BYTES || file.values >= GROUP_VALUES) this.#writeGroup(file);
+    this.#weight += weightOf(file) - before;
+    if (this.#weight > MOST_BYTES) this.#releaseLargest();
   }
 
   suspend(): FileStates {
-    this.#flush();
-    return Array.from(this.#files.values(), ({ folder, bytes, groups }) => [
-      folder,
-      JSON.stringify({ bytes, groups } satisfies Written),
-    ]);
+    return Array.from(this.#files.values(), (file) => {
+      this.#writeGroup(file);
+      const { folder, bytes, groups } = file;
+      return [folder, JSON.stringify({ bytes, groups } satisfies Written)];
+    });
   }
 
   finish(): void {
-    this.#flush();
     for (const file of this.#files.values()) {
+      this.#writeGroup(file);
       this.#append(file, this.#schema, (writer) => {
         writer.row_groups = file.groups.map(unpacked);
         writer.num_rows = writer.row_groups.reduce((sum, group) => sum + group.num_rows, 0n);
@@ -98,28 +104,37 @@ export class ParquetFiles implements Files<ParquetRow> {
     }
   }
 
-  #flush(): void {
-    const schema = withoutAnnotations(this.#schema);
-    for (const file of this.#files.values()) {
-      if (file.weight === 0) continue;
-      const columnData = this.#columns.map(({ name, type }, index) => ({
-        name,
-        data: file.columns[index],
-        offsetIndex: false,
-        // The library would order a decimal's bytes as if they had no sign.
-        statistics: !hasDecimals(type),
-      }));
-      this.#append(file, schema, (writer) => {
-        void writer.write({ columnData, rowGroupSize: Infinity, pageSize: PAGE_BYTES });
-        file.groups.push(...writer.row_groups.map(withShortBounds).map(packed));
-      });
-      file.columns = this.#columns.map(() => []);
-      file.weight = 0;
-    }
-    this.#weight = 0;
+  #releaseLargest(): void {
+    const file = [...this.#files.values()].reduce((largest, each) =>
+      weightOf(each) > weightOf(largest) ? each : largest,
+    );
+    this.#weight -= weightOf(file);
+    this.#writeGroup(file);
+    file.rows = new RowBytes();
   }
 
-  /** Gives `action` a writer that stands at the file's end. Ours never returns a promise. */
+  /** Column by column, so that only one of them is ever held as objects. */
+  #writeGroup(file: Pending): void {
+    if (file.cursors.length === 0) return;
+    this.#append(file, withoutAnnotations(this.#schema), (writer) => {
+      for (const [index, { name, type }] of this.#columns.entries()) {
+        const data = this.#encoder.column(index, file.rows, file.cursors);
+        // The library would order a decimal's bytes as if they had no sign.
+        const column = { name, data, offsetIndex: false, statistics: !hasDecimals(type) };
+        void writer.write({
+          columnData: [column],
+          rowGroupSize: data.length,
+          pageSize: PAGE_BYTES,
+        });
+      }
+      file.groups.push(packed(joined(writer.row_groups)));
+    });
+    file.rows.position = 0;
+    file.cursors = [];
+    file.values = 0;
+  }
+
+  /** Gives `action` a writer that stands at the file's end. Over bytes in memory it is synchronous. */
   #append(file: Pending, schema: SchemaElement[], action: (writer: ParquetWriter) => void): void {
     const bytes = new ByteWriter();
     const writer = new ParquetWriter({ writer: bytes, schema });
@@ -129,19 +144,4 @@ export class ParquetFiles implements Files<ParquetRow> {
     file.bytes = bytes.offset;
     this.#write(file.folder, bytes.getBytes());
   }
-}
-
-/** The footer takes only the start of a bound, so there is no need to keep a long one until then. */
-function withShortBounds(group: RowGroup): RowGroup {
-  for (const { meta_data: metadata } of group.columns) {
-    const bounds = metadata?.statistics ?? {};
-    for (const key of ['min_value', 'max_value'] as const) {
-      const bound = bounds[key];
-      if (!(bound instanceof Uint8Array) || bound.length <= KEPT_BYTES) continue;
-      // A cut upper bound is safe only if the library can round its start up.
-      const canRoundUp = bound[0] < 0x7f;
-      bounds[key] = key === 'min_value' || canRoundUp ? bound.subarray(0, KEPT_BYTES) : undefined;
-    }
-  }
-  return group;
 }
