@@ -242,7 +242,7 @@ export class XqlessClient {
     return this.serializeRows({ ...request, output: { ...request.output, method: 'csv' } });
   }
 
-  /** Like `rows`, written by the method of `output`: `csv`, `jsonl` or `json`. */
+  /** Like `rows`, written by the method of `output`: `csv`, `jsonl`, `json` or `parquet`. */
   async serializeRows(request: RowsRequest & { output: Output }): Promise<Serialized> {
     const { rows, columns, namespaces, output } = request;
     return this.#transport.serialized(post('rows', { rows, columns, namespaces, output }, request));

@@ -22,7 +22,7 @@ import type { TestPlan } from '../contract/unit-tests.ts';
 import type { ValidationResult } from '../contract/validation.ts';
 import type { Warnings } from '../contract/warnings.ts';
 import type { GlobalVariable } from '../xquery/syntax.ts';
-import { describeType } from '../xquery/values.ts';
+import { describeType, type Item } from '../xquery/values.ts';
 
 export interface ExternalVariable {
   name: string;
@@ -58,8 +58,8 @@ export type Evaluated = (
 ) &
   Pick<QueryStats, 'indexes'>;
 
-/** The string values of a cell's items. */
-export type Cell = string[];
+/** The string values of a cell's items. For Parquet, the native engine gives the items themselves. */
+export type Cell = readonly Item[];
 
 /** The files that the queries of rows wrote, and what they traced. */
 export type RowsEffects = Pick<TaskResult, 'update' | 'trace'>;

@@ -240,13 +240,15 @@ export class Processor implements Engine {
         return { name, query, inputs: inputsOf(query, ofCells) };
       });
       const items = toItems(stage(422, () => runQuery(rowsQuery, session), 'The field "rows"'));
+      const cellOf = (value: Value): Cell =>
+        evaluation.output?.method === 'parquet' ? toItems(value) : atomizeAll(value).map(cellText);
       const cells = items.map((item, row) => {
         budget.spend(cellQueries.length);
         const focus = { contextItem: item, position: row + 1, size: items.length };
         return cellQueries.map(({ name, query, inputs }) =>
           stage(
             422,
-            () => atomizeAll(query.evaluate({ ...inputs, ...focus })).map(cellText),
+            () => cellOf(query.evaluate({ ...inputs, ...focus })),
             `Row ${row + 1}, column "${name}"`,
           ),
         );

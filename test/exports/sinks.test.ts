@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { athenaTable } from '../../lib/contract/athena.ts';
 import type { Column, ExportFormat } from '../../lib/contract/exports.ts';
-import { serialize } from '../../lib/embedded/index.ts';
+import { XqlessClient } from '../../lib/client/index.ts';
+import { serializeToBytes } from '../../lib/embedded/index.ts';
 import { csvOptions, writeCsv } from '../../lib/processor/output/csv.ts';
 import { openSink } from '../../lib/processor/output/sinks/open-sink.ts';
 import { SchemaInferrer } from '../../lib/processor/output/sinks/schema-inferrer.ts';
@@ -25,6 +26,7 @@ import {
   XS,
 } from '../../lib/xquery/values.ts';
 import { seedFor } from '../support/seeds.ts';
+import { startTestServer } from '../support/server.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'xqless-test-'));
 const settings = { threads: '1', autoinstall_known_extensions: 'false' };
@@ -79,7 +81,7 @@ function stored(files: Iterable<[string, Uint8Array]>) {
 }
 
 const parquetOf = (query: string) =>
-  stored([['', serialize(query, { output: { method: 'parquet' } }).bytes]]);
+  stored([['', serializeToBytes(query, { output: { method: 'parquet' } })]]);
 
 describe('Parquet', () => {
   test('has the types and values of the result', async () => {
@@ -124,13 +126,31 @@ describe('Parquet', () => {
     ]);
   });
 
+  test('comes from a server, for rows and as the target of a job', async () => {
+    const server = await startTestServer();
+    onTestFinished(() => server.close());
+    const rows = await new XqlessClient({ url: server.url }).serializeRows({
+      rows: '1 to 2',
+      columns: { n: '.', all: '1 to .' },
+      output: { method: 'parquet' },
+    });
+    expect(rows.mediaType).toBe('application/vnd.apache.parquet');
+    expect(await sql(`SELECT n + 1, len("all") FROM ${stored([['', rows.bytes]])}`)).toEqual([
+      ['2', '1'],
+      ['3', '2'],
+    ]);
+    await server.post('/v1/jobs', { query: 'map { "a": 0.5e0 }', target: 'a.parquet' });
+    const file = `'${join(server.data, 'files', 'a.parquet')}'`;
+    await expect.poll(() => sql(`FROM ${file}`), { timeout: 20_000 }).toEqual([[0.5]]);
+  });
+
   test('of an empty result can be read', async () => {
     expect(await sql(`SELECT count(*) FROM ${parquetOf('()')}`)).toEqual([['0']]);
   });
 
   test('refuses items without columns, and parameters', () => {
     expect(() => parquetOf('1 to 3')).toThrow(/A row needs named columns/);
-    expect(() => serialize('()', { output: { method: 'parquet', indent: 'yes' } })).toThrow(
+    expect(() => serializeToBytes('()', { output: { method: 'parquet', indent: 'yes' } })).toThrow(
       /"output.indent" is unknown/,
     );
   });

@@ -238,7 +238,6 @@ test.each([
   [{ target: '{name}.txt' }, 400, /\{name\} stands for a file/],
   [{ target: '{day}.txt' }, 400, /only \{date\} and \{time\}/],
   [{ target: '{part}.csv' }, 400, /\{part\} is not supported/],
-  [{ target: 'a.parquet' }, 400, /Parquet/],
   [{ target: 'a.csv', output: { separator: 'long' } }, 400, /separator/],
   [{ target: 'a.json', output: { separator: ';' } }, 400, /separator/],
   [{ output: { method: 'json' } }, 400, /needs a "target"/],

@@ -42,7 +42,7 @@ function withOutputs(command: Command): Command {
   return command
     .option(
       '-m, --method <name>',
-      'xml, html, xhtml, text, json, jsonl, adaptive, basex, csv or binary',
+      'xml, html, xhtml, text, json, jsonl, adaptive, basex, csv, parquet or binary',
     )
     .option('--indent', 'indent XML and JSON')
     .addOption(

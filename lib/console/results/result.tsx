@@ -60,7 +60,7 @@ export function Result({ items, format, declared }: ResultProps): VNode {
     );
   }
   if (format === 'table') return <ResultTableView items={items} />;
-  if (format === 'text' && declared?.method === 'binary')
+  if (format === 'text' && (declared?.method === 'binary' || declared?.method === 'parquet'))
     return <Empty title="The result is binary">Download it to get its bytes.</Empty>;
   if (format === 'text' && declared) return <DeclaredView items={items} declared={declared} />;
   return <ResultTextView items={items} format={format} />;

@@ -1,10 +1,9 @@
 /** The method `parquet`, for a result that is in memory. Every row has a say in the columns' types. */
 import type { Column } from '../../contract/exports.ts';
-import { badRequest } from '../../contract/problem.ts';
 import type { TaskResult } from '../../contract/tasks.ts';
 import { Warnings } from '../../contract/warnings.ts';
 import { budget } from '../../xquery/running.ts';
-import { type SequenceType, toItems, type Value } from '../../xquery/values.ts';
+import { toItems, type Value } from '../../xquery/values.ts';
 import { openSink } from './sinks/open-sink.ts';
 import { SchemaInferrer } from './sinks/schema-inferrer.ts';
 import type { Sink } from './sinks/sink.ts';
@@ -37,9 +36,8 @@ export function writeParquet(value: Value): TaskResult {
 export function writeParquetRows(
   names: readonly string[],
   rows: readonly (readonly Value[])[],
-  staticTypes?: readonly (SequenceType | undefined)[],
 ): TaskResult {
-  const inferrer = new SchemaInferrer(names, staticTypes);
+  const inferrer = new SchemaInferrer(names);
   for (const row of rows) inferrer.addRow(row);
   return written(inferrer.columns(), (sink) => {
     for (const row of rows) sink.addRow(row);

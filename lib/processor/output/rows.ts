@@ -1,11 +1,15 @@
 import { badRequest, Problem } from '../../contract/problem.ts';
 import type { RowsTask, TaskResult } from '../../contract/tasks.ts';
-import { Warnings } from '../../contract/warnings.ts';
+import { mergeWarnings, Warnings } from '../../contract/warnings.ts';
+import { fromItems, stringValue } from '../../xquery/values.ts';
 import type { Cell, RowsEffects } from '../engine.ts';
+import { stage } from '../errors.ts';
 import { csvOptions, writeCsv } from './csv.ts';
 import { JSON_LINES } from './json-lines.ts';
+import { writeParquetRows } from './parquet.ts';
+import { refuseParquetParameters } from './sinks/open-sink.ts';
 
-/** The answer of `/v1/rows`, as JSON, JSON Lines or CSV. Bad options are refused before `evaluate` runs. */
+/** The answer of `/v1/rows`, as JSON, JSON Lines, CSV or Parquet. Bad options are refused before `evaluate` runs. */
 export function formatRows(
   task: RowsTask,
   evaluate: (warnings: Warnings, onEnd: (effects: RowsEffects) => void) => Iterable<Cell[]>,
@@ -24,8 +28,14 @@ export function formatRows(
     const csv = writeCsv(names, singleValued(names, evaluate(warnings, onEnd)), options);
     return { ...csv, warnings: warnings.list(), ...effects };
   }
+  if (method === 'parquet') {
+    refuseParquetParameters(parameters);
+    const typed = Array.from(evaluate(warnings, onEnd), (cells) => cells.map(fromItems));
+    const file = stage(422, () => writeParquetRows(names, typed));
+    return { ...file, warnings: mergeWarnings(warnings.list(), file.warnings), ...effects };
+  }
   if (method !== 'json' && method !== 'jsonl')
-    throw badRequest(`Rows are written as json, jsonl or csv, not as "${method}".`);
+    throw badRequest(`Rows are written as json, jsonl, csv or parquet, not as "${method}".`);
   const [unknown] = Object.keys(parameters);
   if (unknown) throw badRequest(`The field "output.${unknown}" is unknown for rows in JSON.`);
   // Written by hand, because an object would move names such as "2026" to the front.
@@ -56,7 +66,7 @@ export function formatRows(
 function singleValued(names: string[], rows: Iterable<Cell[]>): (string | null)[][] {
   return Array.from(rows, (cells, row) =>
     cells.map((cell, column) => {
-      if (cell.length <= 1) return cell[0] ?? null;
+      if (cell.length <= 1) return cell.length === 0 ? null : stringValue(cell[0]);
       const detail = `Row ${row + 1}, column "${names[column]}" has ${cell.length} items, and a cell takes one. Choose with [1], or join them with string-join().`;
       throw new Problem({ status: 422, code: 'err:XPTY0004', detail });
     }),

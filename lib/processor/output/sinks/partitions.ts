@@ -5,7 +5,7 @@ import { xqError } from '../../../xquery/errors.ts';
 import { describeValue, quote, type Value } from '../../../xquery/values.ts';
 import { asText, fitsScalar, misfitText } from './fitting.ts';
 
-export const MOST_FOLDERS = 500;
+const MOST_FOLDERS = 500;
 const FOR_NOTHING = '__HIVE_DEFAULT_PARTITION__';
 /** What file systems allow for one name. */
 const LONGEST_NAME = 255;
