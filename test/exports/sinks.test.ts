@@ -61,7 +61,7 @@ function collecting(format: ExportFormat, schema?: Column[]) {
     pieces,
     warnings,
     resume: () => void (output.sink = open(output.sink.suspend())),
-    files() {
+    files: () => {
       output.sink.finish();
       return new Map(Array.from(pieces, ([folder, all]) => [folder, Buffer.concat(all)]));
     },
@@ -91,7 +91,9 @@ describe('Parquet', () => {
         'at': xs:dateTime('2026-01-01T02:00:00.000001+02:00'), 'bin': xs:hexBinary('00FF'),
         'list': (1, 2.5), 'deep': map { '__proto__': [[1], [], ()], 'n': <n>x</n> }, 'none': () },
       map { 'list': 3, 'deep': map {} }`);
-    const types = (await sql(`DESCRIBE FROM ${file}`)).map(([name, type]) => `${name} ${type}`);
+    const types = (
+      await sql(`SELECT column_name || ' ' || column_type FROM (DESCRIBE FROM ${file})`)
+    ).flat();
     expect(types).toEqual([
       's VARCHAR',
       'b BOOLEAN',
@@ -182,7 +184,7 @@ describe('Parquet', () => {
     const found = (condition: string) => sql(`SELECT count(*) FROM ${files} WHERE ${condition}`);
     expect(await found('price < 0')).toEqual([['99']]);
     expect(await found('id > 59990')).toEqual([['10']]);
-    expect(await found(`note = '${row(59_999)[3]}'`)).toEqual([['1']]);
+    expect(await found(`note = '${'59999'.padStart(70, 'n')}'`)).toEqual([['1']]);
   });
 
   test('gives back what it was given', async () => {
@@ -310,7 +312,7 @@ describe('JSON Lines', () => {
 describe('CSV', () => {
   test('has the bytes of a result in memory, also through gzip and a suspension', () => {
     const cell = fc.option(
-      fc.string({ unit: fc.constantFrom(...'a1é,;\t"\r\n =-'), maxLength: 4 }),
+      fc.string({ unit: fc.constantFrom(...'a1é,;\t"\r\n =-'.split('')), maxLength: 4 }),
     );
     const options = fc.record(
       {
