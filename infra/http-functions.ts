@@ -41,6 +41,10 @@ export function addHttpFunctions(parts: Parts, scheduler: Scheduler): void {
     'PUT /v1/files/{path+}',
     'DELETE /v1/files/{path+}',
     'POST /v1/uploads',
+    'POST /v1/uploads/begin',
+    'POST /v1/uploads/part',
+    'POST /v1/uploads/complete',
+    'POST /v1/uploads/abort',
   ]);
   storage.grantUpdates(files);
 

@@ -15,7 +15,7 @@ import { checkUrlParameters } from './url-encoded.ts';
 export type Authenticate = (request: IncomingRequest) => Caller | Promise<Caller>;
 
 /** An answer with all its headers. */
-export interface Reply extends Pick<Answer, 'body' | 'cookies'> {
+export interface Reply extends Pick<Answer, 'body' | 'stream' | 'cookies'> {
   status: number;
   headers: Record<string, string>;
 }
@@ -95,7 +95,7 @@ function toReply(answer: Answer): Reply {
     ...statsHeaders(stats),
   };
   if (mediaType) all['content-type'] = mediaType;
-  return { status, headers: all, cookies, body };
+  return { status, headers: all, cookies, body, stream: answer.stream };
 }
 
 function detailsOf(error: unknown, { method, path }: RouteDescription, log: Log): ProblemDetails {

@@ -102,8 +102,16 @@ export class ApiRequest {
   }
 
   async bytes(limit: BodyLimit = 'bodyMegabytes'): Promise<Uint8Array> {
+    const bytes = await this.bytesUpTo(this.settings[limit] * MEGABYTE);
+    if (bytes) return bytes;
+    const route = limit === 'bodyMegabytes' ? '/v1/uploads' : '/v1/uploads/begin';
+    const advice = `Store large files through ${route}.`;
+    throw tooLarge(`The body is over ${describeLimit(this.settings, limit)}. ${advice}`);
+  }
+
+  /** Undefined if the body is longer. */
+  async bytesUpTo(maxBytes: number): Promise<Uint8Array | undefined> {
     if ('garbled' in this.raw && this.raw.garbled) throw garbledBody(this.header('content-type'));
-    const maxBytes = this.settings[limit] * MEGABYTE;
     const declared = this.header('content-length');
     let bytes: Uint8Array | undefined;
     try {
@@ -113,9 +121,7 @@ export class ApiRequest {
     } catch {
       throw badRequest('The body was cut short.');
     }
-    if (bytes && bytes.length <= maxBytes) return bytes;
-    const advice = limit === 'bodyMegabytes' ? ' Store large files through /v1/uploads.' : '';
-    throw tooLarge(`The body is over ${describeLimit(this.settings, limit)}.${advice}`);
+    return bytes && bytes.length <= maxBytes ? bytes : undefined;
   }
 }
 

@@ -10,6 +10,8 @@ export interface Answer {
   /** 200 unless given. */
   status?: number;
   body?: string | Uint8Array;
+  /** In place of `body`. Only the local server can send one. */
+  stream?: ReadableStream<Uint8Array>;
   mediaType?: string;
   /** With lower-case names. */
   headers?: Record<string, string>;

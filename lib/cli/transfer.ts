@@ -1,9 +1,10 @@
 /** Copies files and folders between this machine and the file tree. */
-import { openAsBlob } from 'node:fs';
-import { mkdir, stat, writeFile } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { chmod, mkdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { hasStatus } from '../client/error.ts';
-import type { Files } from '../client/files.ts';
+import type { Files, WriteOptions } from '../client/files.ts';
 import { formatCount, formatSize } from '../client/format.ts';
 import { checkPath } from '../contract/paths.ts';
 import { asFailure, EXIT, Failure } from './failure.ts';
@@ -32,7 +33,7 @@ export function asFolder(path: string): string {
 /** Works through files with a progress bar. One bad file does not stop the others. */
 export async function eachOf<File extends Sized>(
   files: readonly File[],
-  act: (file: File) => Promise<unknown>,
+  act: (file: File, onProgress: (bytes: number) => void) => Promise<unknown>,
 ): Promise<void> {
   const bar = new ProgressBar();
   const totalBytes = files.reduce((sum, { size }) => sum + size, 0);
@@ -44,12 +45,18 @@ export async function eachOf<File extends Sized>(
   async function work(): Promise<void> {
     for (const file of waiting) {
       if (fatal) return;
-      bar.show(
-        doneBytes / totalBytes,
-        `${doneFiles} of ${formatCount(files.length, 'file')}, ${formatSize(doneBytes)}`,
-      );
+      let counted = 0;
+      const onProgress = (bytes: number): void => {
+        doneBytes += bytes - counted;
+        counted = bytes;
+        bar.show(
+          Math.min(1, doneBytes / totalBytes),
+          `${doneFiles} of ${formatCount(files.length, 'file')}, ${formatSize(doneBytes)}`,
+        );
+      };
+      onProgress(0);
       try {
-        await act(file);
+        await act(file, onProgress);
       } catch (error) {
         const failure = asFailure(error);
         const hitsAll = failure.exitCode === EXIT.unavailable || hasStatus(error, 401);
@@ -57,7 +64,7 @@ export async function eachOf<File extends Sized>(
         else failures.push(new Failure(failure.exitCode, `${file.path}: ${failure.message}`));
       }
       doneFiles++;
-      doneBytes += file.size;
+      onProgress(file.size);
     }
   }
   await Promise.all(Array.from({ length: AT_A_TIME }, work));
@@ -91,9 +98,7 @@ export async function upload(
   };
   if (local === STANDARD_INPUT) {
     if (!path) throw new Failure(EXIT.usage, 'Give the path to store standard input at.');
-    const bytes = await readInput(local);
-    await files.put(path, bytes, conditions);
-    return summarize('Stored', [{ path, size: bytes.length }]);
+    return uploadPipe(files, process.stdin, path, conditions);
   }
   const stats = await stat(local);
   const name = basename(resolve(local));
@@ -104,13 +109,55 @@ export async function upload(
     sources = filesIn(local, prefix);
   } else {
     const target = path === undefined || path.endsWith('/') ? asFolder(path ?? '') + name : path;
+    if (!stats.isFile()) return uploadPipe(files, createReadStream(local), target, conditions);
     sources = [{ local, path: target, size: stats.size }];
   }
-  await eachOf(sources, async (file) => {
-    const content = await (file.size > STREAMED_BYTES ? openAsBlob : readInput)(file.local);
-    await files.put(checkPath(file.path), content, conditions);
+  await eachOf(sources, async (file, onProgress) => {
+    const content =
+      file.size > STREAMED_BYTES ? unchangedBytes(file.local) : await readInput(file.local);
+    await files.put(checkPath(file.path), content, { ...conditions, onProgress });
   });
   return summarize('Stored', sources);
+}
+
+/** Fails at its end, and so stores nothing, if another program has written to the file meanwhile. */
+async function* unchangedBytes(local: string): AsyncGenerator<Uint8Array> {
+  const before = await stat(local);
+  yield* createReadStream(local, { highWaterMark: 2 ** 20 }) as AsyncIterable<Uint8Array>;
+  const after = await stat(local);
+  if (after.mtimeMs !== before.mtimeMs || after.size !== before.size)
+    throw new Failure(EXIT.failed, `${local} was changed while it was being sent. Send it again.`);
+}
+
+async function uploadPipe(
+  files: Files,
+  pipe: AsyncIterable<Uint8Array>,
+  path: string,
+  conditions: WriteOptions,
+): Promise<void> {
+  const bar = new ProgressBar();
+  let size = 0;
+  const onProgress = (bytes: number): void => bar.show(0, formatSize((size = bytes)));
+  await files.put(path, pipe, { ...conditions, onProgress }).finally(() => bar.clear());
+  summarize('Stored', [{ path, size }]);
+}
+
+/** A file appears only once it is whole. A device or a pipe is written to as it is. */
+async function saveWhole(content: AsyncIterable<Uint8Array>, target: string): Promise<void> {
+  const old = await stat(target).catch(() => undefined);
+  if (old && !old.isFile()) return writeFile(target, content);
+  const real = old ? await realpath(target) : target;
+  const draft = join(dirname(real), `.xqless-${randomUUID()}`);
+  try {
+    await writeFile(draft, content, { mode: old?.mode });
+    if (old) await chmod(draft, old.mode);
+    await rename(draft, real);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw error instanceof Error && 'path' in error
+      ? Object.assign(error, { path: target })
+      : error;
+  }
 }
 
 export async function download(
@@ -118,11 +165,29 @@ export async function download(
   path: string,
   local: string | undefined,
 ): Promise<void> {
-  const save = async (stored: string, target: string): Promise<Sized> => {
-    const { bytes } = await files.get(stored);
-    await mkdir(dirname(target), { recursive: true });
-    await writeFile(target, bytes);
-    return { path: target, size: bytes.length };
+  const save = async (
+    stored: string,
+    target: string,
+    onProgress?: (bytes: number) => void,
+  ): Promise<Sized> => {
+    const chunks = files.stream(stored);
+    // A missing file makes no folder.
+    let next = await chunks.next();
+    let size = 0;
+    async function* counted(): AsyncGenerator<Uint8Array> {
+      for (; !next.done; next = await chunks.next()) {
+        size += next.value.length;
+        onProgress?.(size);
+        yield next.value;
+      }
+    }
+    try {
+      await mkdir(dirname(target), { recursive: true });
+      await saveWhole(counted(), target);
+    } finally {
+      await chunks.return();
+    }
+    return { path: target, size };
   };
   const folder = local ?? (basename(path) || '.');
   if (!path.endsWith('/')) {
@@ -140,8 +205,8 @@ export async function download(
     );
   }
   // A bucket can hold keys with "..", which must not lead out of the folder.
-  await eachOf(entries, (entry) =>
-    save(entry.path, join(folder, checkPath(entry.path.slice(prefix.length)))),
+  await eachOf(entries, (entry, onProgress) =>
+    save(entry.path, join(folder, checkPath(entry.path.slice(prefix.length))), onProgress),
   );
   return summarize('Saved', entries);
 }

@@ -1,7 +1,10 @@
 import { CHECKSUM_HEADER, crc32Of } from '../contract/checksum.ts';
 import { ENCODING_DECLARATION } from '../contract/text.ts';
 import { mergeWarnings, type Warning } from '../contract/warnings.ts';
+import { download } from './download.ts';
+import { hasStatus } from './error.ts';
 import { isXmlNode, type XmlNode } from './inputs.ts';
+import { type Chunks, PART_BYTES, type Parts, partsOf, putInParts } from './multipart.ts';
 import { type Cancellable, type OnWarning, pathParameter, type Transport } from './transport.ts';
 
 export interface FileEntry {
@@ -22,6 +25,18 @@ export interface WriteOptions extends Cancellable {
   ifMatch?: string;
   /** `*`: write only if there is no such file yet. */
   ifNoneMatch?: '*';
+}
+
+export interface PutOptions extends WriteOptions {
+  /** A larger file is sent in parts of this size. Default: 16 MiB. S3 takes no less than 5 MiB. */
+  partBytes?: number;
+  /** Hears how many bytes have arrived, after each part. */
+  onProgress?: (storedBytes: number) => void;
+}
+
+interface Stored {
+  etag: string;
+  warnings?: Warning[];
 }
 
 export interface UploadOptions extends Cancellable {
@@ -56,6 +71,15 @@ export function toBody(content: string | Uint8Array | Blob | XmlNode): Uint8Arra
   return new TextEncoder().encode(text);
 }
 
+function sizeOf(body: Uint8Array | Blob): number {
+  return body instanceof Blob ? body.size : body.length;
+}
+
+async function* startingWith(first: Uint8Array, rest: Parts): Parts {
+  yield first;
+  yield* rest;
+}
+
 export class Files {
   readonly #transport: Transport;
 
@@ -81,19 +105,55 @@ export class Files {
     }));
   }
 
-  /** Stores a file of any size. A `Blob`, as from `fs.openAsBlob`, is streamed. */
+  /** A file of any size, piece by piece. */
+  stream(path: string, { signal }: Cancellable = {}): AsyncGenerator<Uint8Array, void, undefined> {
+    const call = { method: 'GET', path: ROUTE, parameters: pathParameter(path), signal };
+    return download(this.#transport, path, call);
+  }
+
+  /** Stores a file of any size. A stream, or a `Blob` as from `fs.openAsBlob`, is never held whole. */
   async put(
     path: string,
-    content: string | Uint8Array | Blob | XmlNode,
-    options: WriteOptions = {},
-  ): Promise<{ etag: string; warnings?: Warning[] }> {
+    content: string | Uint8Array | Blob | XmlNode | Chunks,
+    options: PutOptions = {},
+  ): Promise<Stored> {
+    const { signal, onProgress, partBytes = PART_BYTES } = options;
+    if (!Number.isInteger(partBytes) || partBytes < 1)
+      throw new RangeError(`partBytes must be a positive whole number, not ${partBytes}.`);
+    const conditions = conditionHeaders(options);
+    const { path: checked } = pathParameter(path);
+    const inParts = (parts: Parts): Promise<Stored> =>
+      putInParts(this.#transport, checked, parts, { conditions, onProgress, signal });
+    let body: Uint8Array | Blob;
+    if (typeof content === 'object' && Symbol.asyncIterator in content) {
+      const parts = partsOf(content, partBytes);
+      body = (await parts.next()).value ?? new Uint8Array();
+      if (body.length === partBytes) return inParts(startingWith(body, parts));
+    } else {
+      body = toBody(content);
+    }
+    const size = sizeOf(body);
+    // A URL for a whole file cannot carry a condition.
+    const needsParts = size > DIRECT_UPLOAD_BYTES && Object.keys(conditions).length > 0;
+    if (size > partBytes || needsParts) return inParts(partsOf(body, partBytes));
+    try {
+      const stored = await this.#putWhole(path, body, options);
+      onProgress?.(size);
+      return stored;
+    } catch (error) {
+      // The server's limits may be lower than usual, and do not apply to parts.
+      if (!hasStatus(error, 413) || size === 0) throw error;
+      return inParts(partsOf(body, partBytes));
+    }
+  }
+
+  async #putWhole(path: string, body: Uint8Array | Blob, options: WriteOptions): Promise<Stored> {
     const { signal } = options;
     const route = { path: ROUTE, parameters: pathParameter(path) };
-    const body = toBody(content);
     const conditions = conditionHeaders(options);
     const isConditional = Object.keys(conditions).length > 0;
-    const isLarge = (body instanceof Blob ? body.size : body.length) > DIRECT_UPLOAD_BYTES;
-    const crc32 = isLarge && !isConditional ? await crc32Of(body) : undefined;
+    const isLarge = sizeOf(body) > DIRECT_UPLOAD_BYTES;
+    const crc32 = isLarge ? await crc32Of(body) : undefined;
     const upload = crc32 ? await this.#beginUpload(path, { signal, crc32 }) : undefined;
     const call = {
       method: 'PUT',

@@ -47,7 +47,7 @@ export type {
   RowsRequest,
   ValidateRequest,
 } from './client.ts';
-export type { FileContent, FileEntry, UploadOptions, WriteOptions } from './files.ts';
+export type { FileContent, FileEntry, PutOptions, UploadOptions, WriteOptions } from './files.ts';
 export type { IndexWait } from './indexes.ts';
 export type { Input, Inputs, XmlNode } from './inputs.ts';
 export type { JobRequest, JobUpdate, RunRequest } from './jobs.ts';

@@ -26,6 +26,7 @@ export function deferredBuckets(): Buckets & { load(): Promise<Buckets> } {
     internal: store('internal'),
     transfers: {
       uploadUrl: async (...args) => (await load()).transfers.uploadUrl(...args),
+      partUrl: async (...args) => (await load()).transfers.partUrl(...args),
       answerUrl: async (...args) => (await load()).transfers.answerUrl(...args),
       fileUrl: async (...args) => (await load()).transfers.fileUrl(...args),
       origins: async () => (await load()).transfers.origins(),

@@ -37,8 +37,8 @@ export async function listen(app: App, host: string, port: number): Promise<List
   };
 }
 
-function toResponse({ status, headers, cookies, body }: Reply): Response {
-  return new Response(body as string | Uint8Array<ArrayBuffer> | undefined, {
+function toResponse({ status, headers, cookies, body, stream }: Reply): Response {
+  return new Response(stream ?? (body as string | Uint8Array<ArrayBuffer> | undefined), {
     status,
     headers: cookies?.length
       ? [

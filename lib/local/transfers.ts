@@ -1,12 +1,28 @@
 import { randomUUID } from 'node:crypto';
 import { randomSecret } from '../access/tokens.ts';
-import type { Route } from '../api/route.ts';
-import { type FileServices, store } from '../api/routes/files.ts';
-import { Problem } from '../contract/problem.ts';
+import type { FileServices } from '../api/file-writing.ts';
+import type { ApiRequest } from '../api/request.ts';
+import type { Answer, Route } from '../api/route.ts';
+import { store } from '../api/routes/files.ts';
+import { badRequest, Problem } from '../contract/problem.ts';
 import { type FileStore, listAll } from '../storage/file-store.ts';
-import { ANSWERS_PREFIX, TRANSFER_SECONDS, type Transfers } from '../storage/transfers.ts';
+import {
+  type AnnouncedPart,
+  ANSWERS_PREFIX,
+  TRANSFER_SECONDS,
+  type Transfers,
+} from '../storage/transfers.ts';
+import { checksumOf, type Upload, uploadsOf } from '../storage/uploads.ts';
 
-type Ticket = { upload: string; crc32?: string } | { answer: string; mediaType: string };
+interface PartTicket {
+  of: Upload;
+  part: AnnouncedPart;
+}
+
+type Ticket =
+  | PartTicket
+  | { upload: string; crc32?: string }
+  | { answer: string; mediaType: string };
 
 /** Stands in for presigned S3 URLs: an unguessable ticket allows one kind of transfer for a while. */
 export class LocalTransfers implements Transfers {
@@ -29,6 +45,10 @@ export class LocalTransfers implements Transfers {
     return Promise.resolve(this.#issue({ upload: path, crc32 }, origin));
   }
 
+  partUrl(upload: Upload, part: AnnouncedPart, origin: string): Promise<string> {
+    return Promise.resolve(this.#issue({ of: upload, part }, origin));
+  }
+
   async answerUrl(body: Uint8Array, mediaType: string, origin: string): Promise<string> {
     const answer = ANSWERS_PREFIX + randomUUID();
     await this.#internal.write(answer, body);
@@ -45,6 +65,7 @@ export class LocalTransfers implements Transfers {
         permission: 'open',
         handle: (request, services) => {
           const ticket = this.#tickets.get(request.segments.ticket);
+          if (ticket && 'part' in ticket) return storePart(ticket, request, services.files);
           if (!ticket || !('upload' in ticket)) throw expired();
           return store(ticket.upload, request, services, ticket.crc32);
         },
@@ -75,6 +96,20 @@ export class LocalTransfers implements Transfers {
     }, TRANSFER_SECONDS * 1000).unref();
     return `${origin}/v1/transfers/${id}`;
   }
+}
+
+async function storePart(
+  { of: upload, part }: PartTicket,
+  request: ApiRequest,
+  files: FileStore,
+): Promise<Answer> {
+  const bytes = await request.bytesUpTo(part.size);
+  if (bytes?.length !== part.size || checksumOf(bytes) !== part.crc32)
+    throw badRequest(
+      `Part ${part.number} of ${upload.path} does not have the size and checksum that were announced.`,
+    );
+  const { etag } = await uploadsOf(files).putPart(upload, part, bytes);
+  return { headers: { etag: `"${etag}"` } };
 }
 
 function expired(): Problem {

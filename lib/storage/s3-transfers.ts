@@ -1,12 +1,20 @@
 import { randomUUID } from 'node:crypto';
-import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
+import { GetObjectCommand, PutObjectCommand, UploadPartCommand } from '@aws-sdk/client-s3';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { CHECKSUM_HEADER } from '../contract/checksum.ts';
 import { checkPath } from '../contract/paths.ts';
 import type { S3Store } from './s3-store.ts';
-import { ANSWERS_PREFIX, TRANSFER_SECONDS, type Transfers } from './transfers.ts';
+import {
+  type AnnouncedPart,
+  ANSWERS_PREFIX,
+  TRANSFER_SECONDS,
+  type Transfers,
+} from './transfers.ts';
+import type { Upload } from './uploads.ts';
 
 const LIFETIME = { expiresIn: TRANSFER_SECONDS };
+/** Object Lock asks for a header, and the signer would move the checksum into the URL. */
+const WITH_CHECKSUM = { ...LIFETIME, unhoistableHeaders: new Set([CHECKSUM_HEADER]) };
 
 /** Presigned S3 URLs. A lifecycle rule removes the answers. */
 export class S3Transfers implements Transfers {
@@ -25,9 +33,13 @@ export class S3Transfers implements Transfers {
       Key: checkPath(path),
       ChecksumCRC32: crc32,
     });
-    // Object Lock asks for a header, and the signer would move the checksum into the URL.
-    const unhoistableHeaders = new Set([CHECKSUM_HEADER]);
-    return getSignedUrl(client, upload, { ...LIFETIME, unhoistableHeaders });
+    return getSignedUrl(client, upload, WITH_CHECKSUM);
+  }
+
+  partUrl(upload: Upload, { number, crc32 }: AnnouncedPart): Promise<string> {
+    const { client, uploads } = this.#files;
+    const part = { ...uploads.target(upload), PartNumber: number, ChecksumCRC32: crc32 };
+    return getSignedUrl(client, new UploadPartCommand(part), WITH_CHECKSUM);
   }
 
   async answerUrl(body: Uint8Array, mediaType: string): Promise<string> {

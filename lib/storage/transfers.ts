@@ -1,3 +1,7 @@
+import type { Upload, UploadedPart } from './uploads.ts';
+
+export type AnnouncedPart = Omit<UploadedPart, 'etag'>;
+
 export const TRANSFER_SECONDS = 900;
 
 /** Where large answers wait in the internal store. */
@@ -7,6 +11,8 @@ export const ANSWERS_PREFIX = 'answers/';
 export interface Transfers {
   /** A URL to PUT the file `path` to, with that checksum if given. `origin` is the caller's. */
   uploadUrl(path: string, origin: string, crc32?: string): Promise<string>;
+  /** A URL to PUT exactly this part to. Its answer has the part's ETag. */
+  partUrl(upload: Upload, part: AnnouncedPart, origin: string): Promise<string>;
   /** Whether uploads pass through the server, which then checks them like any other file. */
   readonly checksUploads?: boolean;
   /** Keeps an answer for a while, and gives the URL to GET it from. */

@@ -42,6 +42,8 @@ export interface Uploads {
   begin(path: string, options?: { writeId?: string }): Promise<Upload>;
   /** Replaces an earlier part of that number. */
   putPart(upload: Upload, place: PartPlace, bytes: Uint8Array): Promise<UploadedPart>;
+  /** What completing would store, or undefined if the upload has ended. A bucket cannot show it. */
+  read?(content: UploadedParts): Promise<Uint8Array | undefined>;
   /** Succeeds also if the upload has ended. */
   abort(upload: Upload): Promise<void>;
 }

@@ -127,13 +127,11 @@ describe('a message names the cause', () => {
     onTestFinished(() => roomy.close());
     writeFileSync(`${roomy.data}/files/huge.xml`, '');
     truncateSync(`${roomy.data}/files/huge.xml`, 2 ** 31 + 1);
-    const problems = [
-      await problemOf(roomy, `doc('huge.xml')`),
-      (await roomy.get('/v1/files/huge.xml')).body,
-    ];
-    for (const { status, detail } of problems) {
-      expect([status, detail]).toEqual([413, expect.stringContaining('huge.xml is over 2 GiB')]);
-    }
+    const { status, detail } = await problemOf(roomy, `doc('huge.xml')`);
+    expect([status, detail]).toEqual([413, expect.stringContaining('huge.xml is over 2 GiB')]);
+    const download = await fetch(`${roomy.url}/v1/files/huge.xml`);
+    await download.body?.cancel();
+    expect([download.status, download.headers.get('content-length')]).toEqual([200, '2147483649']);
   });
 
   test('a ZIP as text', async () => {

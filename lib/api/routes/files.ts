@@ -1,25 +1,25 @@
 import * as z from 'zod';
 import { CHECKSUM_HEADER, crc32Of } from '../../contract/checksum.ts';
 import { cursorAfter } from '../../contract/cursor.ts';
-import { checkPath, isModulePath, isXmlPath, permissionToWrite } from '../../contract/paths.ts';
-import { demand } from '../../contract/permission.ts';
-import { badRequest, hasStatus, notFound, type Problem, tooLarge } from '../../contract/problem.ts';
-import { describeLimit, LARGEST_READ_MEGABYTES, MEGABYTE } from '../../contract/settings.ts';
-import { mergeWarnings, skippedWarning, type Warning } from '../../contract/warnings.ts';
-import type { Sandbox } from '../../sandbox/host/sandbox.ts';
-import type { FileInfo, FileStore, WriteCondition } from '../../storage/file-store.ts';
-import { TRANSFER_SECONDS, type Transfers } from '../../storage/transfers.ts';
-import type { ApiRequest, BodyLimit } from '../request.ts';
+import { checkPath, isModulePath, isXmlPath } from '../../contract/paths.ts';
+import { badRequest, hasStatus, notFound, type Problem } from '../../contract/problem.ts';
+import { MEGABYTE } from '../../contract/settings.ts';
+import { mergeWarnings, skippedWarning } from '../../contract/warnings.ts';
+import type { FileInfo, FileStore } from '../../storage/file-store.ts';
+import { TRANSFER_SECONDS } from '../../storage/transfers.ts';
+import {
+  conditionOf,
+  Crc32,
+  type FileServices,
+  storedAnswer,
+  unchecked,
+  unquote,
+  writablePath,
+} from '../file-writing.ts';
+import type { ApiRequest } from '../request.ts';
 import { type Answer, json, NO_CONTENT, type Route } from '../route.ts';
 import { WarningList } from '../schemas.ts';
-
-export interface FileServices {
-  files: FileStore;
-  sandbox: Sandbox;
-  transfers: Transfers;
-  /** Lambda takes small bodies only; the local server takes whole documents. */
-  putLimit: BodyLimit;
-}
+import { multipartRoutes } from './multipart.ts';
 
 const ListParameters = z.strictObject({
   prefix: z.string().max(1024).optional(),
@@ -28,11 +28,9 @@ const ListParameters = z.strictObject({
 });
 const PathField = z.strictObject({ path: z.string() });
 const UploadBody = PathField.extend({
-  crc32: z
-    .string()
-    .regex(/^[a-z\d+/]{6}==$/i, 'expected four bytes in base64')
-    .optional()
-    .meta({ description: "The file's checksum, which a bucket under Object Lock needs" }),
+  crc32: Crc32.optional().meta({
+    description: "The file's checksum, which a bucket under Object Lock needs",
+  }),
 });
 
 type FileHandler = (path: string, request: ApiRequest, services: FileServices) => Promise<Answer>;
@@ -139,6 +137,7 @@ export const fileRoutes: Route<FileServices>[] = [
       return json({ url, expires, headers: crc32 && { [CHECKSUM_HEADER]: crc32 }, warnings });
     },
   },
+  ...multipartRoutes,
 ];
 
 /** Stores the request's body. The caller's right to `path` has been checked. */
@@ -153,8 +152,7 @@ export async function store(
   if (crc32 && crc32 !== (await crc32Of(bytes)))
     throw badRequest(`The bytes for ${path} do not have the checksum that was announced.`);
   const warnings = isXmlPath(path) ? await sandbox.checkXml(path, bytes) : undefined;
-  const { etag, created } = await files.write(path, bytes, condition);
-  return { ...json({ path, etag, warnings }, created ? 201 : 200), headers: { etag: `"${etag}"` } };
+  return storedAnswer(path, await files.write(path, bytes, condition), warnings);
 }
 
 async function list(request: ApiRequest, { files }: FileServices): Promise<Answer> {
@@ -191,16 +189,33 @@ async function download(
     if (!info) throw noFile(path);
     return { mediaType, headers: { ...headersOf(info), 'content-length': String(info.size) } };
   }
-  const limit = transfers.fileUrl ? 'answerMegabytes' : 'documentMegabytes';
   try {
-    const file = await files.read(path, settings[limit] * MEGABYTE);
+    const file = await files.read(path, settings.answerMegabytes * MEGABYTE);
     if (!file) throw noFile(path);
     return { body: file.bytes, mediaType, headers: headersOf(file), anySize: true };
   } catch (error) {
-    if (!hasStatus(error, 413) || settings[limit] >= LARGEST_READ_MEGABYTES) throw error;
-    if (!transfers.fileUrl) throw tooLarge(`${path} is over ${describeLimit(settings, limit)}.`);
-    return { status: 303, headers: { location: await transfers.fileUrl(path, mediaType) } };
+    if (!hasStatus(error, 413)) throw error;
   }
+  if (transfers.fileUrl)
+    return { status: 303, headers: { location: await transfers.fileUrl(path, mediaType) } };
+  const info = await files.stat(path);
+  if (!info) throw noFile(path);
+  const headers = { ...headersOf(info), 'content-length': String(info.size) };
+  return { stream: streamOf(files, info), mediaType, headers };
+}
+
+/** It breaks off if the file changes. */
+function streamOf(files: FileStore, { path, size, etag }: FileInfo): ReadableStream<Uint8Array> {
+  let start = 0;
+  return new ReadableStream({
+    async pull(controller) {
+      const bytes = await files.readRange(path, { start, length: MEGABYTE, ifMatch: etag });
+      if (!bytes) throw noFile(path);
+      controller.enqueue(bytes);
+      start += bytes.length;
+      if (start >= size) controller.close();
+    },
+  });
 }
 
 function headersOf({ etag, modified }: FileInfo): Record<string, string> {
@@ -212,25 +227,6 @@ function headersOf({ etag, modified }: FileInfo): Record<string, string> {
   };
 }
 
-function writablePath({ caller }: ApiRequest, path: string): string {
-  demand(caller.permission, permissionToWrite(checkPath(path)), `Changing ${path}`);
-  return path;
-}
-
-function conditionOf(request: ApiRequest): WriteCondition {
-  const [ifMatch, ifNoneMatch] = ['If-Match', 'If-None-Match'].map((name) => {
-    const value = request.header(name);
-    if (value === undefined) return undefined;
-    if (!/^[\w*.-]+$/.test(unquote(value))) throw badRequest(`${name} takes one ETag, or *.`);
-    return unquote(value);
-  });
-  return { ifMatch, ifNoneMatch };
-}
-
-function unquote(tag: string): string {
-  return tag.trim().replace(/^(?:W\/)?"(.*)"$/, '$1');
-}
-
 /** Never a type that a browser would run as a page or a script. */
 function mediaTypeOf(path: string): string {
   if (isModulePath(path)) return 'application/xquery';
@@ -240,11 +236,6 @@ function mediaTypeOf(path: string): string {
   if (/\.csv$/i.test(path)) return 'text/csv';
   if (/\.tsv$/i.test(path)) return 'text/tab-separated-values';
   return /\.txt$/i.test(path) ? 'text/plain' : 'application/octet-stream';
-}
-
-function unchecked(path: string): Warning {
-  const detail = `${JSON.stringify(path)} goes straight to the bucket, so it is stored without a check that it is well-formed XML. A query that reads it will report any fault.`;
-  return { code: 'xqless:unchecked', detail };
 }
 
 function noFile(path: string): Problem {

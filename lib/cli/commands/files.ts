@@ -52,7 +52,7 @@ export function addFileCommands(program: Command): void {
   ).action(async (path: string, local: string | undefined, flags: ConnectionFlags) => {
     const stored = connect(flags).files;
     if (local !== undefined || path.endsWith('/')) return download(stored, path, local);
-    return write((await stored.get(path)).bytes);
+    for await (const chunk of stored.stream(path)) await write(chunk);
   });
 
   connected(files, 'put <local> [path]', 'store a file, a whole folder, or standard input (-)')

@@ -17,7 +17,7 @@ import { client, may } from '../session.ts';
 import { useStore } from '../store.ts';
 import { useAction, useLoad } from '../ui/async.ts';
 import { ConfirmButton } from '../ui/confirm-button.tsx';
-import { download } from '../ui/download.ts';
+import { downloadStream } from '../ui/download.ts';
 import { Alert, Empty, ErrorNotice, WarningNotice } from '../ui/notice.tsx';
 import { useShortcut } from '../ui/shortcut.ts';
 import { ValidationPanel } from '../validation/validation-panel.tsx';
@@ -115,7 +115,7 @@ function FileEditor({ path, opened }: { path: string; opened: OpenedFile }): VNo
     go('files', folderOf(path));
   };
   const fetchCopy = async (): Promise<void> =>
-    download(nameOf(path), (await client().files.get(path)).bytes);
+    downloadStream(nameOf(path), client().files.stream(path));
   const query = (xpath: string): void => {
     openQuery({ query: xpath, context: path });
     go('query');

@@ -37,17 +37,31 @@ function update(upload: Upload, changes: Partial<Upload>): void {
 function sendWithProgress(
   url: URL,
   init: RequestInit,
-  onProgress: (bytes: number) => void,
+  onProgress: (addedBytes: number) => void,
 ): Promise<Response> {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.open('PUT', url);
     new Headers(init.headers).forEach((value, name) => request.setRequestHeader(name, value));
-    request.upload.addEventListener('progress', ({ loaded }) => onProgress(loaded));
-    request.addEventListener('error', () => reject(new Error('The connection failed.')));
-    request.addEventListener('load', () =>
-      resolve(new Response(request.responseText || null, { status: request.status })),
-    );
+    let counted = 0;
+    const count = (loaded: number): void => {
+      onProgress(loaded - counted);
+      counted = loaded;
+    };
+    const fail = (): void => {
+      count(0);
+      reject(new Error('The connection failed.'));
+    };
+    request.upload.addEventListener('progress', ({ loaded }) => count(loaded));
+    request.addEventListener('error', fail);
+    request.addEventListener('abort', fail);
+    init.signal?.addEventListener('abort', () => request.abort());
+    request.addEventListener('load', () => {
+      const { status, responseText } = request;
+      if (status >= 300) count(0);
+      const headers = { etag: request.getResponseHeader('etag') ?? '' };
+      resolve(new Response(responseText || null, { status, headers }));
+    });
     request.send(init.body as Blob);
   });
 }
@@ -56,7 +70,9 @@ async function send(upload: Upload): Promise<void> {
   const { path, file } = upload;
   const { files } = client((url, init) =>
     init.method === 'PUT'
-      ? sendWithProgress(url, init, (sentBytes) => update(upload, { sentBytes }))
+      ? sendWithProgress(url, init, (added) =>
+          update(upload, { sentBytes: Math.max(0, upload.sentBytes + added) }),
+        )
       : fetch(url, init),
   );
   update(upload, { state: 'sending' });

@@ -16,8 +16,12 @@ export function readFile(path: string, host: CallHost, limits: Limits): FileCont
   try {
     return host('readFiles', { paths: [path], maxBytes: limits.documentMegabytes * MEGABYTE })[0];
   } catch (error) {
-    if (!hasStatus(error, 413) || limits.documentMegabytes >= LARGEST_READ_MEGABYTES) throw error;
-    throw tooLarge(`${path} is over ${describeLimit(limits, 'documentMegabytes')}.`);
+    if (!hasStatus(error, 413)) throw error;
+    const fault =
+      limits.documentMegabytes >= LARGEST_READ_MEGABYTES
+        ? (error as Error).message
+        : `${path} is over ${describeLimit(limits, 'documentMegabytes')}.`;
+    throw tooLarge(`${fault} XML of any size can be read record by record, with xqless:records.`);
   }
 }
 

@@ -60,6 +60,25 @@ export class FolderUploads implements Uploads {
     });
   }
 
+  read({ upload, parts }: UploadedParts): Promise<Uint8Array | undefined> {
+    return guarded(upload.path, async () => {
+      const size = checkParts(upload.path, { upload, parts });
+      // A completion that was cut off leaves it sealed.
+      const found = [this.#scratch(upload, 'open'), this.#scratch(upload, 'sealed')].find((file) =>
+        fs.existsSync(file),
+      );
+      if (!found) return undefined;
+      return withFile(upload, found, 'r', async (file) => {
+        const bytes = Buffer.allocUnsafe(size);
+        const { bytesRead } = await file.read(bytes, 0, size, 0);
+        const isSound = ({ start, size: length, crc32: checksum }: UploadedPart): boolean =>
+          checksumOf(bytes.subarray(start, start + length)) === checksum;
+        if (bytesRead < size || !parts.every(isSound)) throw partsDiffer(upload);
+        return bytes;
+      });
+    });
+  }
+
   abort(upload: Upload): Promise<void> {
     countRequest();
     return guarded(upload.path, () => {
