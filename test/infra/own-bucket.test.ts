@@ -141,6 +141,17 @@ describe('on a bucket with a KMS key and Object Lock', () => {
     expect((await cloud.get('/v1/files/blob.txt')).text === `${text}!`).toBe(true);
   });
 
+  test('the client stores a file in parts, under a condition', async () => {
+    const { files } = new XqlessClient({ url: cloud.url, token: cloud.token });
+    const content = Buffer.alloc(6 * 2 ** 20, '<a/>\n');
+    const options = { partBytes: 5 * 2 ** 20, ifNoneMatch: '*' as const };
+    const { warnings } = await files.put('parts.xml', content, options);
+    expect(warnings).toMatchObject([{ code: 'xqless:unchecked' }]);
+    const chunks = await Array.fromAsync(files.stream('parts.xml'));
+    expect(Buffer.concat(chunks).equals(content)).toBe(true);
+    await expect(files.put('parts.xml', content, options)).rejects.toMatchObject({ status: 412 });
+  });
+
   test('an upload URL takes only the bytes whose checksum it was given', async () => {
     const crc32 = await crc32Of(Buffer.from('right'));
     const { url, headers } = (await cloud.post('/v1/uploads', { path: 'a.txt', crc32 })).body;

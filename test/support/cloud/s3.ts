@@ -24,7 +24,13 @@ export interface S3Options {
   onCreated: (bucket: string, object: { key: string; size: number; etag: string }) => void;
 }
 
-const ACTIONS = { GET: 'GetObject', HEAD: 'GetObject', PUT: 'PutObject', DELETE: 'DeleteObject' };
+const ACTIONS = {
+  GET: 'GetObject',
+  HEAD: 'GetObject',
+  PUT: 'PutObject',
+  POST: 'PutObject',
+  DELETE: 'DeleteObject',
+};
 const EMPTY_PAGE = 'after-an-empty-page:';
 
 const digest = (algorithm: string) => (body: Buffer) => createHash(algorithm).update(body).digest();
@@ -43,6 +49,13 @@ const xml = (status: number, body: string): Reply => ({
 });
 const refusal = (status: number, code: string) =>
   xml(status, `<Error><Code>${code}</Code><Message>${code}</Message></Error>`);
+
+function rangeOf(whole: Reply, { headers }: Call): Reply {
+  const [, first, last] = /^bytes=(\d+)-(\d+)$/.exec(String(headers.range)) ?? [];
+  if (!first || whole.status !== 200) return whole;
+  const body = Buffer.from(whole.body!).subarray(Number(first), Number(last) + 1);
+  return { status: 206, headers: { ...whole.headers, 'content-length': `${body.length}` }, body };
+}
 
 /** Adds to the emulator what S3 does and it does not. `may` asks IAM about the call's signer. */
 export function s3({ origin, ownBucket, faults, onCreated, onDeleted }: S3Options) {
@@ -105,6 +118,24 @@ export function s3({ origin, ownBucket, faults, onCreated, onDeleted }: S3Option
     return xml(200, `<CopyObjectResult><ETag>${reply.headers!.etag}</ETag></CopyObjectResult>`);
   }
 
+  /** Keeps a new version, and sends its event. */
+  function announce(bucket: string, key: string, headers: Call['headers'], body: Buffer) {
+    const [id, etag] = [randomUUID(), String(headers.etag)];
+    const metadata = Object.entries(headers).filter(([name]) => name.startsWith('x-amz-meta-'));
+    const facts = {
+      etag,
+      'content-length': `${body.length}`,
+      'last-modified': new Date().toUTCString(),
+    };
+    versions.set(`${arnOf('AWS::S3::Bucket', bucket)}/${key} ${id}`, {
+      status: 200,
+      headers: { ...facts, ...Object.fromEntries(metadata) },
+      body,
+    });
+    const created = { key, size: body.length, etag: etag.replaceAll('"', ''), 'version-id': id };
+    onCreated(bucket, created);
+  }
+
   async function answer(call: Call, may: (need: Need) => boolean): Promise<Reply> {
     if (call.headers['x-amz-copy-source']) return copy(call, may);
     const { method, headers, body = Buffer.alloc(0) } = call;
@@ -124,15 +155,31 @@ export function s3({ origin, ownBucket, faults, onCreated, onDeleted }: S3Option
     const object = `${arn}/${key}`;
     const own = bucket === ownBucket?.name ? ownBucket : undefined;
     const version = query.get('versionId');
-    const needs: Need[] = [[`s3:${ACTIONS[method]}${version ? 'Version' : ''}`, object]];
+    const isOfUpload = query.has('uploadId');
+    const action = isOfUpload && method === 'DELETE' ? 'AbortMultipartUpload' : ACTIONS[method];
+    const needs: Need[] = [[`s3:${action}${version ? 'Version' : ''}`, object]];
     if (headers['if-match']) needs.push(['s3:GetObject', object]);
-    const keyAction = { GET: 'kms:Decrypt', PUT: 'kms:GenerateDataKey' }[method];
+    const keyAction = {
+      GET: 'kms:Decrypt',
+      PUT: 'kms:GenerateDataKey',
+      POST: 'kms:GenerateDataKey',
+    }[method];
     if (own?.kmsKey && keyAction) needs.push(keyNeed(keyAction, own.kmsKey, object));
     if (!needs.every(may)) return denied;
 
     if (version) {
       const kept = versions.get(`${object} ${version}`) ?? refusal(404, 'NoSuchVersion');
-      return method === 'HEAD' ? { ...kept, body: undefined } : kept;
+      return method === 'HEAD' ? { ...kept, body: undefined } : rangeOf(kept, call);
+    }
+    if (isOfUpload && method === 'DELETE') return forward(origin, call);
+    if (isOfUpload && method === 'POST') {
+      return inTurn(object, async () => {
+        const reply = await changeIfMatching(call);
+        if (reply.status !== 200) return reply;
+        const made = await forward(origin, { method: 'GET', target: url.pathname, headers: {} });
+        announce(bucket, key, made.headers!, Buffer.from(made.body!));
+        return reply;
+      });
     }
     if (method === 'DELETE') {
       const reply = await inTurn(object, () => changeIfMatching(call));
@@ -151,23 +198,11 @@ export function s3({ origin, ownBucket, faults, onCreated, onDeleted }: S3Option
     }
     const hasChecksum = Object.keys(CHECKSUMS).some((name) => headers[name]);
     if (own?.hasObjectLock && !hasChecksum) return refusal(400, 'InvalidRequest');
+    if (isOfUpload) return forward(origin, call);
     const typed = { ...call, headers: { 'content-type': 'binary/octet-stream', ...headers } };
     const reply = await inTurn(object, () => changeIfMatching(typed));
     if (reply.status !== 200) return reply;
-    const [id, etag] = [randomUUID(), reply.headers!.etag!];
-    const metadata = Object.entries(headers).filter(([name]) => name.startsWith('x-amz-meta-'));
-    const facts = {
-      etag,
-      'content-length': `${body.length}`,
-      'last-modified': new Date().toUTCString(),
-    };
-    versions.set(`${object} ${id}`, {
-      status: 200,
-      headers: { ...facts, ...Object.fromEntries(metadata) },
-      body,
-    });
-    const created = { key, size: body.length, etag: etag.replaceAll('"', ''), 'version-id': id };
-    onCreated(bucket, created);
+    announce(bucket, key, { ...headers, etag: reply.headers!.etag }, body);
     return reply;
   }
 

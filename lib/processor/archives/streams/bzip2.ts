@@ -33,7 +33,8 @@ export function* bunzipStream(
   };
   const sink = new BlockSink();
   try {
-    const decoder = new Bunzip(source, sink);
+    // In a bundle, the import is a stand-in that only forwards properties.
+    const decoder = new (Bunzip.prototype.constructor as typeof Bunzip)(source, sink);
     const { reader } = decoder;
     reader.read(from?.bit ?? 0);
     decoder.streamCRC = from?.checksum ?? 0;
