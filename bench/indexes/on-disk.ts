@@ -19,6 +19,9 @@ interface Series {
 /** A JVM needs many rounds to reach its speed, but slow queries warm it in fewer. */
 const WARMING = { rounds: 300, milliseconds: 10_000 };
 
+/** Counting all hits of a common word reads most of the corpus, so only so many rankings are checked. */
+const COUNTED_ROUNDS = 3;
+
 function withClient<Result>(
   site: Site,
   work: (client: XqlessClient) => Promise<Result>,
@@ -62,7 +65,7 @@ async function measure(site: Site, engine: string, workload: Workload, run: Run)
   for (const value of values) rounds.push(await run(query, value));
   if (!ranked) return { rounds, agreed: rounds.map(({ answer }) => answer) };
   const agreed: string[] = [];
-  for (const [round, value] of values.entries()) {
+  for (const [round, value] of values.slice(0, COUNTED_ROUNDS).entries()) {
     agreed.push((await run(ranked.hits, value)).answer);
     if (!ranked.isSound(rounds[round].answer, value, Number(agreed[round])))
       site.faults.push(`${engine} gave the wrong snippets for "${value}".`);

@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { firesOn } from '../contract/input-file.ts';
 import type { Log } from '../contract/log.ts';
 import { hasSuffix } from '../contract/paths.ts';
@@ -160,8 +159,6 @@ export class FileEvents {
       for (const skipped of page.skipped ?? []) this.#report(skipped);
       yield* page.files;
       cursor = page.cursor;
-      // Listing a folder does not wait for anything, and requests must get their turn.
-      await nextTurn();
     } while (cursor !== undefined);
   }
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { DiskFolders } from './disk/disk-folders.ts';
 import { describe, Disk, renameOver, syncFolders } from './disk/disk.ts';
@@ -29,6 +30,9 @@ import { checkParts, type UploadedParts } from './uploads.ts';
 
 /** Below this size, a trip through Node's thread pool costs more than the read. */
 const SYNC_READ_BYTES = 256 * 1024;
+/** A long listing lets requests through, since each of a query's calls would wait for a whole page. */
+const FIRST_TURN_MILLISECONDS = 2;
+const TURN_MILLISECONDS = 0.2;
 const readFile = promisify(fs.readFile);
 
 /** Plain files in a folder. Writes are atomic and durable, and conditions hold across processes. */
@@ -126,14 +130,25 @@ export class FolderStore implements FileStore {
 
   list(prefix: string, cursor?: string, sample?: number): Promise<FilePage> {
     countRequest();
-    return guarded(prefix, () => this.page(prefix, cursor, sample));
+    return guarded(prefix, async () => {
+      const steps = this.#listing(prefix, cursor, sample);
+      for (let pauseAt = performance.now() + FIRST_TURN_MILLISECONDS; ;) {
+        const step = steps.next();
+        if (step.done) return step.value;
+        if (performance.now() < pauseAt) continue;
+        await nextTurn();
+        pauseAt = performance.now() + TURN_MILLISECONDS;
+      }
+    });
   }
 
   /** `list`, for callers that cannot wait. */
   page(prefix: string, cursor?: string, sample?: number): FilePage {
-    const infoOf = (path: string): FileInfo | undefined => this.info(path);
-    const files = sample ? this.#walker.sample(prefix, sample, infoOf) : [];
-    return files.length > 0 ? { files } : this.#walker.page(prefix, cursor, infoOf);
+    const steps = this.#listing(prefix, cursor, sample);
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+    }
   }
 
   /** `read`, for callers that cannot wait. */
@@ -170,6 +185,12 @@ export class FolderStore implements FileStore {
   /** Removes the drafts, uploads and locks that crashed processes have left, anywhere in the folder. */
   sweep(): void {
     sweep(this.#disk.root, 'tree');
+  }
+
+  *#listing(prefix: string, cursor?: string, sample?: number): Generator<void, FilePage> {
+    const infoOf = (path: string): FileInfo | undefined => this.info(path);
+    const files = sample ? this.#walker.sample(prefix, sample, infoOf) : [];
+    return files.length > 0 ? { files } : yield* this.#walker.page(prefix, cursor, infoOf);
   }
 
   #checked(path: string, condition: WriteCondition): FileInfo | undefined {

@@ -24,12 +24,12 @@ export class FolderWalker {
     this.#root = root;
   }
 
-  /** `infoOf` gives undefined for whatever the store would not read. */
-  page(
+  /** It pauses after each entry. `infoOf` gives undefined for whatever the store would not read. */
+  *page(
     prefix: string,
     cursor: string | undefined,
     infoOf: (path: string) => FileInfo | undefined,
-  ): FilePage {
+  ): Generator<void, FilePage> {
     const after = orderOf(cursor ? pathOfCursor(cursor) : '');
     const folder = prefix.slice(0, prefix.lastIndexOf('/') + 1);
     const page: FilePage = { files: [] };
@@ -42,6 +42,7 @@ export class FolderWalker {
       if (!found) continue;
       if ('reason' in found) (page.skipped ??= []).push(found);
       else page.files.push(found);
+      yield;
     }
     return page;
   }

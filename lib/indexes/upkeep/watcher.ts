@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { mayBeXml } from '../../contract/paths.ts';
 import { writeMarker } from '../../storage/pending-paths.ts';
 import { IndexOpener } from './opener.ts';
@@ -79,8 +78,6 @@ export class IndexWatcher {
       for (const { path, etag } of page.files) if (mayBeXml(path)) listing.etags.set(path, etag);
       for (const { path } of page.skipped ?? []) listing.skipped += `${path}\0`;
       cursor = page.cursor;
-      // Listing a folder does not wait for anything, and requests must get their turn.
-      await nextTurn();
     } while (cursor !== undefined);
     return listing;
   }

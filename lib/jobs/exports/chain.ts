@@ -53,7 +53,8 @@ export async function followChain(
     if (piece.index > 0 && next !== undefined && (!next || next.offset >= (until ?? Infinity))) {
       // No record begins here, whatever a worker has taken for one.
       const work = workOfEmpty(next);
-      if (before && piece.work.outputs.length > 0) await run.pieces.reset(piece, piece.stretch, work);
+      if (before && piece.work.outputs.length > 0)
+        await run.pieces.reset(piece, piece.stretch, work);
       verdict.tally = sumOf(verdict.tally, tallyOf({ ...piece, work }));
       continue;
     }
@@ -119,10 +120,17 @@ export function tooManyFailed(failures: FailedExportRecord[], tolerate: number):
     tolerate === 0
       ? 'A record has failed, and the option "tolerate" allows none. It is'
       : `More records have failed than the ${tolerate} that the option "tolerate" allows. The first is`;
-  return new Problem({ status: 422, code: 'xqless:records', detail: `${finding} ${firstOf(failures)}` });
+  return new Problem({
+    status: 422,
+    code: 'xqless:records',
+    detail: `${finding} ${firstOf(failures)}`,
+  });
 }
 
 export function toleratedWarning(failed: number, failures: FailedExportRecord[]): Warning {
   const finding = failed === 1 ? '1 record failed and was' : `${failed} records failed and were`;
-  return { code: 'xqless:records', detail: `${finding} left out, beginning with ${firstOf(failures)}` };
+  return {
+    code: 'xqless:records',
+    detail: `${finding} left out, beginning with ${firstOf(failures)}`,
+  };
 }

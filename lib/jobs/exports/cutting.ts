@@ -56,9 +56,14 @@ export async function cutPage(run: ExportRun, { batch, state }: Cut): Promise<Cu
     if (waiting.length >= ROWS_AT_ONCE) await create();
   }
   await create();
-  stored ??= plan && (await retrying(dependencies.clock, () => store.payloads.save('results', plan)));
+  stored ??=
+    plan && (await retrying(dependencies.clock, () => store.payloads.save('results', plan)));
   return {
-    batch: { ...listed, total: batch.total + files.length, warnings: abridgeWarnings(mergeWarnings(warnings)) },
+    batch: {
+      ...listed,
+      total: batch.total + files.length,
+      warnings: abridgeWarnings(mergeWarnings(warnings)),
+    },
     state: { ...state, plan: stored, pieces: count, bytes },
   };
 }

@@ -44,7 +44,11 @@ export class ExportTargets {
   pathOf({ file, index, number }: StoredPiece, pieces: number, folder: string): string {
     const digits = this.isPerFile ? PART_DIGITS : Math.max(PART_DIGITS, String(pieces).length);
     const part = String((this.isPerFile ? index : number) + 1).padStart(digits, '0');
-    const plain = fillTarget(this.template, { ...this.#values, name: this.nameOf(file.path), part });
+    const plain = fillTarget(this.template, {
+      ...this.#values,
+      name: this.nameOf(file.path),
+      part,
+    });
     const cut = plain.lastIndexOf('/') + 1;
     const path = checkPath(plain.slice(0, cut) + folder + plain.slice(cut));
     checkNotMadeModule(this.template, file.path, path);

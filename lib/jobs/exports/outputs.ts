@@ -122,7 +122,8 @@ export class Outputs {
     output.tail = [];
     const stored = await mapConcurrently(tail, async ({ path }) => {
       const file = await this.#retrying(() => internal.read(path));
-      if (!file) throw jobProblem('crashed', `Some bytes that were kept for ${upload.path} are missing.`);
+      if (!file)
+        throw jobProblem('crashed', `Some bytes that were kept for ${upload.path} are missing.`);
       return file.bytes;
     });
     const bytes = Buffer.concat([...stored, ...held]);

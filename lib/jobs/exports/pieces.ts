@@ -142,7 +142,7 @@ export class Pieces {
   /** With all that it has left unfinished. */
   async remove(number: number, { isPublished = false } = {}): Promise<void> {
     const { table } = this.#dependencies;
-    for (let piece; (piece = await this.#find(number)); ) {
+    for (let piece; (piece = await this.#find(number));) {
       const { revision, work, payload } = piece;
       if (!isPublished) await this.abort(uploadsIn(work));
       if (!isPublished || work.turns > 1) await this.dropTails(number, []);
@@ -170,7 +170,7 @@ export class Pieces {
 
   async #find(number: number): Promise<StoredPiece | undefined> {
     const { table } = this.#dependencies;
-    for (let missing: string | undefined; ; ) {
+    for (let missing: string | undefined; ;) {
       const row = await this.#retrying(() => table.get<Piece>(this.#rowKey(number)));
       if (!row) return undefined;
       const { work: payload, ...piece } = checkedValue(row, 'A part of the export');
