@@ -10,6 +10,7 @@ import type { Memory } from './server.ts';
 
 export interface ServerProcess {
   url: string;
+  pid: number;
   /** The folder of the stored files. */
   files: string;
   /** Posts JSON over connections that stay open. */
@@ -78,6 +79,7 @@ export async function withServerOn<Result>(
     };
     return await work({
       url,
+      pid: child.pid ?? NaN,
       files: join(data, 'files'),
       post,
       evaluate: (body) => post('/v1/eval', body),
