@@ -1,8 +1,9 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { file } from '../client/inputs.ts';
 import type { JobRequest, JobUpdate } from '../client/jobs.ts';
 import type { InputKind } from '../contract/input-file.ts';
 import type { FileSelection, ScheduleOptions } from '../contract/jobs.ts';
+import { type ColumnFlags, readColumns, withColumnFlags } from './exporting/columns.ts';
 import { EXIT, Failure } from './failure.ts';
 import {
   bindOption,
@@ -12,11 +13,18 @@ import {
   positiveNumber,
   repairOption,
   toBindings,
+  tolerateOption,
+  wholeNumber,
   withStartFlags,
 } from './options.ts';
 
 /** The flags that say what a job is, for creating one and for changing one. */
-export interface JobFlags extends ScheduleOptions, RetryFlags {
+export interface JobFlags extends ScheduleOptions, RetryFlags, ColumnFlags {
+  rows?: string;
+  split?: string;
+  partition?: string[];
+  tolerate?: number;
+  partSize?: number;
   file?: string;
   module?: string;
   context?: string;
@@ -44,10 +52,11 @@ export interface RetryFlags {
   keep?: string;
 }
 
-const FIELDS = ['context', 'each', 'combine', 'target'];
+const FIELDS = ['context', 'each', 'combine', 'target', 'columns', 'partition'];
 const OPTIONS = [
   ...['start', 'end', 'interval', 'cron', 'timezone', 'cache', 'service'],
   ...['timeout', 'memory', 'repair', 'template', 'mode', 'retries', 'keep'],
+  ...['tolerate', 'part-size'],
 ];
 
 /** Where in the body of a change each flag's value stands. */
@@ -56,21 +65,32 @@ const PLACES = new Map<string, [field: string, part?: string]>([
   ...OPTIONS.map((name): [string, [string, string]] => [name, ['options', name]]),
   ['bind', ['bindings']],
   ['serialize', ['output']],
+  ['namespace', ['namespaces']],
+  ['split', ['each', 'split']],
   ['suffix', ['each', 'suffix']],
   ['input', ['each', 'input']],
   ['changed', ['each', 'changed']],
   ['each-target', ['each', 'target']],
 ]);
 
-function wholeNumber(text: string): number {
-  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return Number(text);
-}
-
 export function withRetryFlags(command: Command): Command {
   return command
     .option('--retries <count>', 'how often to try again after an error', wholeNumber)
     .option('--keep <duration>', 'how long a result lasts, such as P7D');
+}
+
+function withExportFlags(command: Command): Command {
+  return withColumnFlags(
+    command.option('--rows <path>', 'in place of a query, export a row for each of these records'),
+  )
+    .option('--split <path>', 'with --each, run the query for each of these records')
+    .option(
+      '--partition <column>',
+      'a column whose values choose folders, such as year=2026/',
+      (name: string, earlier: string[] = []) => [...earlier, name],
+    )
+    .addOption(tolerateOption())
+    .option('--part-size <megabytes>', 'how much of a file goes into each {part}', positiveNumber);
 }
 
 export function withJobFlags(command: Command): Command {
@@ -103,7 +123,7 @@ export function withJobFlags(command: Command): Command {
     .option('--service', 'register the job as a service')
     .option('--timeout <seconds>', 'the time limit of a run', positiveNumber)
     .option('--memory <megabytes>', 'the memory limit of a run', positiveNumber);
-  return withRetryFlags(withStartFlags(command));
+  return withExportFlags(withRetryFlags(withStartFlags(command)));
 }
 
 export function unsetOption(): Option {
@@ -113,18 +133,23 @@ export function unsetOption(): Option {
 }
 
 function selectionOf(flags: JobFlags): FileSelection | undefined {
-  const { each: prefix, suffix, input, changed, eachTarget: target } = flags;
-  const selection = { prefix, suffix, input, changed, target };
+  const { each: prefix, suffix, input, changed, split, eachTarget: target } = flags;
+  const selection = { prefix, suffix, input, changed, split, target };
   return Object.values(selection).some((value) => value !== undefined) ? selection : undefined;
 }
 
-export function toJobRequest(query: string | undefined, flags: JobFlags): JobRequest {
+export async function toJobRequest(query: string | undefined, flags: JobFlags): Promise<JobRequest> {
+  const columns = await readColumns(flags);
   const { start, end, interval, cron, timezone, id, cache, service } = flags;
   const { timeout, memory, repair, template, mode, retries, keep } = flags;
   const schedule = { start, end, interval, cron, timezone };
   return {
     query,
     uri: flags.module,
+    rows: flags.rows,
+    columns: columns && Object.fromEntries(columns),
+    namespaces: flags.namespace && Object.fromEntries(flags.namespace),
+    partition: flags.partition,
     bindings: toBindings(flags.bind),
     context: flags.context === undefined ? undefined : file(flags.context),
     each: selectionOf(flags),
@@ -143,16 +168,18 @@ export function toJobRequest(query: string | undefined, flags: JobFlags): JobReq
       mode,
       retries,
       keep,
+      tolerate: flags.tolerate,
+      'part-size': flags.partSize,
     },
   };
 }
 
-export function toJobUpdate(
+export async function toJobUpdate(
   query: string | undefined,
   flags: JobFlags,
   unset: string[],
-): JobUpdate {
-  const body: Record<string, unknown> = { ...toJobRequest(query, flags) };
+): Promise<JobUpdate> {
+  const body: Record<string, unknown> = { ...(await toJobRequest(query, flags)) };
   for (const [name, [field, part]] of PLACES) {
     if (!unset.includes(name) || body[field] === null) continue;
     const parts = body[field] as Record<string, unknown> | undefined;

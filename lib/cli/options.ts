@@ -63,6 +63,15 @@ export function positiveNumber(text: string): number {
   return value;
 }
 
+export function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+export function tolerateOption(): Option {
+  return new Option('--tolerate <count>', 'how many records may fail').argParser(wholeNumber);
+}
+
 export function inputOption(): Option {
   return new Option('--input <kind>', 'how each file is read (default: xml)').choices(INPUT_KINDS);
 }

@@ -1,6 +1,6 @@
 /** Figures, jobs and indexes as the console and the command line show them to people. */
 import type { IndexInfo } from '../contract/indexes.ts';
-import type { JobInfo } from '../contract/jobs.ts';
+import type { ExportInfo, JobInfo } from '../contract/jobs.ts';
 import type { IndexUse, StorageUse } from '../contract/stats.ts';
 import type { TestReport } from '../contract/unit-tests.ts';
 
@@ -36,8 +36,17 @@ export function formatSchedule({ options, trigger }: JobInfo): string {
 }
 
 /** What a job runs, on one line. */
-export function formatSource({ uri, query = '' }: JobInfo): string {
-  return uri ?? query.trim().replace(/\s+/g, ' ').slice(0, 200);
+export function formatSource({ uri, rows, query = '' }: JobInfo): string {
+  return uri ?? (rows === undefined ? query : `rows ${rows}`).trim().replace(/\s+/g, ' ').slice(0, 200);
+}
+
+export function describeExport({ bytes, parts, rows }: ExportInfo): string {
+  const facts = [
+    formatCount(rows, 'row'),
+    `${formatSize(bytes.done)} of ${formatSize(bytes.total)} read`,
+  ];
+  if (parts.total > 1) facts.push(`${parts.done} of ${formatCount(parts.total, 'part')}`);
+  return facts.join(', ');
 }
 
 export function describeTotals({ passed, failed, error, skipped }: TestReport): string {

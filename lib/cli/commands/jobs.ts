@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { XqlessClient } from '../../client/client.ts';
-import { formatCount, formatSchedule, formatSource } from '../../client/format.ts';
-import { isRepeating, keepsResult } from '../../client/jobs.ts';
+import { describeExport, formatCount, formatSchedule, formatSource } from '../../client/format.ts';
+import { isRepeating, type JobUpdate, keepsResult } from '../../client/jobs.ts';
 import { toJson } from '../../client/plain-json.ts';
 import type { JsonItem } from '../../contract/items.ts';
 import {
@@ -12,6 +12,7 @@ import {
   RUN_OUTCOMES,
   type RunInfo,
 } from '../../contract/jobs.ts';
+import { noteFailedRecords } from '../exporting/failed-records.ts';
 import { EXIT, Failure, toFailure } from '../failure.ts';
 import {
   type JobFlags,
@@ -22,7 +23,7 @@ import {
 } from '../job-flags.ts';
 import { connect, connected, type ConnectionFlags } from '../options.ts';
 import { isStylesheetFile } from '../query/stylesheet-file.ts';
-import { located } from '../query/locate.ts';
+import { located, type Texts } from '../query/locate.ts';
 import { readInput, readText } from '../read-input.ts';
 import { note, ProgressBar, warn, write, writeJson, writeListing } from '../terminal.ts';
 
@@ -81,7 +82,8 @@ async function follow(
   const job = await jobs
     .wait(id, {
       runs,
-      onUpdate({ progress }) {
+      onUpdate({ progress, export: info }) {
+        if (info) return bar.show(info.bytes.done / info.bytes.total, describeExport(info));
         if (!progress) return;
         const { total, done, failed } = progress;
         bar.show(
@@ -91,12 +93,15 @@ async function follow(
       },
     })
     .finally(() => bar.clear());
+  if (job.export) noteFailedRecords(job.export.failures ?? [], job.export.failedRecords);
   // A stopped schedule stays stopped after an extra run.
   if (runs === undefined ? job.state === 'stopped' : job.outcome === 'stopped') {
     throw new Failure(EXIT.failed, job.error?.detail ?? `The job ${id} was stopped.`);
   }
   if (job.error)
     throw toFailure(job.error, job.error.module ? undefined : { name: id, text: job.query }, id);
+  if (job.export?.athena && !flags.json && process.stderr.isTTY)
+    note(`"xqless jobs athena ${id}" prints the table's statement for Athena.`);
   if (job.resultExpires) await writeJobResult(await jobs.result(id), flags);
   else {
     for (const message of job.trace ?? []) note(message);
@@ -114,16 +119,34 @@ function readQueryFile(file: string): Promise<string> {
   throw new Failure(EXIT.usage, `A job cannot take the stylesheet ${file} as text. ${advice}`);
 }
 
+function countSources(text: string | undefined, { file, module, rows }: JobFlags): number {
+  return [text, file, module, rows].filter((source) => source !== undefined).length;
+}
+
+function textsOf({ query, rows, columns }: JobUpdate, { file }: JobFlags): Texts {
+  return {
+    query: { name: file ?? 'query', text: query ?? rows ?? undefined },
+    columns: columns ?? undefined,
+  };
+}
+
+async function athena(id: string, flags: ConnectionFlags): Promise<void> {
+  const statement = (await connect(flags).jobs.get(id)).export?.athena;
+  if (statement !== undefined) return write(`${statement}\n`);
+  const reason = 'An export of Parquet, JSON Lines or CSV has one once its run has succeeded.';
+  throw new Failure(EXIT.conflict, `The job ${id} has no statement for Athena. ${reason}`);
+}
+
 async function create(text: string | undefined, flags: CreateFlags): Promise<void> {
   const client = connect(flags);
   const { start, end, interval, cron, timezone } = flags;
   const schedule = { start, end, interval, cron, timezone };
   if (flags.preview) return write(`${(await client.jobs.preview(schedule)).join('\n')}\n`);
 
-  if ([text, flags.file, flags.module].filter((source) => source !== undefined).length !== 1) {
-    throw new Failure(EXIT.usage, 'Give one of a query, --file and --module.');
+  if (countSources(text, flags) !== 1) {
+    throw new Failure(EXIT.usage, 'Give one of a query, --file, --module and --rows.');
   }
-  for (const name of ['suffix', 'input', 'changed'] as const) {
+  for (const name of ['suffix', 'input', 'changed', 'split'] as const) {
     if (flags[name] !== undefined && flags.each === undefined)
       throw new Failure(EXIT.usage, `--${name} needs --each.`);
   }
@@ -131,9 +154,8 @@ async function create(text: string | undefined, flags: CreateFlags): Promise<voi
     throw new Failure(EXIT.usage, '--each-target needs --each.');
   }
   const query = flags.file ? await readQueryFile(flags.file) : text;
-  const created = await located(client.jobs.create(toJobRequest(query, flags)), {
-    query: { name: flags.file ?? 'query', text: query },
-  });
+  const request = await toJobRequest(query, flags);
+  const created = await located(client.jobs.create(request), textsOf(request, flags));
   if (flags.wait) return follow(client, created.id, flags);
   return flags.json ? writeJson(created) : write(`${created.id}\n`);
 }
@@ -144,17 +166,15 @@ function isBlank(value: unknown): boolean {
 }
 
 async function update(id: string, text: string | undefined, flags: UpdateFlags): Promise<void> {
-  if ([text, flags.file, flags.module].filter((source) => source !== undefined).length > 1) {
-    throw new Failure(EXIT.usage, 'Give at most one of a query, --file and --module.');
+  if (countSources(text, flags) > 1) {
+    throw new Failure(EXIT.usage, 'Give at most one of a query, --file, --module and --rows.');
   }
   const query = flags.file ? await readQueryFile(flags.file) : text;
-  const change = { ...toJobUpdate(query, flags, flags.unset ?? []), resume: flags.resume };
+  const change = { ...(await toJobUpdate(query, flags, flags.unset ?? [])), resume: flags.resume };
   if (isBlank(change)) {
     throw new Failure(EXIT.usage, 'Say what to change. "xqless help jobs update" lists the flags.');
   }
-  const job = await located(connect(flags).jobs.update(id, change), {
-    query: { name: flags.file ?? 'query', text: query },
-  });
+  const job = await located(connect(flags).jobs.update(id, change), textsOf(change, flags));
   if (flags.json) await writeJson(job);
 }
 
@@ -242,6 +262,8 @@ export function addJobCommands(program: Command): void {
     .action(async (id: string, flags: ConnectionFlags & { wait: boolean }) =>
       writeJobResult(await connect(flags).jobs.result(id, { wait: flags.wait }), flags),
     );
+
+  connected(jobs, 'athena <id>', "print Athena's CREATE EXTERNAL TABLE for an export").action(athena);
 
   connected(jobs, 'runs <id>', "list a job's runs, newest first")
     .option('--trace', "also print each run's trace, and its error with the stack")

@@ -1,22 +1,13 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useCopy } from '../ui/copy.ts';
 import { MODIFIER } from '../ui/shortcut.ts';
 
 export function IssuedToken({ name, token }: { name: string; token: string }): VNode {
-  const [outcome, setOutcome] = useState<'copied' | 'refused'>();
   const secret = useRef<HTMLElement>(null);
   const button = useRef<HTMLButtonElement>(null);
   useLayoutEffect(() => button.current!.focus(), []);
-  async function copy(): Promise<void> {
-    try {
-      await navigator.clipboard.writeText(token);
-      setOutcome('copied');
-    } catch {
-      // A page that is not served over HTTPS has no clipboard.
-      getSelection()?.selectAllChildren(secret.current!);
-      setOutcome('refused');
-    }
-  }
+  const { copy, outcome } = useCopy(token, secret);
   return (
     <div class="notice success" role="status">
       <p>
@@ -26,7 +17,7 @@ export function IssuedToken({ name, token }: { name: string; token: string }): V
         </code>
         {outcome === 'refused' && `The browser refused to copy it. Press ${MODIFIER}+C.`}
       </p>
-      <button ref={button} onClick={() => void copy()}>
+      <button ref={button} onClick={copy}>
         {outcome === 'copied' ? 'Copied' : 'Copy'}
       </button>
     </div>

@@ -10,6 +10,7 @@ import type { TestReport } from '../../contract/unit-tests.ts';
 import type { Warning } from '../../contract/warnings.ts';
 import { checking, placeCursor } from '../editor/checking.ts';
 import { Editor, type Language } from '../editor/editor.tsx';
+import { ExportPanel } from '../exports/export-panel.tsx';
 import { scheduleModule } from '../jobs/forms/job-draft.ts';
 import { openQuery } from '../query/state.ts';
 import { go, href, route } from '../route.ts';
@@ -30,6 +31,11 @@ import { Outline } from './outline.tsx';
 import { StylesheetPanel } from './stylesheet-panel.tsx';
 import { mayHaveTests, TestResults } from './test-results.tsx';
 
+/** An outline needs the whole document in a worker's memory, and an export does not. */
+const MAX_OUTLINED_BYTES = 100_000_000;
+
+const PACKED_ENDING = /\.(gz|bz2|zip)$/i;
+
 function languageOf(path: string, opened: OpenedFile): Language {
   if (isModulePath(path)) return 'xquery';
   if (isStylesheetPath(path)) return 'xslt';
@@ -47,7 +53,10 @@ function FileEditor({ path, opened }: { path: string; opened: OpenedFile }): VNo
 
   const isStylesheet = isStylesheetPath(path);
   const hasOutline = isStored && isXml(path, stored) && !isStylesheet;
-  const [isValidating, setIsValidating] = useState(false);
+  const mayHaveRecords = hasOutline || (isStored && PACKED_ENDING.test(path));
+  const [panel, setPanel] = useState<'outline' | 'validation' | 'export'>(
+    hasOutline && opened.size > MAX_OUTLINED_BYTES ? 'export' : 'outline',
+  );
   const mayWrite = may(permissionToWrite(path));
   const isSaveWanted = useRef(false);
   const editor = useRef<EditorView>(null);
@@ -154,8 +163,13 @@ function FileEditor({ path, opened }: { path: string; opened: OpenedFile }): VNo
               </button>
               {hasOutline && <button onClick={() => query('/*')}>Query</button>}
               {hasOutline && (
-                <button onClick={() => setIsValidating(!isValidating)}>
-                  {isValidating ? 'Outline' : 'Validate…'}
+                <button onClick={() => setPanel(panel === 'validation' ? 'outline' : 'validation')}>
+                  {panel === 'validation' ? 'Outline' : 'Validate…'}
+                </button>
+              )}
+              {mayHaveRecords && (
+                <button onClick={() => setPanel(panel === 'export' ? 'outline' : 'export')}>
+                  {panel === 'export' ? 'Close the export' : 'Export…'}
                 </button>
               )}
               {isModulePath(path) && mayHaveTests(text ?? '') && (
@@ -194,7 +208,9 @@ function FileEditor({ path, opened }: { path: string; opened: OpenedFile }): VNo
         <ErrorNotice error={saveError ?? other.error ?? tests.error} onLocate={locate} />
       )}
       <WarningNotice warnings={warnings} />
-      <div class="split">
+      {panel === 'export' && <ExportPanel key={stored.etag} path={path} size={stored.size} />}
+      {/* Hidden and not dropped, so that the editor keeps its history. */}
+      <div class="split" hidden={panel === 'export'}>
         <section class="panel">
           {text === undefined ? (
             <Empty title={stored.size > MAX_SHOWN_BYTES ? 'Too large to show' : 'Not a text file'}>
@@ -215,10 +231,10 @@ function FileEditor({ path, opened }: { path: string; opened: OpenedFile }): VNo
         {isStored && isStylesheet && (
           <StylesheetPanel path={path} parameters={stylesheetParameters} isSaved={!edit} />
         )}
-        {hasOutline && isValidating && (
+        {hasOutline && panel === 'validation' && (
           <ValidationPanel editor={editor} text={text} path={edit ? undefined : path} />
         )}
-        {hasOutline && !isValidating && (
+        {hasOutline && panel === 'outline' && (
           <aside class="panel">
             <h2 class="toolbar">Outline</h2>
             <Outline key={stored.etag} path={path} onPath={query} />

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { BatchProgress, JobInfo } from '../../contract/jobs.ts';
+import type { BatchProgress, ExportInfo, JobInfo } from '../../contract/jobs.ts';
 import { type Status, statusesOf } from './status.ts';
 
 export function Badge({ label, tone }: Status): VNode {
@@ -16,14 +16,14 @@ export function JobBadges({ job }: { job: JobInfo }): VNode {
   );
 }
 
-export function ProgressBar({ progress }: { progress: BatchProgress }): VNode {
+export function ProgressBar({ progress, label = 'Files done' }: { progress: BatchProgress; label?: string }): VNode {
   const { total, done, failed } = progress;
   const share = (count: number): string => `${(100 * count) / (total || 1)}%`;
   return (
     <div
       class="progress"
       role="progressbar"
-      aria-label="Files done"
+      aria-label={label}
       aria-valuemax={total}
       aria-valuenow={done + failed}
     >
@@ -31,4 +31,8 @@ export function ProgressBar({ progress }: { progress: BatchProgress }): VNode {
       <i class="failed" style={{ width: share(failed) }} />
     </div>
   );
+}
+
+export function ExportProgress({ info }: { info: ExportInfo }): VNode {
+  return <ProgressBar label="Bytes read" progress={{ ...info.bytes, failed: 0 }} />;
 }

@@ -11,6 +11,7 @@ import { JobBadges } from './badges.tsx';
 import { JobActions } from './details/actions.tsx';
 import { Batch } from './details/batch.tsx';
 import { Definition, Facts } from './details/definition.tsx';
+import { Export } from './details/export.tsx';
 import { Failure } from './details/failure.tsx';
 import { ResultPanel } from './details/result-panel.tsx';
 import { Runs } from './details/runs.tsx';
@@ -58,7 +59,8 @@ export function JobView({ id }: { id: string }): VNode {
           <Trouble job={job} />
           <WarningNotice warnings={job.warnings} />
           <Facts job={job} />
-          {job.progress && <Batch job={job} progress={job.progress} />}
+          {job.export && <Export info={job.export} />}
+          {job.progress && !job.export && <Batch job={job} progress={job.progress} />}
           <ResultPanel job={job} />
           {!!job.trace?.length && (
             <section class="panel">

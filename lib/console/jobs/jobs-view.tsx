@@ -10,7 +10,7 @@ import { Select } from '../ui/form.tsx';
 import { Moment } from '../ui/moment.tsx';
 import { Empty, ErrorNotice } from '../ui/notice.tsx';
 import { useSettled } from '../ui/settled.ts';
-import { JobBadges, ProgressBar } from './badges.tsx';
+import { ExportProgress, JobBadges, ProgressBar } from './badges.tsx';
 import { CheckField } from './forms/check-field.tsx';
 
 const STATES = [['', 'Any state'] as const, ...JOB_STATES.map((state) => [state, state] as const)];
@@ -42,6 +42,7 @@ async function find(filter: JobFilter, search: string, pages: number): Promise<F
 }
 
 function When({ job }: { job: JobInfo }): VNode {
+  if (job.state === 'running' && job.export) return <ExportProgress info={job.export} />;
   if (job.state === 'running' && job.progress) return <ProgressBar progress={job.progress} />;
   if (hasEnded(job)) return <Moment at={job.finished ?? job.created} />;
   return <Moment at={(job.state === 'running' ? job.started : job.nextRun) ?? job.created} />;

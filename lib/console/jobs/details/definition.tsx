@@ -20,6 +20,8 @@ const TITLES: Partial<Record<string, string>> = {
   memory: 'Memory (MB)',
   cache: 'Keeps its result',
   keep: 'Keeps its result for',
+  tolerate: 'Records that may fail',
+  'part-size': 'Part size (MB)',
 };
 
 function Fact({ name, children }: { name: string; children: ComponentChildren }): VNode | null {
@@ -88,6 +90,11 @@ function Code({ title, text }: { title: string; text: string | undefined }): VNo
   );
 }
 
+function formatColumns(columns: JobInfo['columns']): string | undefined {
+  const lines = columns && Object.entries(columns).map(([name, text]) => `${name} := ${text}`);
+  return lines?.join('\n');
+}
+
 /** All that the job was given. */
 export function Definition({ job }: { job: JobInfo }): VNode {
   const { each, target, bindings = {} } = job;
@@ -103,6 +110,9 @@ export function Definition({ job }: { job: JobInfo }): VNode {
           {each &&
             `${each.prefix ?? ''}*${each.suffix ?? ''}${each.changed ? ', if new or changed' : ''}`}
         </Fact>
+        <Fact name="Records">{job.rows ?? each?.split}</Fact>
+        <Fact name="Namespaces">{formatOutput(job.namespaces)}</Fact>
+        <Fact name="Partition">{job.partition?.join(', ')}</Fact>
         <Fact name="Read as">{each?.input}</Fact>
         <Fact name="Files at a time">{each?.concurrency}</Fact>
         {Object.entries(bindings).map(([name, value]) => (
@@ -117,6 +127,10 @@ export function Definition({ job }: { job: JobInfo }): VNode {
         ))}
       </dl>
       <Code title="Query" text={job.query} />
+      <Code
+        title={job.columns ? 'Columns' : 'Inferred columns'}
+        text={formatColumns(job.columns ?? job.export?.columns)}
+      />
       <Code title="Combine with" text={job.combine} />
     </section>
   );

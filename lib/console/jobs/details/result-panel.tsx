@@ -55,7 +55,7 @@ function KeptResult({ job, expires }: { job: JobInfo; expires: string }): VNode 
         {items?.length === 0 && <Empty title="The result is empty" />}
         {!!items?.length && <Result items={items} format={format} />}
       </div>
-      {items && <StoredFiles job={job} items={items} />}
+      {items && !job.export && <StoredFiles job={job} items={items} />}
       <p class="hint stored">It expires on {formatTime(expires)}.</p>
     </section>
   );

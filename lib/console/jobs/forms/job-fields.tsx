@@ -3,6 +3,7 @@ import type { VNode } from 'preact';
 import type { JobBody, ScheduleOptions } from '../../../contract/jobs.ts';
 import { checking } from '../../editor/checking.ts';
 import { Editor } from '../../editor/editor.tsx';
+import { ColumnsField } from '../../exports/columns-field.tsx';
 import { DOCUMENT_LIST, MODULE_LIST, Suggestions } from '../../files/suggestions.tsx';
 import { Variables } from '../../query/variables.tsx';
 import { may } from '../../session.ts';
@@ -14,11 +15,12 @@ import { type Program, useVariables, variablesOf } from './declared-variables.ts
 import { InputField } from './input-field.tsx';
 import { MatchingFiles } from './matching-files.tsx';
 import { ScheduleFields } from './schedule-fields.tsx';
-import { toJob, toSource, type TypedJob } from './typed-job.ts';
+import { isExport, toJob, toSource, type TypedJob } from './typed-job.ts';
 
 const SOURCES = [
   ['query', 'Query text'],
   ['module', 'Stored module'],
+  ['rows', 'Rows'],
 ] as const;
 const INPUTS = [
   ['once', 'One document'],
@@ -57,7 +59,7 @@ function SourceFields({ draft }: FieldsProps): VNode {
           onChange={(source) => draft.patch({ source })}
         />
       </header>
-      {typed.source === 'query' ? (
+      {typed.source === 'query' && (
         <div class="snippet">
           <Editor
             label="Query"
@@ -68,7 +70,21 @@ function SourceFields({ draft }: FieldsProps): VNode {
             extensions={checking()}
           />
         </div>
-      ) : (
+      )}
+      {typed.source === 'rows' && (
+        <div class="stack padded">
+          <TextField
+            label="Records"
+            store={draft}
+            name="rows"
+            placeholder="/export/record"
+            hint="Each becomes a row. Without columns, they are inferred"
+            required
+          />
+          <ColumnsField columns={typed.columns} onChange={(columns) => draft.patch({ columns })} />
+        </div>
+      )}
+      {typed.source === 'module' && (
         <div class="padded">
           <TextField
             label="Module"
@@ -87,13 +103,16 @@ function SourceFields({ draft }: FieldsProps): VNode {
 }
 
 function BatchFields({ draft }: FieldsProps): VNode {
-  const { prefix, suffix, input, repeat, changed, combine } = useStore(draft);
+  const { source, prefix, suffix, input, repeat, changed, combine } = useStore(draft);
   return (
     <>
       <div class="fields">
         <TextField label="Path starts with" store={draft} name="prefix" placeholder="orders/" />
         <TextField label="Path ends with" store={draft} name="suffix" />
         <InputField value={input} onChange={(chosen) => draft.patch({ input: chosen })} />
+        {source !== 'rows' && (
+          <TextField label="For each record at" store={draft} name="split" placeholder="whole files" />
+        )}
         {repeat !== 'never' && (
           <CheckField
             label="Only new and changed files"
@@ -146,13 +165,17 @@ function InputFields({ draft }: FieldsProps): VNode {
             list={DOCUMENT_LIST}
           />
         )}
+        {isExport(typed) && (
+          <TextField label="Namespaces" store={draft} name="namespaces" placeholder="b=urn:example:bank" />
+        )}
       </div>
     </section>
   );
 }
 
 function TargetFields({ draft }: FieldsProps): VNode | null {
-  const { over, eachTarget, target, output } = useStore(draft);
+  const typed = useStore(draft);
+  const { over, eachTarget, target, output } = typed;
   // What was typed under another token stays in sight, so that it can be removed.
   if (!may('write') && !(eachTarget || target || output)) return null;
   return (
@@ -180,6 +203,9 @@ function TargetFields({ draft }: FieldsProps): VNode | null {
           name="output"
           placeholder="separator=semicolon header=no"
         />
+        {isExport(typed) && (
+          <TextField label="Partition by" store={draft} name="partition" placeholder="year, month" />
+        )}
       </div>
     </section>
   );

@@ -4,6 +4,7 @@ import { file } from '../../../client/inputs.ts';
 import type { InputKind } from '../../../contract/input-file.ts';
 import type { InputValue } from '../../../contract/items.ts';
 import type { JobBody, JobChange, JobOptions, ScheduleOptions } from '../../../contract/jobs.ts';
+import { toColumns, toPartition, type TypedColumns } from '../../exports/typed-export.ts';
 import {
   type Bindings,
   toBindings,
@@ -22,9 +23,14 @@ export interface Carried {
 }
 
 export const BLANK_JOB = {
-  source: 'query' as 'query' | 'module',
+  source: 'query' as 'query' | 'module' | 'rows',
   query: '',
   uri: '',
+  rows: '',
+  columns: [] as TypedColumns,
+  namespaces: '',
+  split: '',
+  partition: '',
   context: '',
   inputs: {} as TypedInputs,
   over: 'once' as 'once' | 'each',
@@ -55,7 +61,13 @@ function given(text: string): string | undefined {
   return text.trim() || undefined;
 }
 
+export function isExport({ source, over, split }: TypedJob): boolean {
+  return source === 'rows' || (over === 'each' && given(split) !== undefined);
+}
+
+/** Empty for rows, which have no program. */
 export function toSource({ source, query, uri }: TypedJob): { query: string } | { uri: string } {
+  if (source === 'rows') return { query: '' };
   return source === 'query' ? { query } : { uri: uri.trim() };
 }
 
@@ -104,9 +116,16 @@ export function toJob(typed: TypedJob, variables: readonly ExternalVariable[]): 
     changed: (typed.changed && repeat !== 'never') || undefined,
     target: given(typed.eachTarget),
     concurrency: carried.concurrency,
+    split: typed.source === 'rows' ? undefined : given(typed.split),
   };
   return {
-    ...toSource(typed),
+    ...(typed.source === 'rows'
+      ? { rows: typed.rows.trim(), columns: toColumns(typed.columns) }
+      : toSource(typed)),
+    ...(isExport(typed) && {
+      namespaces: toOutput(typed.namespaces),
+      partition: toPartition(typed.partition),
+    }),
     bindings: toBindings(carried.bindings, typed.inputs, variables),
     ...(typed.over === 'each'
       ? { each, combine: given(typed.combine) }
@@ -128,16 +147,20 @@ export function toJob(typed: TypedJob, variables: readonly ExternalVariable[]): 
 
 /** Without the id and the registration as a service, which belong to the stored job alone. */
 export function toTypedJob(job: JobBody): TypedJob {
-  const { query, uri, bindings, each, options: all = {} } = job;
+  const { query, uri, rows, bindings, each, options: all = {} } = job;
   const { start, end, interval, cron, timezone, retries, keep, ...others } = all;
   const { id: _id, service: _service, ...options } = others;
   const context = toTyped(job.context);
   const isFile = context?.kind === 'file';
   return {
     ...BLANK_JOB,
-    source: uri === undefined ? 'query' : 'module',
+    source: rows !== undefined ? 'rows' : uri === undefined ? 'query' : 'module',
     query: query ?? '',
     uri: uri ?? '',
+    rows: rows ?? '',
+    columns: Object.entries(job.columns ?? {}),
+    namespaces: formatOutput(job.namespaces),
+    partition: job.partition?.join(', ') ?? '',
     context: isFile ? context.text : '',
     inputs: toTypedInputs(bindings),
     ...(each && {
@@ -147,6 +170,7 @@ export function toTypedJob(job: JobBody): TypedJob {
       input: each.input,
       changed: each.changed ?? false,
       eachTarget: each.target ?? '',
+      split: each.split ?? '',
     }),
     combine: job.combine ?? '',
     target: job.target ?? '',
@@ -185,7 +209,7 @@ export function toChange(before: JobBody, after: JobBody): JobChange {
   for (const name of ['options', 'each', 'bindings', 'output'] as const) {
     if (change[name]) change[name] = difference(before[name], after[name]);
   }
-  // Either replaces the other.
-  for (const name of ['query', 'uri']) if (change[name] === null) delete change[name];
+  // Each replaces the others.
+  for (const name of ['query', 'uri', 'rows']) if (change[name] === null) delete change[name];
   return change;
 }
