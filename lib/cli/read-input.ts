@@ -1,15 +1,16 @@
+import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import type { SimpleItem } from '../contract/items.ts';
 import { DEFAULT_LIMITS, MEGABYTE } from '../contract/settings.ts';
 import { decodeText } from '../contract/text.ts';
 import { EXIT, Failure } from './failure.ts';
+import { PipedInput } from './piped-input.ts';
 
 export const STANDARD_INPUT = '-';
 
 /** A pipe can be read only once. */
-let standardInput: Promise<Uint8Array> | undefined;
+const pipes = new Map<string, PipedInput>();
 const texts = new Map<string, string>();
 
 export function nameOf(file: string): string {
@@ -18,11 +19,23 @@ export function nameOf(file: string): string {
 
 /** Whether something was piped in that has not been read yet. */
 export async function hasStandardInput(): Promise<boolean> {
-  return !standardInput && !process.stdin.isTTY && (await readInput(STANDARD_INPUT)).length > 0;
+  if (pipes.has(STANDARD_INPUT) || process.stdin.isTTY) return false;
+  return (await pipeOf(STANDARD_INPUT).range(0, 1)).length > 0;
+}
+
+/** For reading a file in pieces that may be standard input or a named pipe. */
+export function pipeOf(file: string): PipedInput {
+  if (!pipes.has(file))
+    pipes.set(file, new PipedInput(file === STANDARD_INPUT ? process.stdin : createReadStream(file)));
+  return pipes.get(file)!;
+}
+
+export function closePipes(): void {
+  for (const pipe of pipes.values()) pipe.close();
 }
 
 export async function readInput(file: string): Promise<Uint8Array> {
-  if (file === STANDARD_INPUT) return (standardInput ??= buffer(process.stdin));
+  if (file === STANDARD_INPUT || pipes.has(file)) return pipeOf(file).range(0, Infinity);
   try {
     return await readFile(file);
   } catch (error) {

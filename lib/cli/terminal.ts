@@ -73,12 +73,14 @@ export async function writeListing<Entry>(
 export class ProgressBar {
   #drawnAt = 0;
 
-  show(fraction: number, text: string): void {
+  /** Without a fraction, only the text is shown. */
+  show(fraction: number | undefined, text: string): void {
     if (!process.stderr.isTTY || Date.now() - this.#drawnAt < REDRAW_MILLISECONDS) return;
     this.#drawnAt = Date.now();
     const bar = '█'.repeat(Math.round((fraction || 0) * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
+    const line = fraction === undefined ? text : `${bar} ${text}`;
     process.stderr.write(
-      `\r${`${bar} ${text}`.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`,
+      `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`,
     );
   }
 

@@ -14,6 +14,9 @@ export type {
 export type { FileEventKind, InputKind } from '../contract/input-file.ts';
 export type { ArrayItem, JsonItem, MapItem, SimpleItem } from '../contract/items.ts';
 export type {
+  ExportFields,
+  ExportInfo,
+  FailedExportRecord,
   JobEvent,
   JobFilter,
   JobInfo,

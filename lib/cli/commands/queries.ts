@@ -3,11 +3,14 @@ import { describeIndexUse, describeStorageUse, formatDuration } from '../../clie
 import { indent } from '../../client/markup.ts';
 import { ENGINE_NAMES } from '../../contract/evaluation.ts';
 import type { QueryStats } from '../../contract/stats.ts';
+import { withColumnFlags, withNamespaceFlag } from '../exporting/columns.ts';
+import { printRows } from '../exporting/rows.ts';
+import { checkWithoutSplit, evaluateEach, type SplitFlags } from '../exporting/split.ts';
+import { withStreamFlags } from '../exporting/stream.ts';
 import { EXIT, Failure } from '../failure.ts';
 import {
   bindOption,
   connected,
-  type Pairs,
   pairs,
   positiveNumber,
   repairOption,
@@ -63,7 +66,16 @@ function withOutputs(command: Command): Command {
     );
 }
 
-async function evaluate(source: Source, flags: QueryFlags): Promise<void> {
+function withSplit(command: Command): Command {
+  const split = new Option('--split <path>', 'run for each of these records, in a file of any size');
+  return withStreamFlags(
+    withNamespaceFlag(command.addOption(split.conflicts(['json', 'stats', 'update']))),
+  );
+}
+
+async function evaluate(source: Source, flags: SplitFlags): Promise<void> {
+  if (flags.split !== undefined) return evaluateEach(source, flags.split, flags);
+  checkWithoutSplit(flags);
   const call = toCall(source, flags);
   const { body, mediaType, stats } = await perform(call, flags, (backend, it) =>
     backend.evaluate(it),
@@ -93,22 +105,9 @@ async function parse(
   await (flags.json ? writeJson(parsed) : write(parsed.code ?? `${indent(parsed.plan)}\n`));
 }
 
-async function rows(
-  text: string,
-  flags: QueryFlags & { column: Pairs; namespace?: Pairs },
-): Promise<void> {
-  const columns = {
-    columns: flags.column,
-    namespaces: Object.fromEntries(flags.namespace ?? []),
-  };
-  await writeResult(
-    await perform(toCall({ text }, flags), flags, (backend, call) => backend.rows(call, columns)),
-  );
-}
-
 export function addQueryCommands(program: Command): void {
   const evaluating = (usage: string, description: string): Command =>
-    withOutputs(withInputs(queryCommand(program, usage, description)));
+    withSplit(withOutputs(withInputs(queryCommand(program, usage, description))));
 
   evaluating('eval <query>', 'evaluate a query').action((text: string, flags: QueryFlags) =>
     evaluate({ text }, flags),
@@ -131,14 +130,14 @@ export function addQueryCommands(program: Command): void {
     .option('--json', 'print the plan and the external variables as JSON')
     .action(parse);
 
-  withInputs(
-    queryCommand(program, 'rows <query>', 'print CSV, with a row for each item of a query'),
-  )
-    .requiredOption('-c, --column <name=expression>', 'a column, evaluated for each row', pairs)
-    .option('-n, --namespace <prefix=uri>', 'a namespace prefix', pairs)
+  const rows = queryCommand(program, 'rows <query>', 'print CSV, with a row for each item of a query');
+  withStreamFlags(withColumnFlags(withInputs(rows)))
     .addOption(
-      new Option('-m, --method <name>', 'the format (default: csv)').choices(['csv', 'jsonl']),
+      new Option('--print-columns', 'only print the columns, as --columns reads them').conflicts('output'),
     )
-    .addOption(new Option('--json', 'print JSON').conflicts(['serialize', 'method']))
-    .action(rows);
+    .addOption(
+      new Option('-m, --method <name>', 'the format (default: csv)').choices(['csv', 'jsonl', 'parquet']),
+    )
+    .addOption(new Option('--json', 'print JSON').conflicts(['serialize', 'method', 'tolerate', 'printColumns']))
+    .action(printRows);
 }

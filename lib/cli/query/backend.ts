@@ -1,4 +1,5 @@
 import type { EngineName, Language, StylesheetStart } from '../../contract/evaluation.ts';
+import type { ExportFormat, ExportOutcome, ExportPlan, RecordWork } from '../../contract/exports.ts';
 import type { InputValue } from '../../contract/items.ts';
 import type { TaskResult } from '../../contract/tasks.ts';
 import type { ValidationResult } from '../../contract/validation.ts';
@@ -26,7 +27,8 @@ export interface QueryCall {
 }
 
 export interface Columns {
-  columns: [name: string, expression: string][];
+  /** Absent if they are to be inferred. */
+  columns?: [name: string, expression: string][];
   namespaces: Record<string, string>;
 }
 
@@ -37,6 +39,21 @@ export interface ValidationCall {
   schemas: string[];
   phase?: string;
   options: { timeout?: number; memory?: number };
+}
+
+export interface PlannedExport {
+  plan: ExportPlan;
+  /** What the user calls the input. */
+  name: string;
+  /** Of the input, unless that is a pipe. */
+  size?: number;
+  /** It can be called once. The export waits for each `append`. */
+  run(options: {
+    tolerates: number;
+    append: (bytes: Uint8Array) => Promise<void>;
+    onRead: (bytes: number) => void;
+    signal?: AbortSignal;
+  }): Promise<ExportOutcome>;
 }
 
 export type Printed = Pick<TaskResult, 'body' | 'mediaType' | 'stats'>;
@@ -50,6 +67,8 @@ export interface Backend {
   ): Promise<{ plan: string; code?: string }>;
   /** The call's text gives the rows. */
   rows(call: QueryCall & { source: { text: string } }, columns: Columns): Promise<Uint8Array>;
+  /** Reads the first records of the call's input. A server exports by jobs instead. */
+  planExport?(call: QueryCall, work: RecordWork, format: ExportFormat): Promise<PlannedExport>;
   /** Findings name their schemas as the user would. */
   validate(call: ValidationCall): Promise<ValidationResult>;
   /** The module that an error names. */

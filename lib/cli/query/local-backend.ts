@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os';
 import { stat } from 'node:fs/promises';
+import { basename } from 'node:path';
 import type { AroundWrite, Evaluation, QuerySource } from '../../contract/evaluation.ts';
 import type { SimpleItem } from '../../contract/items.ts';
 import { isModulePath, uriOfPath } from '../../contract/paths.ts';
@@ -10,9 +11,11 @@ import type { Task, TaskResult } from '../../contract/tasks.ts';
 import type { ValidationResult } from '../../contract/validation.ts';
 import type { Warning } from '../../contract/warnings.ts';
 import { DiskTree } from '../../local/disk-tree.ts';
-import { Sandbox } from '../../sandbox/host/sandbox.ts';
+import { type HostedTask, Sandbox } from '../../sandbox/host/sandbox.ts';
+import { planLocalExport } from '../exporting/local-export.ts';
+import { pipedSource, type RecordSource, storedSource } from '../exporting/record-source.ts';
 import { EXIT, Failure } from '../failure.ts';
-import { nameOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import { nameOf, pipeOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
 import { note, warn } from '../terminal.ts';
 import type { Backend, Printed, QueryCall, Source } from './backend.ts';
 import { untilInterrupted } from './interrupt.ts';
@@ -24,6 +27,12 @@ export interface LocalFlags {
   root?: string;
   memory?: number;
   update?: boolean;
+}
+
+function storedContextOf({ '': context }: QueryCall['bindings']): string {
+  const { type, value } = context as SimpleItem;
+  if (type === 'file') return value;
+  throw new Failure(EXIT.usage, 'Records are read from a file. Name it with -i or --context.');
 }
 
 /** Queries run in the server's sandbox, so that limits and modules work the same, but without HTTP. */
@@ -100,13 +109,18 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     return sandbox.run(task, controller.signal, aroundWrite);
   }
 
-  async function run(
-    task: Task,
-    localWarning = (warning: Warning): Warning => tree.localWarning(warning),
-  ): Promise<Printed> {
+  function run(task: Task, localWarning?: (warning: Warning) => Warning): Promise<Printed> {
     const running = update
       ? untilInterrupted((signal) => sandbox.run(task, signal))
       : writeUninterrupted(task);
+    return reported(running, localWarning);
+  }
+
+  /** Prints what a task said, and gives files their local names there and in its error. */
+  async function reported(
+    running: Promise<TaskResult>,
+    localWarning = (warning: Warning): Warning => tree.localWarning(warning),
+  ): Promise<Printed> {
     const {
       body,
       mediaType,
@@ -126,6 +140,15 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     for (const warning of warnings) warn(localWarning(warning));
     for (const path of updated) note(`Changed ${tree.fileOf(path)}`);
     return { body, mediaType, stats };
+  }
+
+  async function recordSourceOf({ input, bindings }: QueryCall): Promise<RecordSource> {
+    if (input === undefined) return storedSource(tree.files, storedContextOf(bindings));
+    const path = await pathOf(input);
+    if (path !== undefined) return storedSource(tree.files, path);
+    const folder = tree.folders(tmpdir())?.current;
+    const name = input === STANDARD_INPUT ? 'standard input' : basename(input);
+    return pipedSource(tree.files, folder ? `${folder}/${name}` : name, pipeOf(input));
   }
 
   async function schemaPathOf(file: string): Promise<string> {
@@ -154,6 +177,16 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
       const { evaluation, document } = await prepare({ ...call, output });
       if (document) evaluation.bindings[''] = await readDocument(call.input!);
       return (await run({ kind: 'rows', rows: call.source.text, ...columns, evaluation })).body;
+    },
+    async planExport(call, work, format) {
+      const source = await recordSourceOf(call);
+      const { '': _context, ...bindings } = call.bindings;
+      const { evaluation } = await prepare({ ...call, bindings, input: undefined, output: undefined });
+      const reader = sandbox.over(source.files);
+      const runTask = (task: HostedTask, signal?: AbortSignal): Promise<Printed> =>
+        reported(reader.run(task, signal));
+      const planned = await planLocalExport(runTask, source, { evaluation, work, format });
+      return { ...planned, name: nameOf(call.input ?? source.file.path) };
     },
     async validate({ document, schemas, phase, options }) {
       const input = 'file' in document ? document.file : undefined;

@@ -4,7 +4,7 @@ import type { InputValue } from '../../contract/items.ts';
 import { Problem, type ProblemDetails } from '../../contract/problem.ts';
 import { EXIT, Failure } from '../failure.ts';
 import { connect, type ConnectionFlags, type Pairs, toBindings } from '../options.ts';
-import { hasStandardInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import { closePipes, hasStandardInput, readText, STANDARD_INPUT } from '../read-input.ts';
 import type { Backend, QueryCall, Source } from './backend.ts';
 import { located } from './locate.ts';
 import { isStylesheetFile } from './stylesheet-file.ts';
@@ -63,6 +63,17 @@ function lacksContext({ code, detail }: ProblemDetails): boolean {
   return ['err:XTDE0040', 'err:XTDE0044'].includes(code) && detail.includes('a source document');
 }
 
+export function hasInput({ input, bindings }: QueryCall): boolean {
+  return input !== undefined || '' in bindings;
+}
+
+/** For a call that is certain to need a document. */
+export async function withRecordInput<Call extends QueryCall>(call: Call): Promise<Call> {
+  if (hasInput(call)) return call;
+  if (await hasStandardInput()) return { ...call, input: STANDARD_INPUT };
+  throw new Failure(EXIT.usage, 'There are no records to read. Give a document with -i FILE.');
+}
+
 /** Standard input is read only if the query asks for a context item, so an idle pipe never holds it up. */
 async function orWithStandardInput<Call extends QueryCall, Result>(
   call: Call,
@@ -72,7 +83,7 @@ async function orWithStandardInput<Call extends QueryCall, Result>(
     return await act(call);
   } catch (error) {
     const details = detailsOf(error);
-    if (!details || !lacksContext(details) || call.input !== undefined || '' in call.bindings)
+    if (!details || !lacksContext(details) || hasInput(call))
       throw error;
     if (await hasStandardInput()) return act({ ...call, input: STANDARD_INPUT });
     throw new Problem({ ...details, detail: `${details.detail} Give a document with -i FILE.` });
@@ -114,6 +125,7 @@ export async function perform<Call extends QueryCall, Result>(
       : 'The query is updating. Add --update to let it change files.';
     throw new Failure(EXIT.usage, advice);
   } finally {
+    closePipes();
     await backend.close();
   }
 }
