@@ -124,3 +124,17 @@ test.each([
 ])('the job %j is shown as %j', (job, shown) => {
   expect(statusesOf(job).map(({ tone, label }) => `${tone}: ${label}`)).toEqual(shown);
 });
+
+test.each([
+  { rows: '/b:export/b:order', columns: { id: '@id', year: 'substring(date,\n1, 4)' } },
+  { query: '.', each: { prefix: 'in/', suffix: '.xml', split: '/b:export/b:order' } },
+])('the form keeps the fields of the export %j', (source) => {
+  const job = {
+    ...source,
+    namespaces: { b: 'urn:example:bank?v=1' },
+    partition: ['year', 'id'],
+    target: 'out/{part}.parquet',
+    options: { tolerate: 3, 'part-size': 64 },
+  };
+  expect(toJob(toTypedJob(job), [])).toMatchObject(job);
+});

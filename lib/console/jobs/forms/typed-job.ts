@@ -100,9 +100,10 @@ export function formatOutput(output: JobBody['output'] = {}): string {
     .join(' ');
 }
 
-export function toRetries(typed: string): number | undefined {
+/** `subject` starts the sentence of a refusal. */
+export function toCount(subject: string, typed: string): number | undefined {
   if (!/^\s*\d*\s*$/.test(typed))
-    throw new Error(`Retries must be a whole number, not "${typed}".`);
+    throw new Error(`${subject} must be a whole number, not "${typed}".`);
   return given(typed) === undefined ? undefined : Number(typed);
 }
 
@@ -137,7 +138,7 @@ export function toJob(typed: TypedJob, variables: readonly ExternalVariable[]): 
       cache: true,
       ...carried.options,
       ...toSchedule(typed),
-      retries: toRetries(typed.retries),
+      retries: toCount('Retries', typed.retries),
       keep: given(toDuration(typed.keep)),
       id: given(typed.id),
       service: typed.service && repeat !== 'never',

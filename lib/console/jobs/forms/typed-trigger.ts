@@ -3,7 +3,7 @@ import type { ExternalVariable } from '../../../client/client.ts';
 import { FILE_EVENTS, firesOn, type InputKind } from '../../../contract/input-file.ts';
 import type { TriggerBody, TriggerInfo } from '../../../contract/jobs.ts';
 import { toBindings, toTypedInputs, type TypedInputs } from './typed-bindings.ts';
-import { type Carried, formatOutput, toOutput, toRetries } from './typed-job.ts';
+import { type Carried, formatOutput, toOutput, toCount } from './typed-job.ts';
 
 type Events = 'created' | 'deleted' | 'both';
 
@@ -63,6 +63,6 @@ export function toTrigger(
     bindings: toBindings(carried.bindings, typed.inputs, variables),
     target: typed.target.trim() || undefined,
     output: toOutput(typed.output),
-    options: { ...carried.options, retries: toRetries(typed.retries) },
+    options: { ...carried.options, retries: toCount('Retries', typed.retries) },
   };
 }

@@ -1,0 +1,105 @@
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { installInto, runProgram, writeFiles } from '../support/cli.ts';
+import { scratchFolder, startTestServer } from '../support/server.ts';
+
+const ORDERS = `<export><order id="1"><zip>01067</zip><total>7.50</total></order>
+  <order id="2"><zip>75001</zip><total>n/a</total></order>
+  <order id="3"><zip>10115</zip><total>2</total></order></export>`;
+const IDS = ['rows', '/export/order', '-c', 'id=@id'];
+const TOTALS = ['rows', '/export/order', '-c', 'total=xs:decimal(total)', '-i', 'orders.xml'];
+
+const folder = scratchFolder();
+const work = join(folder, 'work');
+let installed;
+
+function xqless(args: string[], input?: string | Uint8Array, env?: Record<string, string>) {
+  return runProgram(process.execPath, [installed.command, ...args], { cwd: work, input, env });
+}
+
+function shell(script: string) {
+  const env = { PATH: installed.path };
+  return runProgram('bash', ['-c', script], { cwd: work, env });
+}
+
+beforeAll(async () => {
+  installed = await installInto(folder);
+  writeFiles(work, { 'orders.xml': ORDERS, 'orders.xml.gz': gzipSync(ORDERS) });
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test('a packed file and a packed pipe give the same rows', async () => {
+  const zipped = zipSync({ 'orders.xml': Buffer.from(ORDERS) });
+  const expected = { out: 'id\r\n1\r\n2\r\n3\r\n', err: '', code: 0 };
+  expect(await xqless([...IDS, '-i', 'orders.xml.gz'])).toEqual(expected);
+  expect(await xqless(IDS, zipped)).toEqual(expected);
+});
+
+test('a pipe may be longer than a document can be, and than what is kept of it', async () => {
+  const order = (id: number) => `<order id="${id}"><note>${'x'.repeat(10_000)}</note></order>`;
+  const ids = Array.from({ length: 4000 }, (_, index) => index);
+  const input = `<export>${ids.map(order).join('')}</export>`;
+  const { out, err } = await xqless(IDS, input, { XQLESS_DOCUMENT_MEGABYTES: '1' });
+  expect([out, err]).toEqual([`id\r\n${ids.join('\r\n')}\r\n`, '']);
+});
+
+test('an endless pipe ends quietly with its reader', async () => {
+  const script = `(echo '<export>'; yes '<order id="12345678901234567890"/>') |
+    xqless ${IDS.join(' ')} | head -2; exit "\${PIPESTATUS[1]}"`;
+  expect(await shell(script)).toEqual({ out: 'id\r\n12345678901234567890\r\n', err: '', code: 0 });
+});
+
+test('inferred columns can be printed, edited and passed back', async () => {
+  const { out } = await xqless(['rows', '/export/order', '--print-columns'], ORDERS);
+  const edited = `${out.replace(/^total=.*\n/m, '')}next=@id\n  + 1\n`;
+  const args = ['rows', '/export/order', '--columns', '-', '-i', 'orders.xml', '-m', 'jsonl'];
+  const [first] = (await xqless(args, edited)).out.split('\n');
+  expect(first).toBe('{"id":1,"zip":"01067","next":2}');
+});
+
+test('a failed record is named, and leaves the output file as it was', async () => {
+  writeFiles(work, { 'kept/totals.csv.gz': 'before' });
+  const target = join(work, 'kept/totals.csv.gz');
+  const failed = await xqless([...TOTALS, '-o', target]);
+  expect(failed.err).toMatch(/^orders.xml: record 2, at byte 68: \[err:FORG0001\]/);
+  expect([failed.code, readFileSync(target, 'utf8')]).toEqual([1, 'before']);
+  expect(readdirSync(join(work, 'kept'))).toEqual(['totals.csv.gz']);
+
+  const tolerated = await xqless([...TOTALS, '-o', target, '--tolerate', '1']);
+  expect([tolerated.code, tolerated.err]).toEqual([0, expect.stringContaining('record 2')]);
+  expect(gunzipSync(readFileSync(target)).toString()).toBe('total\r\n7.5\r\n2\r\n');
+});
+
+test('rows that cannot be streamed are read in memory, unless only a stream will do', async () => {
+  const args = ['rows', '/export/order', '-c', 'n=count(preceding-sibling::*)'];
+  expect((await xqless(args, ORDERS)).out).toBe('n\r\n0\r\n1\r\n2\r\n');
+  const refused = await xqless([...args, '-o', 'n.parquet'], ORDERS);
+  expect(refused.err).toContain('preceding-sibling');
+  expect(readdirSync(work)).not.toContain('n.parquet');
+});
+
+test('--split runs a query for each record', async () => {
+  expect(await xqless(['eval', 'zip', '--split', '/export/order'], ORDERS)).toEqual({
+    out: '<zip>01067</zip>\n<zip>75001</zip>\n<zip>10115</zip>\n',
+    err: '',
+    code: 0,
+  });
+});
+
+test('a job lists its failed records, and can be changed to tolerate them', async () => {
+  const server = await startTestServer();
+  onTestFinished(() => server.close());
+  await server.putFile('orders.xml', ORDERS);
+  const jobs = (...args: string[]) => xqless(['jobs', ...args, '--url', server.url]);
+  const table = ['--rows', '/export/order', '-c', 'id=@id', '-c', 'total=xs:decimal(total)'];
+  const places = ['--context', 'orders.xml', '--target', 'out/t.jsonl', '--partition', 'id'];
+  const failed = await jobs('create', ...table, ...places, '--id', 'totals', '--wait');
+  expect([failed.code, failed.err]).toEqual([1, expect.stringContaining('record 2, at byte 68')]);
+
+  await jobs('update', 'totals', '--tolerate', '1');
+  expect((await jobs('run', 'totals', '--wait')).out).toBe('out/id=1/t.jsonl\nout/id=3/t.jsonl\n');
+  expect((await jobs('athena', 'totals')).out).toContain('PARTITIONED BY');
+});
