@@ -10,27 +10,24 @@ const ORDERS_PER_WRITE = 1000;
 export const ROWS = '/export/order';
 
 /** `iterparse.py` makes the same. */
-export const COLUMNS: [name: string, expression: string][] = [
-  ['id', 'xs:integer(@id)'],
-  ['status', 'string(@status)'],
-  ['currency', 'string(@currency)'],
-  ['placed', 'xs:dateTime(placed)'],
-  ['due', 'xs:date(due)'],
-  ['customer', 'string(customer/name)'],
-  ['email', 'string(customer/email)'],
-  ['street', 'string(address/street)'],
-  ['postcode', 'string(address/postcode)'],
-  ['city', 'string(address/city)'],
-  ['country', 'string(address/@country)'],
-  ['paid', 'xs:boolean(paid)'],
-  ['total', 'xs:decimal(total)'],
-  ['note', 'string(note)'],
-  [
-    'lines',
-    `array { lines/line ! map { 'sku': string(@sku), 'title': string(title),
+export const COLUMNS = {
+  id: 'xs:integer(@id)',
+  status: 'string(@status)',
+  currency: 'string(@currency)',
+  placed: 'xs:dateTime(placed)',
+  due: 'xs:date(due)',
+  customer: 'string(customer/name)',
+  email: 'string(customer/email)',
+  street: 'string(address/street)',
+  postcode: 'string(address/postcode)',
+  city: 'string(address/city)',
+  country: 'string(address/@country)',
+  paid: 'xs:boolean(paid)',
+  total: 'xs:decimal(total)',
+  note: 'string(note)',
+  lines: `array { lines/line ! map { 'sku': string(@sku), 'title': string(title),
       'quantity': xs:integer(quantity), 'price': xs:decimal(price) } }`,
-  ],
-];
+};
 
 /** Words are drawn from pools, because making each anew would take longer than the export. */
 function orderMaker(): (id: number) => string {

@@ -138,7 +138,10 @@ function selectionOf(flags: JobFlags): FileSelection | undefined {
   return Object.values(selection).some((value) => value !== undefined) ? selection : undefined;
 }
 
-export async function toJobRequest(query: string | undefined, flags: JobFlags): Promise<JobRequest> {
+export async function toJobRequest(
+  query: string | undefined,
+  flags: JobFlags,
+): Promise<JobRequest> {
   const columns = await readColumns(flags);
   const { start, end, interval, cron, timezone, id, cache, service } = flags;
   const { timeout, memory, repair, template, mode, retries, keep } = flags;

@@ -26,7 +26,10 @@ export async function hasStandardInput(): Promise<boolean> {
 /** For reading a file in pieces that may be standard input or a named pipe. */
 export function pipeOf(file: string): PipedInput {
   if (!pipes.has(file))
-    pipes.set(file, new PipedInput(file === STANDARD_INPUT ? process.stdin : createReadStream(file)));
+    pipes.set(
+      file,
+      new PipedInput(file === STANDARD_INPUT ? process.stdin : createReadStream(file)),
+    );
   return pipes.get(file)!;
 }
 

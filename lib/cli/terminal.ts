@@ -79,9 +79,7 @@ export class ProgressBar {
     this.#drawnAt = Date.now();
     const bar = '█'.repeat(Math.round((fraction || 0) * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
     const line = fraction === undefined ? text : `${bar} ${text}`;
-    process.stderr.write(
-      `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`,
-    );
+    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   }
 
   clear(): void {

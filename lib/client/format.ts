@@ -37,7 +37,9 @@ export function formatSchedule({ options, trigger }: JobInfo): string {
 
 /** What a job runs, on one line. */
 export function formatSource({ uri, rows, query = '' }: JobInfo): string {
-  return uri ?? (rows === undefined ? query : `rows ${rows}`).trim().replace(/\s+/g, ' ').slice(0, 200);
+  return (
+    uri ?? (rows === undefined ? query : `rows ${rows}`).trim().replace(/\s+/g, ' ').slice(0, 200)
+  );
 }
 
 export function describeExport({ bytes, parts, rows }: ExportInfo): string {

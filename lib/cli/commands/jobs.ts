@@ -263,7 +263,9 @@ export function addJobCommands(program: Command): void {
       writeJobResult(await connect(flags).jobs.result(id, { wait: flags.wait }), flags),
     );
 
-  connected(jobs, 'athena <id>', "print Athena's CREATE EXTERNAL TABLE for an export").action(athena);
+  connected(jobs, 'athena <id>', "print Athena's CREATE EXTERNAL TABLE for an export").action(
+    athena,
+  );
 
   connected(jobs, 'runs <id>', "list a job's runs, newest first")
     .option('--trace', "also print each run's trace, and its error with the stack")

@@ -67,7 +67,10 @@ function withOutputs(command: Command): Command {
 }
 
 function withSplit(command: Command): Command {
-  const split = new Option('--split <path>', 'run for each of these records, in a file of any size');
+  const split = new Option(
+    '--split <path>',
+    'run for each of these records, in a file of any size',
+  );
   return withStreamFlags(
     withNamespaceFlag(command.addOption(split.conflicts(['json', 'stats', 'update']))),
   );
@@ -130,14 +133,31 @@ export function addQueryCommands(program: Command): void {
     .option('--json', 'print the plan and the external variables as JSON')
     .action(parse);
 
-  const rows = queryCommand(program, 'rows <query>', 'print CSV, with a row for each item of a query');
+  const rows = queryCommand(
+    program,
+    'rows <query>',
+    'print CSV, with a row for each item of a query',
+  );
   withStreamFlags(withColumnFlags(withInputs(rows)))
     .addOption(
-      new Option('--print-columns', 'only print the columns, as --columns reads them').conflicts('output'),
+      new Option('--print-columns', 'only print the columns, as --columns reads them').conflicts(
+        'output',
+      ),
     )
     .addOption(
-      new Option('-m, --method <name>', 'the format (default: csv)').choices(['csv', 'jsonl', 'parquet']),
+      new Option('-m, --method <name>', 'the format (default: csv)').choices([
+        'csv',
+        'jsonl',
+        'parquet',
+      ]),
     )
-    .addOption(new Option('--json', 'print JSON').conflicts(['serialize', 'method', 'tolerate', 'printColumns']))
+    .addOption(
+      new Option('--json', 'print JSON').conflicts([
+        'serialize',
+        'method',
+        'tolerate',
+        'printColumns',
+      ]),
+    )
     .action(printRows);
 }

@@ -1,5 +1,10 @@
 import type { Evaluation } from '../../contract/evaluation.ts';
-import type { ExportFormat, ExportOutcome, ExportPlan, RecordWork } from '../../contract/exports.ts';
+import type {
+  ExportFormat,
+  ExportOutcome,
+  ExportPlan,
+  RecordWork,
+} from '../../contract/exports.ts';
 import type { HostedTask } from '../../sandbox/host/sandbox.ts';
 import type { PlannedExport } from '../query/backend.ts';
 import type { RecordSource } from './record-source.ts';

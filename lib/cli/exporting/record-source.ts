@@ -14,11 +14,7 @@ export interface RecordSource {
   beginPass(onRead: (bytes: number) => void): void;
 }
 
-function sourceOf(
-  files: FileStore,
-  file: FileVersion,
-  pipe: PipedInput | undefined,
-): RecordSource {
+function sourceOf(files: FileStore, file: FileVersion, pipe: PipedInput | undefined): RecordSource {
   let onRead: ((bytes: number) => void) | undefined;
   const readRange: FileStore['readRange'] = async (path, range) => {
     if (path !== file.path) return files.readRange(path, range);

@@ -15,7 +15,11 @@ export function checkWithoutSplit(flags: SplitFlags): void {
 }
 
 /** Evaluates the query for each record of the input. */
-export async function evaluateEach(source: Source, split: string, flags: SplitFlags): Promise<void> {
+export async function evaluateEach(
+  source: Source,
+  split: string,
+  flags: SplitFlags,
+): Promise<void> {
   const call = await withRecordInput(toCall(source, flags));
   const format = { name: flags.output ?? 'output.txt', output: call.output };
   const work = { split, namespaces: Object.fromEntries(flags.namespace ?? []) };

@@ -48,6 +48,9 @@ export async function stream(planned: PlannedExport, flags: StreamFlags): Promis
     if (failed <= tolerates) return;
     const outcome = output === undefined ? 'the output is incomplete' : `${output} was not written`;
     const advice = `${tolerates > 0 ? 'Raise' : 'Pass'} --tolerate to leave such records out.`;
-    throw new Failure(EXIT.failed, `${formatCount(failed, 'record')} failed, so ${outcome}. ${advice}`);
+    throw new Failure(
+      EXIT.failed,
+      `${formatCount(failed, 'record')} failed, so ${outcome}. ${advice}`,
+    );
   });
 }

@@ -1,5 +1,10 @@
 import type { EngineName, Language, StylesheetStart } from '../../contract/evaluation.ts';
-import type { ExportFormat, ExportOutcome, ExportPlan, RecordWork } from '../../contract/exports.ts';
+import type {
+  ExportFormat,
+  ExportOutcome,
+  ExportPlan,
+  RecordWork,
+} from '../../contract/exports.ts';
 import type { InputValue } from '../../contract/items.ts';
 import type { TaskResult } from '../../contract/tasks.ts';
 import type { ValidationResult } from '../../contract/validation.ts';

@@ -15,7 +15,14 @@ import { type HostedTask, Sandbox } from '../../sandbox/host/sandbox.ts';
 import { planLocalExport } from '../exporting/local-export.ts';
 import { pipedSource, type RecordSource, storedSource } from '../exporting/record-source.ts';
 import { EXIT, Failure } from '../failure.ts';
-import { nameOf, pipeOf, readDocument, readInput, readText, STANDARD_INPUT } from '../read-input.ts';
+import {
+  nameOf,
+  pipeOf,
+  readDocument,
+  readInput,
+  readText,
+  STANDARD_INPUT,
+} from '../read-input.ts';
 import { note, warn } from '../terminal.ts';
 import type { Backend, Printed, QueryCall, Source } from './backend.ts';
 import { untilInterrupted } from './interrupt.ts';
@@ -181,7 +188,12 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     async planExport(call, work, format) {
       const source = await recordSourceOf(call);
       const { '': _context, ...bindings } = call.bindings;
-      const { evaluation } = await prepare({ ...call, bindings, input: undefined, output: undefined });
+      const { evaluation } = await prepare({
+        ...call,
+        bindings,
+        input: undefined,
+        output: undefined,
+      });
       const reader = sandbox.over(source.files);
       const runTask = (task: HostedTask, signal?: AbortSignal): Promise<Printed> =>
         reported(reader.run(task, signal));

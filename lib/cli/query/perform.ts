@@ -83,8 +83,7 @@ async function orWithStandardInput<Call extends QueryCall, Result>(
     return await act(call);
   } catch (error) {
     const details = detailsOf(error);
-    if (!details || !lacksContext(details) || hasInput(call))
-      throw error;
+    if (!details || !lacksContext(details) || hasInput(call)) throw error;
     if (await hasStandardInput()) return act({ ...call, input: STANDARD_INPUT });
     throw new Problem({ ...details, detail: `${details.detail} Give a document with -i FILE.` });
   }

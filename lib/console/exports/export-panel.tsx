@@ -9,7 +9,14 @@ import { savedStore, type Store, useStore } from '../store.ts';
 import { useAction, useLoad } from '../ui/async.ts';
 import { Form, SelectField, TextField } from '../ui/form.tsx';
 import { ErrorNotice } from '../ui/notice.tsx';
-import { blankDraft, type ExportDraft, FORMATS, formatIn, toExportJob, withFormat } from './draft.ts';
+import {
+  blankDraft,
+  type ExportDraft,
+  FORMATS,
+  formatIn,
+  toExportJob,
+  withFormat,
+} from './draft.ts';
 import { Preview } from './preview.tsx';
 
 interface DraftProps {
@@ -28,7 +35,13 @@ function RecordField({ path, draft }: DraftProps): VNode {
   return (
     <>
       <div class="fields">
-        <TextField label="Records" store={draft} name="rows" placeholder="/export/record" required />
+        <TextField
+          label="Records"
+          store={draft}
+          name="rows"
+          placeholder="/export/record"
+          required
+        />
         <TextField label="Namespaces" store={draft} name="namespaces" placeholder="prefix=uri" />
       </div>
       <div class="row" role="group" aria-labelledby={list}>

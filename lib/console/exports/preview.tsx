@@ -20,7 +20,9 @@ function cellText(value: unknown): string {
 }
 
 function toRows({ columns, rows }: RowsPreview): Rows {
-  const cells = rows.map((row): Row => new Map(columns.map(([name]) => [name, cellText(row[name])])));
+  const cells = rows.map(
+    (row): Row => new Map(columns.map(([name]) => [name, cellText(row[name])])),
+  );
   return { count: cells.length, slice: (from, to) => cells.slice(from, to) };
 }
 

@@ -16,7 +16,13 @@ export function JobBadges({ job }: { job: JobInfo }): VNode {
   );
 }
 
-export function ProgressBar({ progress, label = 'Files done' }: { progress: BatchProgress; label?: string }): VNode {
+export function ProgressBar({
+  progress,
+  label = 'Files done',
+}: {
+  progress: BatchProgress;
+  label?: string;
+}): VNode {
   const { total, done, failed } = progress;
   const share = (count: number): string => `${(100 * count) / (total || 1)}%`;
   return (

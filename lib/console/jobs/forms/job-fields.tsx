@@ -111,7 +111,12 @@ function BatchFields({ draft }: FieldsProps): VNode {
         <TextField label="Path ends with" store={draft} name="suffix" />
         <InputField value={input} onChange={(chosen) => draft.patch({ input: chosen })} />
         {source !== 'rows' && (
-          <TextField label="For each record at" store={draft} name="split" placeholder="whole files" />
+          <TextField
+            label="For each record at"
+            store={draft}
+            name="split"
+            placeholder="whole files"
+          />
         )}
         {repeat !== 'never' && (
           <CheckField
@@ -140,7 +145,8 @@ function BatchFields({ draft }: FieldsProps): VNode {
 }
 
 function InputFields({ draft }: FieldsProps): VNode {
-  const { over, prefix, context } = useStore(draft);
+  const typed = useStore(draft);
+  const { over, prefix, context } = typed;
   const folder = context.slice(0, context.lastIndexOf('/') + 1).trim();
   return (
     <section class="panel">
@@ -166,7 +172,12 @@ function InputFields({ draft }: FieldsProps): VNode {
           />
         )}
         {isExport(typed) && (
-          <TextField label="Namespaces" store={draft} name="namespaces" placeholder="b=urn:example:bank" />
+          <TextField
+            label="Namespaces"
+            store={draft}
+            name="namespaces"
+            placeholder="b=urn:example:bank"
+          />
         )}
       </div>
     </section>
@@ -204,7 +215,12 @@ function TargetFields({ draft }: FieldsProps): VNode | null {
           placeholder="separator=semicolon header=no"
         />
         {isExport(typed) && (
-          <TextField label="Partition by" store={draft} name="partition" placeholder="year, month" />
+          <TextField
+            label="Partition by"
+            store={draft}
+            name="partition"
+            placeholder="year, month"
+          />
         )}
       </div>
     </section>
