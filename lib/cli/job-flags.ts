@@ -142,7 +142,7 @@ export async function toJobRequest(
   query: string | undefined,
   flags: JobFlags,
 ): Promise<JobRequest> {
-  const columns = await readColumns(flags);
+  const { columns, namespaces } = await readColumns(flags);
   const { start, end, interval, cron, timezone, id, cache, service } = flags;
   const { timeout, memory, repair, template, mode, retries, keep } = flags;
   const schedule = { start, end, interval, cron, timezone };
@@ -151,7 +151,7 @@ export async function toJobRequest(
     uri: flags.module,
     rows: flags.rows,
     columns: columns && Object.fromEntries(columns),
-    namespaces: flags.namespace && Object.fromEntries(flags.namespace),
+    namespaces: Object.keys(namespaces).length > 0 ? namespaces : undefined,
     partition: flags.partition,
     bindings: toBindings(flags.bind),
     context: flags.context === undefined ? undefined : file(flags.context),

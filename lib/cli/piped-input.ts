@@ -26,6 +26,10 @@ export class PipedInput {
     return bytes;
   }
 
+  async isLongerThan(length: number): Promise<boolean> {
+    return (await this.range(length, 1)).length > 0;
+  }
+
   /** From now on it is read once more, from start to end. */
   stopKeeping(): void {
     this.#isKeeping = false;

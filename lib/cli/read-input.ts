@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { gunzipSync } from 'node:zlib';
 import type { SimpleItem } from '../contract/items.ts';
 import { DEFAULT_LIMITS, MEGABYTE } from '../contract/settings.ts';
@@ -20,7 +20,7 @@ export function nameOf(file: string): string {
 /** Whether something was piped in that has not been read yet. */
 export async function hasStandardInput(): Promise<boolean> {
   if (pipes.has(STANDARD_INPUT) || process.stdin.isTTY) return false;
-  return (await pipeOf(STANDARD_INPUT).range(0, 1)).length > 0;
+  return pipeOf(STANDARD_INPUT).isLongerThan(0);
 }
 
 /** For reading a file in pieces that may be standard input or a named pipe. */
@@ -31,6 +31,12 @@ export function pipeOf(file: string): PipedInput {
       new PipedInput(file === STANDARD_INPUT ? process.stdin : createReadStream(file)),
     );
   return pipes.get(file)!;
+}
+
+export async function isLongerThan(file: string, length: number): Promise<boolean> {
+  const info = file === STANDARD_INPUT ? undefined : await stat(file);
+  if (info?.isFile() || info?.isDirectory()) return info.size > length;
+  return pipeOf(file).isLongerThan(length);
 }
 
 export function closePipes(): void {

@@ -6,6 +6,8 @@ export interface FileVersion {
   path: string;
   etag: string;
   size: number;
+  /** It can only be read in order, and ends at an empty range. `size` is then an upper bound. */
+  isPipe?: boolean;
 }
 
 /** A place from which reading can go on: just before a record's start tag. */

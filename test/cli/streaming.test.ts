@@ -33,9 +33,10 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 test('a packed file and a packed pipe give the same rows', async () => {
   const zipped = zipSync({ 'orders.xml': Buffer.from(ORDERS) });
-  const expected = { out: 'id\r\n1\r\n2\r\n3\r\n', err: '', code: 0 };
-  expect(await xqless([...IDS, '-i', 'orders.xml.gz'])).toEqual(expected);
-  expect(await xqless(IDS, zipped)).toEqual(expected);
+  const args = [...IDS, '-m', 'jsonl'];
+  const expected = { out: '{"id":"1"}\n{"id":"2"}\n{"id":"3"}\n', err: '', code: 0 };
+  expect(await xqless([...args, '-i', 'orders.xml.gz'])).toEqual(expected);
+  expect(await xqless(args, zipped)).toEqual(expected);
 });
 
 test('a pipe may be longer than a document can be, and than what is kept of it', async () => {
@@ -53,9 +54,11 @@ test('an endless pipe ends quietly with its reader', async () => {
 });
 
 test('inferred columns can be printed, edited and passed back', async () => {
-  const { out } = await xqless(['rows', '/export/order', '--print-columns'], ORDERS);
+  writeFiles(work, { 'named.xml': ORDERS.replace('<export', '<export xmlns="urn:example"') });
+  const rows = ['rows', '/*/*', '-i', 'named.xml'];
+  const { out } = await xqless([...rows, '--print-columns']);
   const edited = `${out.replace(/^total=.*\n/m, '')}next=@id\n  + 1\n`;
-  const args = ['rows', '/export/order', '--columns', '-', '-i', 'orders.xml', '-m', 'jsonl'];
+  const args = [...rows, '--columns', '-', '-m', 'jsonl'];
   const [first] = (await xqless(args, edited)).out.split('\n');
   expect(first).toBe('{"id":1,"zip":"01067","next":2}');
 });
@@ -73,12 +76,19 @@ test('a failed record is named, and leaves the output file as it was', async () 
   expect(gunzipSync(readFileSync(target)).toString()).toBe('total\r\n7.5\r\n2\r\n');
 });
 
-test('rows that cannot be streamed are read in memory, unless only a stream will do', async () => {
+test('rows that cannot be streamed are read in memory, or refused with the reason', async () => {
   const args = ['rows', '/export/order', '-c', 'n=count(preceding-sibling::*)'];
-  expect((await xqless(args, ORDERS)).out).toBe('n\r\n0\r\n1\r\n2\r\n');
-  const refused = await xqless([...args, '-o', 'n.parquet'], ORDERS);
+  expect((await xqless([...args, '-m', 'jsonl'], ORDERS)).out).toBe('{"n":0}\n{"n":1}\n{"n":2}\n');
+  const limit = { XQLESS_DOCUMENT_MEGABYTES: '0.0001' };
+  const refused = await xqless([...args, '-o', 'n.parquet'], ORDERS, limit);
   expect(refused.err).toContain('preceding-sibling');
   expect(readdirSync(work)).not.toContain('n.parquet');
+});
+
+test('malformed XML leaves no output file', async () => {
+  const { err, code } = await xqless([...IDS, '-o', 'cut.jsonl'], ORDERS.slice(0, -20));
+  expect([code, err]).toEqual([1, expect.stringMatching(/standard input.*line 3/is)]);
+  expect(readdirSync(work).filter((name) => /cut|^\./.test(name))).toEqual([]);
 });
 
 test('--split runs a query for each record', async () => {

@@ -1,7 +1,9 @@
 /** Columns as flags, and as a file that a person edits. */
 import type { Command } from 'commander';
+import type { RecordWork } from '../../contract/exports.ts';
 import { EXIT, Failure } from '../failure.ts';
 import { type Pairs, pairs } from '../options.ts';
+import type { Columns } from '../query/backend.ts';
 import { nameOf, readText } from '../read-input.ts';
 
 export interface ColumnFlags {
@@ -23,9 +25,17 @@ export function withColumnFlags(command: Command): Command {
   );
 }
 
-/** An indented line continues the expression before it. */
-export function formatColumns(columns: Pairs): string {
-  return columns.map(([name, text]) => `${name}=${text.replaceAll('\n', '\n ')}\n`).join('');
+const NAMESPACE_LINE = /^xmlns(?::|$)/;
+
+/** `xmlns:prefix=uri` binds a prefix, and an indented line continues the expression before it. */
+export function formatColumns(work: RecordWork): string {
+  const bindings = Object.entries(work.namespaces ?? {}).map(([prefix, uri]) => [
+    prefix ? `xmlns:${prefix}` : 'xmlns',
+    uri,
+  ]);
+  return [...bindings, ...(('columns' in work && work.columns) || [])]
+    .map(([name, text]) => `${name}=${text.replaceAll('\n', '\n ')}\n`)
+    .join('');
 }
 
 function parseColumns(text: string, file: string): Pairs {
@@ -41,16 +51,21 @@ function parseColumns(text: string, file: string): Pairs {
   return columns;
 }
 
-/** Those of the file and then those of the flags. Undefined if they are to be inferred. */
-export async function readColumns({ column, columns }: ColumnFlags): Promise<Pairs | undefined> {
-  const all =
-    columns === undefined
-      ? column
-      : [...parseColumns(await readText(columns), columns), ...(column ?? [])];
+/** Those of the file and then those of the flags. */
+export async function readColumns(flags: ColumnFlags): Promise<Columns> {
+  const { columns: file, column = [], namespace = [] } = flags;
+  const lines = file === undefined ? [] : parseColumns(await readText(file), file);
+  const bindings = lines
+    .filter(([name]) => NAMESPACE_LINE.test(name))
+    .map(([name, uri]): Pairs[number] => [name.replace(NAMESPACE_LINE, ''), uri.trim()]);
+  const columns = [...lines.filter(([name]) => !NAMESPACE_LINE.test(name)), ...column];
   const seen = new Set<string>();
-  for (const [name] of all ?? []) {
+  for (const [name] of columns) {
     if (seen.has(name)) throw new Failure(EXIT.usage, `The column "${name}" is given twice.`);
     seen.add(name);
   }
-  return all;
+  return {
+    columns: columns.length > 0 ? columns : undefined,
+    namespaces: Object.fromEntries([...bindings, ...namespace]),
+  };
 }

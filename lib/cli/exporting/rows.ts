@@ -1,15 +1,21 @@
-/** `xqless rows`: streamed where that is possible, and otherwise from a document in memory. */
-import { detailsOf } from '../../client/error.ts';
+/** `xqless rows`: as an export, or as one answer. */
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { exportKind } from '../../contract/export-kinds.ts';
 import type { ExportFormat } from '../../contract/exports.ts';
+import { MEGABYTE } from '../../contract/settings.ts';
 import { formatOf } from '../../contract/targets.ts';
 import { EXIT, Failure } from '../failure.ts';
-import type { Backend, Columns, PlannedExport, QueryCall } from '../query/backend.ts';
+import type { Backend, Columns, QueryCall } from '../query/backend.ts';
 import { hasInput, perform, type QueryFlags, toCall, withRecordInput } from '../query/perform.ts';
+import { isLongerThan } from '../read-input.ts';
 import { write, writeResult } from '../terminal.ts';
 import { type ColumnFlags, formatColumns, readColumns } from './columns.ts';
 import { withOutput } from './output.ts';
 import { checkPrintable, stream, type StreamFlags } from './stream.ts';
+
+/** Up to this size, CSV is one answer: nothing is sampled first, and nothing is printed unless all rows succeed. */
+const SMALL_INPUT_BYTES = 4 * MEGABYTE;
 
 export interface RowsFlags extends QueryFlags, ColumnFlags, StreamFlags {
   printColumns?: boolean;
@@ -22,8 +28,8 @@ function toFormat({ output }: RowsCall, flags: RowsFlags): ExportFormat {
   return { name, output: formatOf(name) ? output : { method: 'csv', ...output } };
 }
 
-/** The flag that only a stream can honour, if one was given. */
-function demandOfStream(format: ExportFormat, flags: RowsFlags): string | undefined {
+/** What only an export can do, if it was asked for. */
+function demandOfExport(format: ExportFormat, flags: RowsFlags): string | undefined {
   if (flags.printColumns) return '--print-columns';
   if (flags.tolerate !== undefined) return '--tolerate';
   if (flags.json) return undefined;
@@ -31,26 +37,30 @@ function demandOfStream(format: ExportFormat, flags: RowsFlags): string | undefi
   return /\.gz$/i.test(format.name) ? 'A gzipped output' : undefined;
 }
 
-async function printInMemory(
+async function suitsExport(call: RowsCall, { columns }: Columns, flags: RowsFlags): Promise<boolean> {
+  if (flags.json || !hasInput(call) || call.options.engine === 'fontoxpath') return false;
+  if (!columns || exportKind(toFormat(call, flags)) !== 'csv') return true;
+  if (call.input !== undefined) return isLongerThan(call.input, SMALL_INPUT_BYTES);
+  if (flags.context === undefined) return false;
+  // A path that is no file, such as an archive's entry, is left to the query's own reading.
+  const stored = await stat(join(flags.root ?? '/', flags.context)).catch(() => undefined);
+  return stored !== undefined && stored.size > SMALL_INPUT_BYTES;
+}
+
+async function printAnswer(
   backend: Backend,
   call: RowsCall,
   columns: Columns,
   flags: RowsFlags,
 ): Promise<void> {
   const format = toFormat(call, flags);
-  const output = call.output && {
-    ...(formatOf(format.name) === 'tsv' && { separator: 'tab' }),
-    ...format.output,
-    method: format.output?.method ?? exportKind(format),
-  };
+  const method = format.output?.method ?? exportKind(format);
+  const hasTabs = method === 'csv' && formatOf(format.name) === 'tsv';
+  const output = call.output && { ...(hasTabs && { separator: 'tab' }), ...call.output, method };
   const bytes = await backend.rows({ ...call, output }, columns);
   await (flags.output === undefined
     ? writeResult(bytes)
     : withOutput(flags.output, (append) => append(bytes)));
-}
-
-function printColumns({ plan: { work } }: PlannedExport): Promise<void> {
-  return write(formatColumns(('columns' in work && work.columns) || []));
 }
 
 async function print(
@@ -60,37 +70,23 @@ async function print(
   flags: RowsFlags,
 ): Promise<void> {
   const format = toFormat(call, flags);
-  const demand = demandOfStream(format, flags);
+  const demand = demandOfExport(format, flags);
   if (demand && !backend.planExport) {
     const advice = 'On a server, use "xqless jobs create --rows".';
     throw new Failure(EXIT.usage, `${demand} is for local files. ${advice}`);
   }
-  if (demand) checkPrintable(format, flags);
-  const mayStream = !flags.json && hasInput(call) && call.options.engine !== 'fontoxpath';
-  if (!backend.planExport || !(demand ?? mayStream))
-    return printInMemory(backend, call, columns, flags);
-  let planned: PlannedExport;
-  try {
-    planned = await backend.planExport(call, { rows: call.source.text, ...columns }, format);
-  } catch (error) {
-    if (demand || detailsOf(error)?.code !== 'xqless:not-streamable') throw error;
-    return printInMemory(backend, call, columns, flags).catch((failure: unknown) => {
-      const isTooLarge = ['xqless:limit', 'xquery:memory'].includes(detailsOf(failure)?.code ?? '');
-      if (!isTooLarge) throw failure;
-      const [limit, reason] = [failure, error].map((each) => detailsOf(each)!.detail);
-      throw new Failure(EXIT.failed, `${limit} ${reason}`);
-    });
-  }
-  return flags.printColumns ? printColumns(planned) : stream(planned, flags);
+  if (!backend.planExport || !(demand ?? (await suitsExport(call, columns, flags))))
+    return printAnswer(backend, call, columns, flags);
+  checkPrintable(format, flags);
+  const planned = await backend.planExport(call, { rows: call.source.text, ...columns }, format);
+  return flags.printColumns ? write(formatColumns(planned.plan.work)) : stream(planned, flags);
 }
 
 export async function printRows(text: string, flags: RowsFlags): Promise<void> {
   const columns = await readColumns(flags);
-  const namespaces = Object.fromEntries(flags.namespace ?? []);
   const given = toCall({ text }, flags);
-  const needsInput = !columns || demandOfStream(toFormat(given, flags), flags);
-  const call = needsInput ? await withRecordInput(given) : given;
-  await perform(call, { ...flags, column: columns ?? [] }, (backend, attempt) =>
-    print(backend, attempt, { columns, namespaces }, flags),
+  const call = demandOfExport(toFormat(given, flags), flags) ? await withRecordInput(given) : given;
+  await perform(call, { ...flags, column: columns.columns ?? [] }, (backend, attempt) =>
+    print(backend, attempt, columns, flags),
   );
 }

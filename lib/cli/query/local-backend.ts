@@ -6,12 +6,12 @@ import type { SimpleItem } from '../../contract/items.ts';
 import { isModulePath, uriOfPath } from '../../contract/paths.ts';
 import { ADMIN } from '../../contract/permission.ts';
 import { Problem } from '../../contract/problem.ts';
-import { LONGEST_TIMER_SECONDS } from '../../contract/settings.ts';
+import { LONGEST_TIMER_SECONDS, MEGABYTE } from '../../contract/settings.ts';
 import type { Task, TaskResult } from '../../contract/tasks.ts';
 import type { ValidationResult } from '../../contract/validation.ts';
 import type { Warning } from '../../contract/warnings.ts';
 import { DiskTree } from '../../local/disk-tree.ts';
-import { type HostedTask, Sandbox } from '../../sandbox/host/sandbox.ts';
+import { Sandbox } from '../../sandbox/host/sandbox.ts';
 import { planLocalExport } from '../exporting/local-export.ts';
 import { pipedSource, type RecordSource, storedSource } from '../exporting/record-source.ts';
 import { EXIT, Failure } from '../failure.ts';
@@ -153,6 +153,8 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     if (input === undefined) return storedSource(tree.files, storedContextOf(bindings));
     const path = await pathOf(input);
     if (path !== undefined) return storedSource(tree.files, path);
+    if (input !== STANDARD_INPUT && (await stat(input)).isDirectory())
+      throw new Failure(EXIT.usage, `${input} is a folder. Name a file.`);
     const folder = tree.folders(tmpdir())?.current;
     const name = input === STANDARD_INPUT ? 'standard input' : basename(input);
     return pipedSource(tree.files, folder ? `${folder}/${name}` : name, pipeOf(input));
@@ -194,10 +196,8 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
         input: undefined,
         output: undefined,
       });
-      const reader = sandbox.over(source.files);
-      const runTask = (task: HostedTask, signal?: AbortSignal): Promise<Printed> =>
-        reported(reader.run(task, signal));
-      const planned = await planLocalExport(runTask, source, { evaluation, work, format });
+      const workers = { sandbox, reported, documentBytes: settings.documentMegabytes * MEGABYTE };
+      const planned = await planLocalExport(workers, source, { evaluation, work, format });
       return { ...planned, name: nameOf(call.input ?? source.file.path) };
     },
     async validate({ document, schemas, phase, options }) {
