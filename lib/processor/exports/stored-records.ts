@@ -14,6 +14,7 @@ import type { ReadOptions } from '../../xquery/running.ts';
 import { documentLimitsOf } from '../files/documents.ts';
 import type { ModuleHost } from '../module-host.ts';
 import { type OpenOptions, type OpenRecords, openRecords } from '../records/open.ts';
+import { pipedSource } from '../records/piped-source.ts';
 import type { ByteSource } from '../records/seams.ts';
 import { storedSource } from '../records/stored-source.ts';
 
@@ -51,7 +52,7 @@ export class StoredRecords {
   source(): ByteSource {
     const readRange = (_name: 'readRange', range: CallInput<'readRange'>): Uint8Array =>
       this.#host.readRange(range);
-    return storedSource(this.file, readRange as CallHost);
+    return (this.file.isPipe ? pipedSource : storedSource)(this.file, readRange as CallHost);
   }
 
   open(path: RecordPath, stretch?: Stretch): OpenRecords {
