@@ -98,9 +98,27 @@ export interface ParseResult {
 export interface RowsRequest<Column extends string = string> extends QueryRequest {
   /** Gives one item for each row. */
   rows: string;
-  /** An expression for each column, evaluated with the row's item as context. */
-  columns: Record<Column, string> | [name: Column, expression: string][];
+  /** An expression for each column, evaluated with the row's item as context. Without them, they are inferred. */
+  columns?: Record<Column, string> | [name: Column, expression: string][];
   namespaces?: Record<string, string>;
+  /** Stops after so many rows. */
+  limit?: number;
+}
+
+export interface RowsPreview {
+  rows: Record<string, string | null>[];
+  /** As they were given or inferred, with the prefixes that they need. */
+  columns: [name: string, expression: string][];
+  namespaces: Record<string, string>;
+  warnings?: Warning[];
+}
+
+export interface RecordSuggestion {
+  path: string;
+  /** The path's prefixes. */
+  namespaces: Record<string, string>;
+  /** How many there are near the file's start. */
+  count: number;
 }
 
 export interface ValidateRequest extends Pick<QueryRequest, 'signal' | 'onTrace'> {
@@ -232,9 +250,26 @@ export class XqlessClient {
   async rows<Column extends string>(
     request: RowsRequest<Column>,
   ): Promise<Record<Column, string | null>[]> {
-    const { rows, columns, namespaces } = request;
-    const call = post('rows', { rows, columns, namespaces }, request);
+    const { rows, columns, namespaces, limit } = request;
+    const call = post('rows', { rows, columns, namespaces, limit }, request);
     return (await this.#transport.json<{ rows: Record<Column, string | null>[] }>(call)).rows;
+  }
+
+  /** The first rows, along with their columns. Of a file that can be streamed, only the start is read. */
+  async previewRows(request: RowsRequest & { limit: number }): Promise<RowsPreview> {
+    const { rows, columns, namespaces, limit } = request;
+    const call = post('rows', { rows, columns, namespaces, limit }, request);
+    return {
+      columns: Array.isArray(columns) ? columns : Object.entries(columns ?? {}),
+      namespaces: namespaces ?? {},
+      ...(await this.#transport.json<Pick<RowsPreview, 'rows'>>(call)),
+    };
+  }
+
+  /** Paths for `rows`, from the start of the stored file that is the context. */
+  async suggestRecords(request: QueryRequest): Promise<RecordSuggestion[]> {
+    const call = post('rows', {}, request);
+    return (await this.#transport.json<{ suggestions: RecordSuggestion[] }>(call)).suggestions;
   }
 
   /** Like `rows`, as CSV. */
@@ -244,8 +279,10 @@ export class XqlessClient {
 
   /** Like `rows`, written by the method of `output`: `csv`, `jsonl`, `json` or `parquet`. */
   async serializeRows(request: RowsRequest & { output: Output }): Promise<Serialized> {
-    const { rows, columns, namespaces, output } = request;
-    return this.#transport.serialized(post('rows', { rows, columns, namespaces, output }, request));
+    const { rows, columns, namespaces, limit, output } = request;
+    return this.#transport.serialized(
+      post('rows', { rows, columns, namespaces, limit, output }, request),
+    );
   }
 
   /** An invalid or malformed document is in the result. A broken schema rejects. */

@@ -47,6 +47,8 @@ export type {
   QueryOptions,
   QueryRequest,
   QueryResult,
+  RecordSuggestion,
+  RowsPreview,
   RowsRequest,
   ValidateRequest,
 } from './client.ts';

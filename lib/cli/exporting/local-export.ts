@@ -1,5 +1,10 @@
 import type { Evaluation } from '../../contract/evaluation.ts';
-import type { ExportFormat, ExportOutcome, ExportPlan, RecordWork } from '../../contract/exports.ts';
+import type {
+  ExportFormat,
+  ExportOutcome,
+  ExportPlan,
+  RecordWork,
+} from '../../contract/exports.ts';
 import { hasStatus, Problem } from '../../contract/problem.ts';
 import type { TaskResult } from '../../contract/tasks.ts';
 import type { Sandbox } from '../../sandbox/host/sandbox.ts';
@@ -58,7 +63,10 @@ export async function planLocalExport(
       source.beginPass(onRead);
       const task = { kind: 'export', evaluation, file, plan, format, tolerates } as const;
       const stretch = { before: { records: 0, lines: 0 } };
-      const running = sandbox.run({ ...task, stretch, onOutput: ({ bytes }) => append(bytes) }, signal);
+      const running = sandbox.run(
+        { ...task, stretch, onOutput: ({ bytes }) => append(bytes) },
+        signal,
+      );
       return answerOf(await reported(running.then(unlessBroken))) as ExportOutcome;
     },
   };

@@ -37,7 +37,11 @@ function demandOfExport(format: ExportFormat, flags: RowsFlags): string | undefi
   return /\.gz$/i.test(format.name) ? 'A gzipped output' : undefined;
 }
 
-async function suitsExport(call: RowsCall, { columns }: Columns, flags: RowsFlags): Promise<boolean> {
+async function suitsExport(
+  call: RowsCall,
+  { columns }: Columns,
+  flags: RowsFlags,
+): Promise<boolean> {
   if (flags.json || !hasInput(call) || call.options.engine === 'fontoxpath') return false;
   if (!columns || exportKind(toFormat(call, flags)) !== 'csv') return true;
   if (call.input !== undefined) return isLongerThan(call.input, SMALL_INPUT_BYTES);

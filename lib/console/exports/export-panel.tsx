@@ -1,8 +1,10 @@
 import type { VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
+import type { RecordSuggestion } from '../../client/client.ts';
 import { formatSize } from '../../client/format.ts';
 import { file } from '../../client/inputs.ts';
 import { createOnce } from '../jobs/forms/creating.ts';
+import { formatOutput } from '../jobs/forms/typed-job.ts';
 import { go } from '../route.ts';
 import { client, may } from '../session.ts';
 import { savedStore, type Store, useStore } from '../store.ts';
@@ -27,9 +29,11 @@ interface DraftProps {
 function RecordField({ path, draft }: DraftProps): VNode {
   const list = useId();
   const { rows } = useStore(draft);
+  const choose = ({ path: chosen, namespaces }: RecordSuggestion): void =>
+    draft.patch({ rows: chosen, namespaces: formatOutput(namespaces), columns: undefined });
   const { value, error, reload } = useLoad(async () => {
-    const found = await client().recordPaths({ context: file(path) });
-    if (draft.value.rows === '' && found.length > 0) draft.patch({ rows: found[0].path });
+    const found = await client().suggestRecords({ context: file(path) });
+    if (draft.value.rows === '' && found.length > 0) choose(found[0]);
     return found;
   }, []);
   return (
@@ -48,14 +52,14 @@ function RecordField({ path, draft }: DraftProps): VNode {
         <span id={list} class="hint">
           Suggested records
         </span>
-        {value?.map(({ path: suggested }) => (
+        {value?.map((suggested) => (
           <button
             type="button"
-            class={suggested === rows ? undefined : 'quiet'}
-            aria-pressed={suggested === rows}
-            onClick={() => draft.patch({ rows: suggested, columns: undefined })}
+            class={suggested.path === rows ? undefined : 'quiet'}
+            aria-pressed={suggested.path === rows}
+            onClick={() => choose(suggested)}
           >
-            <code>{suggested}</code>
+            <code>{suggested.path}</code>
           </button>
         ))}
       </div>

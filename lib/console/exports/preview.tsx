@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { RowsPreview } from '../../client/client.ts';
 import { file } from '../../client/inputs.ts';
+import { formatOutput } from '../jobs/forms/typed-job.ts';
 import { ResultTable } from '../results/result-table.tsx';
 import type { Row, Rows } from '../results/rows.ts';
 import { client } from '../session.ts';
@@ -11,18 +12,12 @@ import { ErrorNotice, WarningNotice } from '../ui/notice.tsx';
 import { useSettled } from '../ui/settled.ts';
 import { ColumnsField } from './columns-field.tsx';
 import { type ExportDraft, toTable } from './draft.ts';
+import type { TypedColumns } from './typed-export.ts';
 
 const FIRST_ROWS = 20;
 
-function cellText(value: unknown): string {
-  if (value === null || value === undefined) return '';
-  return typeof value === 'string' ? value : JSON.stringify(value);
-}
-
 function toRows({ columns, rows }: RowsPreview): Rows {
-  const cells = rows.map(
-    (row): Row => new Map(columns.map(([name]) => [name, cellText(row[name])])),
-  );
+  const cells = rows.map((row): Row => new Map(columns.map(([name]) => [name, row[name] ?? ''])));
   return { count: cells.length, slice: (from, to) => cells.slice(from, to) };
 }
 
@@ -35,6 +30,12 @@ export function Preview({ path, draft }: { path: string; draft: Store<ExportDraf
     return client().previewRows({ ...table, context: file(path), limit: FIRST_ROWS });
   }, [useSettled(JSON.stringify([rows, columns, namespaces]))]);
   const table = useMemo(() => value && toRows(value), [value]);
+  // Inferred columns may need prefixes that the path does not.
+  const edit = (edited: TypedColumns): void =>
+    draft.patch({
+      columns: edited,
+      namespaces: columns || !value ? namespaces : formatOutput(value.namespaces),
+    });
   return (
     <>
       <div class="stack" role="group" aria-label="First rows" aria-busy={isLoading}>
@@ -51,10 +52,7 @@ export function Preview({ path, draft }: { path: string; draft: Store<ExportDraf
           </button>
         )}
       </div>
-      <ColumnsField
-        columns={columns ?? value?.columns ?? []}
-        onChange={(edited) => draft.patch({ columns: edited })}
-      />
+      <ColumnsField columns={columns ?? value?.columns ?? []} onChange={edit} />
     </>
   );
 }
