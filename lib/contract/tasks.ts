@@ -40,8 +40,12 @@ export interface ParseTask {
 export interface RowsTask {
   kind: 'rows';
   evaluation: Evaluation;
-  rows: string;
-  columns: [name: string, expression: string][];
+  /** Without it, the answer suggests paths in the context's file. */
+  rows?: string;
+  /** Without them, they are inferred. */
+  columns?: [name: string, expression: string][];
+  /** It stops after so many rows. */
+  limit?: number;
   namespaces: Record<string, string>;
 }
 

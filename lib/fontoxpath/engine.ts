@@ -9,7 +9,7 @@ import { MEGABYTE, type Settings } from '../contract/settings.ts';
 import type { CheckTask, EvaluateTask, ParseTask, RowsTask } from '../contract/tasks.ts';
 import { decodeText } from '../contract/text.ts';
 import { mergeWarnings, Warnings } from '../contract/warnings.ts';
-import type { Cell, Engine, Evaluated, ParsedQuery } from '../processor/engine.ts';
+import type { Cell, Engine, Evaluated, ParsedQuery, RowsTable } from '../processor/engine.ts';
 import { stage } from '../processor/errors.ts';
 import { FileCache, type Versioned } from '../processor/files/file-cache.ts';
 import { Sources } from '../processor/files/sources.ts';
@@ -118,14 +118,16 @@ export class FontoxpathEngine implements Engine {
     };
   }
 
-  rows({ evaluation, columns, namespaces }: RowsTask): Cell[][] {
+  rows({ evaluation, columns, namespaces, limit }: RowsTask): RowsTable<Cell> {
+    if (!columns) throw badRequest('The engine fontoxpath cannot infer columns. Use "native".');
     const parts = columns.map(([name, text]) =>
       this.#guarded(`column ${name}`, () => mainBody(syntax.parseTree(this.#plain, text, true))),
     );
     const cells = parts.map((_, index) => `array { fn:data($part${index + 1}) ! fn:string(.) }`);
     const template = syntax.parseTree(this.#plain, `($part0) ! [${cells.join(', ')}]`, false);
     const options = { template, parts, namespaces, autodeclare: true };
-    return this.#run(this.#load(evaluation), evaluation, options) as Cell[][];
+    const rows = this.#run(this.#load(evaluation), evaluation, options) as Cell[][];
+    return { names: columns.map(([name]) => name), rows: rows.slice(0, limit) };
   }
 
   #load(evaluation: Evaluation, withPositions = true): Query {

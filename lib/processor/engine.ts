@@ -20,9 +20,8 @@ import type {
 } from '../contract/tasks.ts';
 import type { TestPlan } from '../contract/unit-tests.ts';
 import type { ValidationResult } from '../contract/validation.ts';
-import type { Warnings } from '../contract/warnings.ts';
 import type { GlobalVariable } from '../xquery/syntax.ts';
-import { describeType, type Item } from '../xquery/values.ts';
+import { describeType, type SequenceType, type Value } from '../xquery/values.ts';
 
 export interface ExternalVariable {
   name: string;
@@ -58,11 +57,24 @@ export type Evaluated = (
 ) &
   Pick<QueryStats, 'indexes'>;
 
-/** The string values of a cell's items. For Parquet, the native engine gives the items themselves. */
-export type Cell = readonly Item[];
+/** The string values of a cell's items. */
+export type Cell = string[];
 
-/** The files that the queries of rows wrote, and what they traced. */
-export type RowsEffects = Pick<TaskResult, 'update' | 'trace'>;
+/** A cell for each column of each row, with what the queries wrote, traced and warned of. */
+export interface RowsTable<Content> extends Pick<TaskResult, 'update' | 'trace' | 'warnings'> {
+  names: string[];
+  rows: Content[][];
+  /** What the compiler knows of each column. */
+  types?: SequenceType[];
+  inferred?: Required<Pick<RowsTask, 'columns' | 'namespaces'>>;
+}
+
+/** Elements that may be a file's records, and how many its first megabytes have. */
+export interface RecordSuggestion {
+  path: string;
+  namespaces: Record<string, string>;
+  count: number;
+}
 
 export type Remarked<Result> = { result: Result } & Pick<TaskResult, 'trace' | 'warnings'>;
 
@@ -71,10 +83,12 @@ export interface Engine {
   evaluate(task: EvaluateTask): Evaluated;
   check(task: CheckTask): void;
   parse(task: ParseTask): ParsedQuery;
-  /** A cell for each column of each row. */
-  rows(task: RowsTask, warnings: Warnings, onEnd: (effects: RowsEffects) => void): Iterable<Cell[]>;
+  rows(task: RowsTask): RowsTable<Cell>;
+  /** Only the native engine has typed values. */
+  typedRows?(task: RowsTask): RowsTable<Value>;
   /** Only the native engine reads records. */
   planExport?(task: PlanExportTask): Remarked<ExportPlan>;
+  suggestRecords?(task: RowsTask): RecordSuggestion[];
   export?(task: ExportTask): Remarked<ExportOutcome>;
   /** Only the native engine goes on after an error. */
   diagnose?(task: DiagnoseTask): Diagnosed;

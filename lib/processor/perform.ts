@@ -6,7 +6,7 @@ import type { StorageUse } from '../contract/stats.ts';
 import type { Task, TaskResult } from '../contract/tasks.ts';
 import type { Engine } from './engine.ts';
 import { checkXml } from './files/check-xml.ts';
-import { formatRows } from './output/rows.ts';
+import { answerRows } from './output/rows.ts';
 
 const NOTHING: TaskResult = { body: new Uint8Array(), mediaType: 'text/plain' };
 
@@ -40,7 +40,7 @@ export function perform(
       return jsonResult({ items: [{ type: 'element()', value: plan }], ...facts });
     }
     case 'rows':
-      return formatRows(task, (warnings, onEnd) => engine.rows(task, warnings, onEnd));
+      return answerRows(task, engine);
     case 'resources':
       return jsonResult(engine.resources?.(task) ?? []);
     case 'tests': {

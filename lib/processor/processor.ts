@@ -4,7 +4,7 @@ import type { Diagnosed } from '../contract/findings.ts';
 import type { CallHost } from '../contract/host-calls.ts';
 import type { IndexingOutcome } from '../contract/indexes.ts';
 import { ROOT_URI, uriOfPath } from '../contract/paths.ts';
-import { Problem, withRemarks } from '../contract/problem.ts';
+import { withRemarks } from '../contract/problem.ts';
 import type { ModuleResources, ResourceCall } from '../contract/restxq.ts';
 import { type Limits, MEGABYTE } from '../contract/settings.ts';
 import type {
@@ -29,7 +29,7 @@ import { budget, type ReadOptions } from '../xquery/running.ts';
 import { serializeNode, withParameterDocument } from '../xquery/serializing.ts';
 import { parseModule } from '../xquery/syntax.ts';
 import { resolveUri } from '../xquery/text.ts';
-import { atomizeAll, type Namespaces, toItems, type Value } from '../xquery/values.ts';
+import type { Namespaces, Value } from '../xquery/values.ts';
 import { withOutputs } from './changes/outputs.ts';
 import { updateOf, versionExpected } from './changes/update.ts';
 import { diagnoseModules } from './diagnosis/findings.ts';
@@ -39,15 +39,17 @@ import {
   type Evaluated,
   externalVariablesOf,
   type ParsedQuery,
+  type RecordSuggestion,
   type Remarked,
-  type RowsEffects,
+  type RowsTable,
 } from './engine.ts';
 import { stage, withPrefixes } from './errors.ts';
 import { exportStretch } from './exports/export.ts';
 import type { Job } from './exports/job.ts';
 import { planExport } from './exports/plan.ts';
-import { Rows } from './exports/rows.ts';
+import { Rows, staticTypesOf } from './exports/rows.ts';
 import { queryForRecords } from './exports/split.ts';
+import { readTable, suggestRecords } from './exports/table.ts';
 import { Documents } from './files/documents.ts';
 import { newDtdCache } from './files/dtd-files.ts';
 import { type FileCaches, FileView } from './files/file-view.ts';
@@ -58,11 +60,11 @@ import { bindInputFile } from './items/input-file.ts';
 import { readBody, readInputs, withStandIns } from './items/inputs.ts';
 import { toJsonItems } from './items/json-items.ts';
 import type { Library } from './library.ts';
+import { previewCell, textCell, typedCell } from './output/cells.ts';
 import { serializeResult } from './output/result.ts';
-import { cellText } from './output/table.ts';
 import { checkOutputOf, serializeTarget } from './output/target-file.ts';
 import { castBindings } from './queries/bindings.ts';
-import { checkKind, implicitVariables, inputsOf, runQuery } from './queries/evaluate.ts';
+import { checkKind, implicitVariables, runQuery } from './queries/evaluate.ts';
 import { QueryCache, type Recipe } from './queries/query-cache.ts';
 import { Session } from './queries/session.ts';
 import { QueryHost, type World } from './query-host.ts';
@@ -201,63 +203,17 @@ export class Processor implements Engine {
     });
   }
 
-  rows(
-    { evaluation, rows, columns, namespaces }: RowsTask,
-    warnings: Warnings,
-    onEnd: (effects: RowsEffects) => void,
-  ): Cell[][] {
-    return this.#withHost(evaluation, (host, world) => {
-      const known = new Map(Object.entries(namespaces));
-      const ofRows = {
-        text: rows,
-        baseUri: baseUriOf(evaluation),
-        namespaces,
-        strict: evaluation.strict,
-      };
-      const options = stage(
-        400,
-        () => this.#readOptionsOf(ofRows, { ...evaluation, autodeclare: true }, host, known),
-        'The field "rows"',
-      );
-      const bindings = readInputs(evaluation.bindings, host, known, options);
-      const compile = (text: string, session: Session, subject: string): Query => {
-        const declared = implicitVariables(session.bindings, true);
-        const recipe = { ...ofRows, text, declared };
-        const query = stage(400, () => this.#queries.get(recipe, host), subject);
-        if (query.program.updating) {
-          const detail = `${subject}: Rows cannot update. Send updates to /v1/eval-update.`;
-          throw new Problem({ status: 400, code: 'xquery:update', detail });
-        }
-        checkKind(query);
-        return query;
-      };
-      const session = new Session(host, this.#queries, bindings);
-      session.readOptions = options;
-      const rowsQuery = compile(rows, session, 'The field "rows"');
-      const ofCells = session.nested(new Map([...bindings].filter(([name]) => name !== '')));
-      const cellQueries = columns.map(([name, text]) => {
-        const query = compile(text, ofCells, `Column "${name}"`);
-        return { name, query, inputs: inputsOf(query, ofCells) };
-      });
-      const items = toItems(stage(422, () => runQuery(rowsQuery, session), 'The field "rows"'));
-      const cellOf = (value: Value): Cell =>
-        evaluation.output?.method === 'parquet' ? toItems(value) : atomizeAll(value).map(cellText);
-      const cells = items.map((item, row) => {
-        budget.spend(cellQueries.length);
-        const focus = { contextItem: item, position: row + 1, size: items.length };
-        return cellQueries.map(({ name, query, inputs }) =>
-          stage(
-            422,
-            () => cellOf(query.evaluate({ ...inputs, ...focus })),
-            `Row ${row + 1}, column "${name}"`,
-          ),
-        );
-      });
-      const update = updateOf(session, world, this.#library.modules);
-      onEnd({ update, trace: world.trace.list() });
-      warnings.addAll(world.warnings.list());
-      return cells;
-    });
+  rows(task: RowsTask): RowsTable<Cell> {
+    const isPreview = !task.columns || task.limit !== undefined;
+    return this.#table(task, isPreview ? previewCell : textCell);
+  }
+
+  typedRows(task: RowsTask): RowsTable<Value> {
+    return this.#table(task, typedCell);
+  }
+
+  suggestRecords(task: RowsTask): RecordSuggestion[] {
+    return this.#withHost(task.evaluation, (host) => suggestRecords(task, host));
   }
 
   planExport(task: PlanExportTask): Remarked<ExportPlan> {
@@ -306,6 +262,22 @@ export class Processor implements Engine {
     );
   }
 
+  #table<Content>(task: RowsTask, keep: (value: Value) => Content): RowsTable<Content> {
+    const { evaluation, rows: text = '', namespaces } = task;
+    return this.#withHost(evaluation, (host, world) => {
+      const prepared = this.#prepareRows(evaluation, { rows: text, namespaces }, host);
+      const { columns, ...table } = readTable(task, prepared, keep);
+      return {
+        ...table,
+        names: columns.map(({ name }) => name),
+        types: keep === typedCell ? staticTypesOf(columns) : undefined,
+        update: updateOf(prepared.session, world, this.#library.modules),
+        trace: world.trace.list(),
+        warnings: world.warnings.list(),
+      };
+    });
+  }
+
   #forExport<Result>(
     { evaluation, file }: PlanExportTask | ExportTask,
     work: RecordWork,
@@ -316,7 +288,7 @@ export class Processor implements Engine {
     return this.#withHost(unfocused, (host, world) => {
       const around = { host, world, queries: this.#queries };
       let source: Job['source'];
-      if ('rows' in work) source = { rows: this.#prepareRows(unfocused, work, around) };
+      if ('rows' in work) source = { rows: this.#prepareRows(unfocused, work, host) };
       else if (isOfStylesheet(evaluation))
         source = { split: work, program: stylesheetForRecords(unfocused, file, around) };
       else {
@@ -331,8 +303,8 @@ export class Processor implements Engine {
 
   #prepareRows(
     evaluation: Evaluation,
-    { rows, namespaces = {} }: Pick<RowsTask, 'rows'> & Pick<RecordWork, 'namespaces'>,
-    { host, queries }: Surroundings,
+    { rows, namespaces = {} }: { rows: string; namespaces?: Record<string, string> },
+    host: QueryHost,
   ): Rows {
     const known = new Map(Object.entries(namespaces));
     const recipe = {
@@ -347,7 +319,7 @@ export class Processor implements Engine {
       'The field "rows"',
     );
     const { '': _context, ...others } = evaluation.bindings;
-    const session = new Session(host, queries, readInputs(others, host, known, options));
+    const session = new Session(host, this.#queries, readInputs(others, host, known, options));
     session.readOptions = options;
     return new Rows(recipe, session);
   }

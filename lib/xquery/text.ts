@@ -14,3 +14,4 @@ export {
   trimWhitespace,
 } from './base/characters.ts';
 export { languageCode, languageNames } from './words/languages.ts';
+export { detached } from './values/detached.ts';

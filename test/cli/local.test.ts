@@ -55,7 +55,7 @@ describe('without a server', () => {
     [['eval', '()'], ''],
     [['eval', '$n ! (. + 1)', '-b', 'n=1', '-b', 'n=2', '--autodeclare'], '2\n3\n'],
     [['eval', 'map { "a": 1 }', '-m', 'json'], '{"a":1}\n'],
-    [['rows', '1, 2', '-c', 'n=.', '-m', 'jsonl'], '{"n":"1"}\n{"n":"2"}\n'],
+    [['rows', '1, 2', '-c', 'n=.', '-m', 'jsonl'], '{"n":1}\n{"n":2}\n'],
     [['run', 'reports/share.xq', '-b', 'n=2'], '5\n2\n'],
     [['run', 'utf16.xq'], 'Café\n1\n'],
     [['run', 'query.xsl'], '4\n'],

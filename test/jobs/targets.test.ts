@@ -274,7 +274,7 @@ test.each([
   [
     'rows',
     { rows: '1, 2', columns: { n: '. * 1e7' }, output: { method: 'jsonl' } },
-    '{"n":"10000000"}\n{"n":"20000000"}\n',
+    '{"n":10000000}\n{"n":20000000}\n',
   ],
 ])('/v1/%s writes JSON Lines for %j', async (route, body, expected) => {
   const answer = await fetch(`${server.url}/v1/${route}`, {

@@ -31,13 +31,19 @@ const inputs = {
 const EvalBody = z.strictObject({ query: z.string(), ...inputs });
 const InvokeBody = z.strictObject({ uri: z.string(), ...inputs });
 const RowsBody = z.strictObject({
-  rows: z.string(),
+  rows: z
+    .string()
+    .optional()
+    .meta({ description: 'Without it, the answer suggests paths in a stored file' }),
   columns: z
     .union(
       [z.record(z.string(), z.string()), z.array(z.tuple([z.string(), z.string()]))],
       'expected an object of expressions by name, or an array of [name, expression]',
     )
-    .refine((columns) => Object.keys(columns).length > 0, 'expected at least one column'),
+    .refine((columns) => Object.keys(columns).length > 0, 'expected at least one column')
+    .optional()
+    .meta({ description: 'Without them, they are inferred' }),
+  limit: z.int().min(1).optional().meta({ description: 'Stops after so many rows' }),
   namespaces: z.record(z.string(), z.string()).optional(),
   ...inputs,
 });
@@ -141,6 +147,26 @@ export const queryRoutes: Route<QueryServices>[] = [
     body: RowsBody,
     answer: z.object({
       rows: z.array(z.record(z.string(), z.string().nullable())),
+      columns: z
+        .array(z.tuple([z.string(), z.string()]))
+        .optional()
+        .meta({ description: 'The inferred columns, each as [name, expression]' }),
+      namespaces: z
+        .record(z.string(), z.string())
+        .optional()
+        .meta({ description: 'The prefixes that the inferred columns need' }),
+      suggestions: z
+        .array(
+          z.object({
+            path: z.string(),
+            namespaces: z.record(z.string(), z.string()),
+            count: z.int(),
+          }),
+        )
+        .optional()
+        .meta({
+          description: 'Without "rows": the elements that repeat near the start of the file',
+        }),
       updated: z.array(z.string()).optional(),
       trace: TraceList,
       warnings: WarningList,
@@ -149,13 +175,14 @@ export const queryRoutes: Route<QueryServices>[] = [
     async handle(request, { sandbox }) {
       const text = await request.text();
       const body = validate(RowsBody, parseJson(text, request.settings));
-      const { rows, columns: given, namespaces = {}, ...rest } = body;
+      const { rows, columns: given, namespaces = {}, limit, ...rest } = body;
       if (rest.options?.language === 'xslt' || rest.options?.template || rest.options?.mode)
         throw badRequest('Rows take expressions, and none of the options of stylesheets.');
-      const columns = Array.isArray(given) ? given : columnsInOrder(given, text);
-      checkQuerySize(rows + columns.map(([, expression]) => expression).join(''), request.settings);
-      const evaluation = toEvaluation(request, { query: rows, ...rest });
-      const task = { kind: 'rows', evaluation, rows, columns, namespaces } as const;
+      const columns = !given || Array.isArray(given) ? given : columnsInOrder(given, text);
+      const expressions = columns?.map(([, expression]) => expression) ?? [];
+      checkQuerySize([rows, ...expressions].join(''), request.settings);
+      const evaluation = toEvaluation(request, { query: rows ?? '', ...rest });
+      const task = { kind: 'rows', evaluation, rows, columns, namespaces, limit } as const;
       return request.whileAwaited((signal) => sandbox.run(task, signal));
     },
   },

@@ -1,7 +1,7 @@
 /** What both tasks of an export make of its work. */
 import type { Evaluation } from '../../contract/evaluation.ts';
 import type { FileVersion, Stretch } from '../../contract/exports.ts';
-import { badRequest, Problem } from '../../contract/problem.ts';
+import { Problem } from '../../contract/problem.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import { parseRecordPath, type RecordPath } from '../../xquery/parsing.ts';
 import type { Item } from '../../xquery/values.ts';
@@ -91,10 +91,4 @@ export function supplyOf(
     throw new Problem({ status: 412, code: 'xqless:conflict', detail });
   });
   return { items, obstacle: streamed };
-}
-
-export function refuseRepeatedNames(names: readonly string[]): void {
-  const seen = new Set<string>();
-  const repeated = names.find((name) => seen.size === seen.add(name).size);
-  if (repeated !== undefined) throw badRequest(`The column "${repeated}" is given twice.`);
 }

@@ -1,11 +1,12 @@
 /** The task `plan-export`. */
 import { exportKind, hasColumns } from '../../contract/export-kinds.ts';
 import type { Column, ExportPlan } from '../../contract/exports.ts';
+import { badRequest } from '../../contract/problem.ts';
 import type { PlanExportTask } from '../../contract/tasks.ts';
+import { refuseRepeatedColumns } from '../output/rows.ts';
 import { openSink } from '../output/sinks/open-sink.ts';
 import { SchemaInferrer } from '../output/sinks/schema-inferrer.ts';
-import { badRequest } from '../../contract/problem.ts';
-import { feedFrom, type Job, refuseRepeatedNames, type Supply, supplyOf } from './job.ts';
+import { feedFrom, type Job, type Supply, supplyOf } from './job.ts';
 import { Cells, type ColumnQuery } from './per-item.ts';
 import { type Rows, staticTypesOf } from './rows.ts';
 import { inferColumns, sample, unlessItFails } from './sample.ts';
@@ -52,7 +53,7 @@ function planRows(task: PlanExportTask, job: Job, rows: Rows): Omit<ExportPlan, 
   if (!hasColumns(exportKind(task.format)))
     throw badRequest('Rows are written as .jsonl, .csv, .tsv or .parquet.');
   const given = 'columns' in task.work ? task.work.columns : undefined;
-  refuseRepeatedNames(given?.map(([name]) => name) ?? []);
+  refuseRepeatedColumns(given);
   let columns = rows.columns(given ?? []);
   const supply = supplyOf(job, task, columns);
   const inferred = given ? undefined : inferColumns(rows, feedFrom(supply), supply.isRow);

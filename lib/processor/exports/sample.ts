@@ -1,10 +1,11 @@
 /** The first records of a file, from which columns and their types are inferred. */
 import type { SampledFields } from '../../contract/exports.ts';
-import { hasStatus, Problem } from '../../contract/problem.ts';
+import { hasStatus } from '../../contract/problem.ts';
 import { XQueryError } from '../../xquery/errors.ts';
 import { budget } from '../../xquery/running.ts';
 import { XNode } from '../../xquery/trees.ts';
 import type { Item } from '../../xquery/values.ts';
+import { moduleError } from '../namespaces.ts';
 import type { Feed } from './feed.ts';
 import type { InferredColumns } from './inferred-columns.ts';
 import type { Rows } from './rows.ts';
@@ -91,6 +92,6 @@ export function coverageCheck(
       entries.map((entry) => entry.map((text) => JSON.stringify(text)).join(': ')).join(', ');
     const binding = prefixes.length > 0 ? `, and "namespaces" with ${pairs(prefixes)}` : '';
     const detail = `It has a field or a type of value that the first records do not have, from which the columns were inferred. Give "columns", with ${pairs(needed)}${binding}.`;
-    throw new Problem({ status: 422, code: 'xqless:columns', detail });
+    throw moduleError('xqless', 'columns', detail);
   };
 }
