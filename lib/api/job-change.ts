@@ -3,7 +3,8 @@ import type { JobChange } from '../contract/jobs.ts';
 import type { Limits } from '../contract/settings.ts';
 import type { RequestChange } from '../jobs/control/request-change.ts';
 import { jobOptionsSchema } from '../jobs/job-options.ts';
-import { checkQuerySize, toSource } from './evaluation-request.ts';
+import { checkQuerySize } from './evaluation-request.ts';
+import { exportFields, toJobSource } from './export-fields.ts';
 import { Selection } from './job-schemas.ts';
 import { Bindings, Input, OutputValue } from './schemas.ts';
 
@@ -18,6 +19,7 @@ function removable<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Nulla
 export const ChangeBody = z.strictObject({
   query: z.string().nullish().meta({ description: 'Replaces the query, or the uri' }),
   uri: z.string().nullish().meta({ description: 'Replaces the uri, or the query' }),
+  ...removable(exportFields).shape,
   bindings: Bindings.nullish(),
   context: Input.optional(),
   options: removable(jobOptionsSchema.shape).nullish(),
@@ -31,12 +33,11 @@ export const ChangeBody = z.strictObject({
     .meta({ description: 'Lets a stopped job go on with its schedule' }),
 }) satisfies z.ZodType<JobChange>;
 
-export function toRequestChange({ query, uri, ...rest }: JobChange, limits: Limits): RequestChange {
+export function toRequestChange({ query, uri, rows, ...rest }: JobChange, limits: Limits): RequestChange {
   if (rest.combine) checkQuerySize(rest.combine, limits);
-  const given = { query: query ?? undefined, uri: uri ?? undefined };
-  const isGiven = given.query !== undefined || given.uri !== undefined;
-  const emptied = [query === null && 'query', uri === null && 'uri'].filter(
-    (name) => name !== false,
-  );
-  return { ...rest, source: isGiven ? toSource(given, limits) : undefined, emptied };
+  const given = { query: query ?? undefined, uri: uri ?? undefined, rows: rows ?? undefined };
+  const isGiven = Object.values(given).some((value) => value !== undefined);
+  const emptied = Object.entries({ query, uri, rows }).flatMap(([name, value]) => (value === null ? [name] : []));
+  const source = isGiven ? toJobSource(given, limits) : undefined;
+  return { ...rest, source, isRows: given.rows !== undefined, emptied };
 }

@@ -10,6 +10,7 @@ import {
 } from '../contract/jobs.ts';
 import { PERMISSIONS } from '../contract/permission.ts';
 import { jobOptionsSchema } from '../jobs/job-options.ts';
+import { exportFields } from './export-fields.ts';
 import {
   Bindings,
   Input as Value,
@@ -36,9 +37,25 @@ export const Selection = z.strictObject({
     description: "Where to store each file's result; {name} is the path between prefix and suffix",
   }),
   input: Input.optional(),
+  split: z.string().optional().meta({ description: 'A path such as /export/record; the query runs for each such record' }),
   changed: z.boolean().optional().meta({
     description: 'Only files that are new or changed since the repeating batch last processed them',
   }),
+});
+
+const Share = z.object({ total: z.int(), done: z.int() });
+
+const Export = z.object({
+  bytes: Share,
+  parts: Share,
+  records: z.int(),
+  rows: z.int(),
+  failedRecords: z.int(),
+  columns: z.record(z.string(), z.string()).optional(),
+  failures: z.array(z.object({ path: z.string(), record: z.int(), offset: z.int(), error: JobError })).optional(),
+  written: z.int().optional(),
+  paths: z.array(z.string()).optional(),
+  athena: z.string().optional().meta({ description: 'CREATE EXTERNAL TABLE for what was written' }),
 });
 
 export const JobAnswer = z
@@ -50,6 +67,7 @@ export const JobAnswer = z
     created: Time,
     query: z.string().optional(),
     uri: z.string().optional(),
+    ...exportFields,
     bindings: Bindings.optional(),
     context: Value.optional(),
     combine: z.string().optional(),
@@ -79,6 +97,7 @@ export const JobAnswer = z
       .object({ total: z.int(), done: z.int(), failed: z.int(), unchanged: z.int().optional() })
       .optional(),
     failures: Failures.optional(),
+    export: Export.optional(),
     trigger: z.string().optional(),
     file: z.string().optional(),
   })

@@ -87,7 +87,7 @@ export interface ExportFields {
   /** In place of a query: the path of the records, each of which becomes a row. */
   rows?: string;
   /** An expression for each column, by its name. Without them, columns are inferred. */
-  columns?: Record<string, string>;
+  columns?: Record<string, string> | [name: string, expression: string][];
   /** The prefixes in `rows`, `columns` and `each.split`. */
   namespaces?: Record<string, string>;
   /** The columns whose values choose folders, such as `year=2026/`, before the file's name. */
@@ -117,7 +117,8 @@ type Changes<Fields> = { [Name in keyof Fields]?: Fields[Name] | null };
 
 /**
  * The body of `PATCH /v1/jobs/{id}`. What it does not name stays, and `null` removes. That also
- * holds inside `options`, `each`, `bindings` and `output`. `query` and `uri` replace each other.
+ * holds inside `options`, `each`, `bindings` and `output`. `query`, `uri` and `rows` replace
+ * each other.
  */
 export interface JobChange extends Changes<Omit<JobBody, 'options' | 'each' | 'output'>> {
   options?: Changes<JobOptions> | null;
@@ -269,14 +270,17 @@ export interface JobResult {
 }
 
 /** The body of `PUT /v1/triggers/{id}`. */
-export interface TriggerBody {
+export interface TriggerBody extends ExportFields {
   prefix?: string;
   suffix?: string;
   /** The default is `["created"]`, which includes changes. */
   on?: FileEventKind[];
   /** How the file becomes the context item. The default is `xml`. */
   input?: InputKind;
-  uri: string;
+  /** Needed unless there is `rows`. */
+  uri?: string;
+  /** A path such as `/export/record`. The module then runs for each record of the file. */
+  split?: string;
   /** Where to store the serialized result. `{name}` is the path between prefix and suffix. */
   target?: string;
   /** Serialization parameters for the target. */
@@ -287,6 +291,8 @@ export interface TriggerBody {
 
 export interface TriggerInfo extends TriggerBody {
   id: string;
+  /** Empty with `rows`. */
+  uri: string;
   prefix: string;
   suffix: string;
   owner: string;

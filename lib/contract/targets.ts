@@ -22,6 +22,8 @@ export interface Placeholders {
   name?: string;
   date: string;
   time: string;
+  /** Only an export has it. */
+  part?: string;
 }
 
 const FORMATS = ['xml', 'html', 'txt', 'json', 'jsonl', 'csv', 'tsv', 'parquet'] as const;
@@ -60,7 +62,7 @@ export function timePlaceholders(wallTime: number): Placeholders {
 /** In one pass, so that braces in a file's name stay as they are. */
 export function fillTarget(template: string, values: Placeholders): string {
   return template.replace(
-    /\{(name|date|time)\}/g,
+    /\{(name|date|time|part)\}/g,
     (placeholder, key: keyof Placeholders) => values[key] ?? placeholder,
   );
 }
@@ -75,14 +77,14 @@ export function checkNotMadeModule(template: string, file: string, path: string)
   throw wrongTarget(template, `the file's name would make it the module ${path}`);
 }
 
-export function checkTarget(template: string, { hasName }: { hasName: boolean }): void {
-  const sample = fillTarget(template, { ...timePlaceholders(0), name: hasName ? 'x' : undefined });
+export function checkTarget(template: string, { hasName, hasPart = false }: { hasName: boolean; hasPart?: boolean }): void {
+  const sample = fillTarget(template, { ...timePlaceholders(0), name: hasName ? 'x' : undefined, part: hasPart ? '00001' : undefined });
   const fault = placeholderFault(sample, hasName) ?? pathFault(sample);
   if (fault) throw wrongTarget(template, fault);
 }
 
 function placeholderFault(sample: string, hasName: boolean): string | undefined {
-  if (sample.includes('{part}')) return '{part} is not supported: a result is stored as one file';
+  if (sample.includes('{part}')) return '{part} needs "rows" or a "split". Any other result is stored as one file';
   if (sample.includes('{name}')) {
     return '{name} stands for a file of a trigger or of "each.target", and here there is none';
   }

@@ -1,6 +1,7 @@
-import type { BatchProgress, JobInfo, RunInfo } from '../contract/jobs.ts';
+import type { BatchProgress, ExportFields, JobInfo, RunInfo } from '../contract/jobs.ts';
 import { mergeWarnings } from '../contract/warnings.ts';
 import { isoTime } from './clock.ts';
+import { shownFields } from './exports/export-fields.ts';
 import { scheduleWarnings } from './schedule/resolve-schedule.ts';
 import {
   type Definition,
@@ -78,12 +79,9 @@ export function traceOf(run?: Pick<RunRecord, 'trace' | 'error'>): string[] | un
   return run?.trace ?? run?.error?.trace;
 }
 
-function describeDefinition({
-  source,
-  target,
-  output,
-}: Definition): Pick<JobInfo, 'query' | 'uri' | 'target' | 'output'> {
-  return { ...source, target, output };
+function describeDefinition(definition: Definition): Pick<JobInfo, 'query' | 'uri' | 'target' | 'output' | keyof ExportFields> {
+  const { target, output } = definition;
+  return { ...shownFields(definition), target, output };
 }
 
 function describeInputs({

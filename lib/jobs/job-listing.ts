@@ -5,6 +5,7 @@ import { concurrently, ROWS_AT_ONCE } from '../storage/concurrently.ts';
 import { progressOf } from './batch/lanes.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { digest } from './digest.ts';
+import { describeExport } from './exports/export-info.ts';
 import { describeJob } from './job-info.ts';
 import { maySee } from './job-lookup.ts';
 import { ALL_JOBS, jobIdOf, LIVE_GROUPS, ownedBy, readDueEntry } from './state/job-indexes.ts';
@@ -60,7 +61,7 @@ export class JobListing {
         if (jobs.length === limit) break;
         const now = clock.now();
         if (job && maySee(caller, job) && passes(job, filter, now)) {
-          jobs.push(describeJob(job, now, await progressOf(this.#store, job)));
+          jobs.push({ ...describeJob(job, now, await progressOf(this.#store, job)), export: await describeExport(this.#store, job, { isWhole: false }) });
         }
         if (number === entries.length - 1) return { jobs };
         after = entries[number].position;

@@ -29,6 +29,9 @@ const retries = z.union(
   [retryCount, z.string().regex(/^\d+$/, RETRIES).transform(Number).pipe(retryCount)],
   RETRIES,
 );
+const COUNT = 'expected a whole number from 0';
+const count = z.int(COUNT).min(0, COUNT);
+const tolerate = z.union([count, z.string().regex(/^\d+$/, COUNT).transform(Number).pipe(count)], COUNT);
 const keep = z
   .string()
   .max(100)
@@ -67,6 +70,8 @@ export const runOptionsSchema = z.strictObject({
     .optional()
     .describe("How often to try a failed run, or a batch's failed files, again; default 0"),
   keep: keep.optional().describe('How long the result lasts: a dayTimeDuration of up to 29 days'),
+  tolerate: tolerate.optional().describe('How many records may fail before the run does; default 0'),
+  'part-size': PositiveNumber.optional().describe('Megabytes of a file for each {part} of an export; default 64'),
 });
 
 export const jobOptionsSchema = z.strictObject({

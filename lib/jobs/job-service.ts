@@ -6,6 +6,7 @@ import { progressOf, withProgress } from './batch/lanes.ts';
 import { SECOND } from './clock.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { jobProblem, quoted } from './errors.ts';
+import { describeExport } from './exports/export-info.ts';
 import { describeJob, describeRun, traceOf } from './job-info.ts';
 import { findJob, readJob, unknownJob } from './job-lookup.ts';
 import { publishOutbox } from './run/notify.ts';
@@ -55,6 +56,7 @@ export class JobService {
     const definition = await this.#store.payloads.load(job.definition);
     return {
       ...describeJob(job, this.#dependencies.clock.now(), progress, definition),
+      export: await describeExport(this.#store, job, { isWhole: true }),
       trace: traceOf(job.recentRuns.at(-1)),
       failures: (await this.#failures(job))?.slice(0, FAILURES_IN_DETAILS),
     };

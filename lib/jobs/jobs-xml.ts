@@ -1,19 +1,24 @@
 import { DOMParser, ParseError, type Element, type Node } from '@xmldom/xmldom';
+import * as z from 'zod';
 import type { QuerySource } from '../contract/evaluation.ts';
 import { INPUT_KINDS } from '../contract/input-file.ts';
 import type { FileSelection } from '../contract/jobs.ts';
 import { resolvePath } from '../contract/paths.ts';
 import { badRequest, Problem } from '../contract/problem.ts';
 import { located, quoted } from './errors.ts';
+import { shownFields, storedFields } from './exports/export-fields.ts';
 import { parseJobOptions } from './job-options.ts';
 import type { JobRequest } from './new-job.ts';
 import type { ServiceEntry } from './services.ts';
 
 // BaseX's file of services: a `job` element for each, with its options as attributes and its query
 // as text. Ours adds `uri` for a stored module, `each-…` and `combine` for a batch, and `target`
-// and `output-…` for a result that is stored.
+// and `output-…` for a result that is stored. An export has `rows`, and as JSON `columns`,
+// `namespaces` and `partition`.
 
 const OUTPUT = 'output-';
+const STRINGS_BY_NAME = z.record(z.string(), z.string());
+const COLUMNS = z.union([STRINGS_BY_NAME, z.array(z.tuple([z.string(), z.string()]))]);
 
 export function writeJobsXml(services: JobRequest[]): string {
   const lines = services.map((service) => `  ${writeJobElement(service)}\n`);
@@ -22,6 +27,7 @@ export function writeJobsXml(services: JobRequest[]): string {
 
 export function writeJobElement(request: JobRequest): string {
   const { source, options, each, combine, target, output = {} } = request;
+  const { rows, columns, namespaces, partition } = shownFields(request);
   const attributes = Object.entries({
     id: options.id,
     ...options,
@@ -33,6 +39,11 @@ export function writeJobElement(request: JobRequest): string {
     'each-target': each?.target,
     'each-input': each?.input,
     'each-changed': each?.changed,
+    'each-split': each?.split,
+    rows,
+    columns: JSON.stringify(columns),
+    namespaces: JSON.stringify(namespaces),
+    partition: JSON.stringify(partition),
     combine,
     target,
     ...Object.fromEntries(Object.entries(output).map(([name, value]) => [OUTPUT + name, value])),
@@ -40,7 +51,7 @@ export function writeJobElement(request: JobRequest): string {
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => ` ${name}="${escaped(String(value), /[&<>"\t\n\r]/g)}"`)
     .join('');
-  if ('uri' in source) return `<job${attributes}/>`;
+  if ('uri' in source || rows !== undefined) return `<job${attributes}/>`;
   return `<job${attributes}>${escaped(source.query, /[&<>\r]/g)}</job>`;
 }
 
@@ -82,6 +93,11 @@ function toRequest(attributes: Partial<Record<string, string>>, query: string): 
     'each-input': input,
     'each-changed': changed,
     'each-target': eachTarget,
+    'each-split': split,
+    rows,
+    columns,
+    namespaces,
+    partition,
     target,
     ...options
   } = attributes;
@@ -94,18 +110,37 @@ function toRequest(attributes: Partial<Record<string, string>>, query: string): 
   // BaseX notes the folder that it ran in, which means nothing in this file tree.
   if (options['base-uri']?.startsWith('file:')) delete options['base-uri'];
   return {
-    source: toSource(uri, query),
+    source: toSource(uri, query, rows),
+    ...storedFields({
+      rows,
+      columns: fromJson('columns', columns, COLUMNS),
+      namespaces: fromJson('namespaces', namespaces, STRINGS_BY_NAME),
+      partition: fromJson('partition', partition, z.array(z.string()).min(1)),
+    }),
     bindings: {},
     combine,
     target,
     output: Object.keys(output).length > 0 ? output : undefined,
     options: parseJobOptions({ ...options, service: true }),
-    each: toSelection({ prefix, suffix, concurrency, input, changed, target: eachTarget }),
+    each: toSelection({ prefix, suffix, concurrency, input, changed, target: eachTarget, split }),
   };
 }
 
-function toSource(uri: string | undefined, query: string): QuerySource {
+function fromJson<Value>(name: string, text: string | undefined, schema: z.ZodType<Value>): Value | undefined {
+  if (text === undefined) return undefined;
+  try {
+    return schema.parse(JSON.parse(text));
+  } catch {
+    throw badRequest(`"${name}" is ${quoted(text)}, not the JSON of a job's field "${name}".`);
+  }
+}
+
+function toSource(uri: string | undefined, query: string, rows: string | undefined): QuerySource {
   const hasQuery = query.trim() !== '';
+  if (rows !== undefined) {
+    if (hasQuery || uri !== undefined) throw badRequest('"rows" takes the place of a query and of "uri".');
+    return { query: rows };
+  }
   if (hasQuery === (uri !== undefined)) throw badRequest('Give either a query or "uri".');
   return uri === undefined ? { query } : { uri: resolvePath(uri) };
 }
@@ -114,7 +149,7 @@ function toSelection(
   given: Partial<Record<keyof FileSelection, string>>,
 ): FileSelection | undefined {
   if (Object.values(given).every((value) => value === undefined)) return undefined;
-  const { prefix, suffix, concurrency, input, changed, target } = given;
+  const { prefix, suffix, concurrency, input, changed, target, split } = given;
   if (concurrency !== undefined && !/^[1-9]\d*$/.test(concurrency)) {
     throw badRequest(`"each-concurrency" is ${quoted(concurrency)}, not a positive whole number.`);
   }
@@ -128,6 +163,7 @@ function toSelection(
         ? undefined
         : oneOf(['true', 'false'], 'each-changed', changed) === 'true',
     target,
+    split,
   };
 }
 

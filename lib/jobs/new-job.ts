@@ -1,5 +1,4 @@
 import type { StylesheetStart } from '../contract/evaluation.ts';
-import type { QuerySource } from '../contract/evaluation.ts';
 import type { FileSelection, JobOptions, JobTarget, RunOptions } from '../contract/jobs.ts';
 import { pathFault } from '../contract/paths.ts';
 import { type Caller, demand, narrow, type Permission } from '../contract/permission.ts';
@@ -9,6 +8,8 @@ import { checkTarget, timePlaceholders, wrongTarget } from '../contract/targets.
 import { checkNotFed } from './batch/file-targets.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { jobProblem, located, quoted } from './errors.ts';
+import { checkRecordFields, isExport, readsRecords } from './exports/export-checks.ts';
+import { recordWorkOf } from './exports/record-tasks.ts';
 import { demandToStore } from './run/targets.ts';
 import { evaluationOf, OF_COMBINING } from './run/work.ts';
 import { resolveSchedule } from './schedule/resolve-schedule.ts';
@@ -57,6 +58,8 @@ export async function checkRequest(
   } else if (combine !== undefined) {
     throw badRequest('"combine" needs "each", which selects the files of a batch.');
   }
+  checkRecordFields({ ...request, ...ofTrigger }, { isOfTrigger: ofTrigger !== undefined });
+  if (readsRecords(request)) demand(job.permission, 'read', 'Reading records');
   checkTargets(request, job.permission, clock.now());
   const { target = each?.target, output } = ofTrigger ?? request;
   const check = (definition: Definition, start?: StylesheetStart): Promise<void> =>
@@ -84,12 +87,13 @@ export function combineDefinition(
   return { source: { query }, bindings: { ...bindings, results } };
 }
 
-function checkTargets({ target, output, each }: JobRequest, held: Permission, now: number): void {
+function checkTargets(request: JobRequest, held: Permission, now: number): void {
+  const { target, output, each } = request;
   if (output && (target ?? each?.target) === undefined) {
     throw badRequest('"output" needs a "target".');
   }
   const check = (template: string, hasName: boolean): void => {
-    checkTarget(template, { hasName });
+    checkTarget(template, { hasName, hasPart: isExport(request) });
     demandToStore(held, template);
     if (each) checkNotFed(each, template, timePlaceholders(now));
   };
@@ -126,24 +130,26 @@ export function checkCustomId(id: string): void {
 }
 
 export function definitionOf(request: Definition): Definition {
-  const { source, bindings, combine, file, target, output } = request;
-  return { source, bindings, combine, file, target, output };
+  const { source, bindings, combine, file, target, output, rows, split, namespaces, partition } = request;
+  return { source, bindings, combine, file, target, output, rows, split, namespaces, partition };
 }
 
 /** What a job's row takes from its request. */
 export function fieldsFor(
-  { source, options, each }: Pick<JobRequest, 'source' | 'options' | 'each'>,
+  request: JobRequest,
   definition: Job['definition'],
   schedule: Schedule,
-): Pick<Job, 'definition' | 'excerpt' | 'options' | 'schedule' | 'cache' | 'service' | 'each'> {
+): Pick<Job, 'definition' | 'excerpt' | 'options' | 'schedule' | 'cache' | 'service' | 'each' | 'isExport'> {
+  const { options, each } = request;
   return {
     definition,
-    excerpt: 'inline' in definition ? undefined : excerptOf(source),
+    excerpt: 'inline' in definition ? undefined : excerptOf(request),
     options,
     schedule,
     cache: options.cache ?? (options.keep !== undefined || !schedule.repetition),
     service: options.service ?? false,
     each,
+    isExport: isExport(request) || undefined,
   };
 }
 
@@ -151,14 +157,14 @@ export function fieldsFor(
 export function newJob(
   identity: Pick<Job, 'id' | 'uid' | 'created' | 'definition'>,
   caller: Caller,
-  { source, options, each }: Pick<JobRequest, 'source' | 'options' | 'each'>,
+  request: JobRequest,
   schedule: Schedule,
 ): Job {
   return {
     ...identity,
     owner: caller.owner,
-    permission: narrow(caller.permission, options.permission),
-    ...fieldsFor({ source, options, each }, identity.definition, schedule),
+    permission: narrow(caller.permission, request.options.permission),
+    ...fieldsFor(request, identity.definition, schedule),
     nextRun: schedule.first,
     runs: 0,
     skipped: 0,
@@ -184,7 +190,9 @@ function checkBatch({ each = {}, bindings, combine }: JobRequest, limits: Limits
   }
 }
 
-function excerptOf(source: QuerySource): QuerySource {
-  if ('uri' in source || source.query.length <= EXCERPT_LENGTH) return source;
-  return { query: `${source.query.slice(0, EXCERPT_LENGTH).replace(/\p{Cs}$/u, '')}…` };
+function excerptOf({ source, rows }: Definition): Job['excerpt'] {
+  if ('uri' in source) return source;
+  const { query: whole } = source;
+  const query = whole.length <= EXCERPT_LENGTH ? whole : `${whole.slice(0, EXCERPT_LENGTH).replace(/\p{Cs}$/u, '')}…`;
+  return rows ? { rows: query } : { query };
 }

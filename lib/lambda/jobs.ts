@@ -18,6 +18,7 @@ export const LAMBDA_PACING: Pacing = {
   // A rule fires somewhere within its minute.
   lookAhead: 2 * MINUTE,
   batchLanes: 16,
+  exportLanes: 16,
   // A file begun at the end of a turn still gets its 14 minutes of the function's 15.
   batchTurn: 25 * SECOND,
   // Lambda drops a chain of about 16 invocations as a loop.

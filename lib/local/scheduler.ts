@@ -1,4 +1,4 @@
-import type { Evaluator } from '../contract/evaluation.ts';
+import { availableParallelism } from 'node:os';
 import type { JobEvent } from '../contract/jobs.ts';
 import type { Log } from '../contract/log.ts';
 import type { Settings } from '../contract/settings.ts';
@@ -79,6 +79,8 @@ export class LocalScheduler {
       pacing: {
         lookAhead: 3 * TICK_PAUSE.most,
         batchLanes: Math.ceil(settings.jobWorkers / 2),
+        // Parts keep a processor busy, so more lanes than processors gain nothing.
+        exportLanes: Math.min(settings.jobWorkers, Math.max(2, availableParallelism())),
         batchTurn: 1000,
         chainedTurns: Infinity,
         isOnlyRunner: true,
@@ -157,9 +159,10 @@ export class LocalScheduler {
     return this.#sandboxes;
   }
 
-  #evaluator(): Evaluator {
+  #evaluator(): JobDependencies['evaluator'] {
     return {
       evaluate: (...call) => this.#started().running.evaluate(...call),
+      run: (...call) => this.#started().running.run(...call),
       check: (evaluation) => {
         this.#warmUp();
         return this.#started().checking.check(evaluation);

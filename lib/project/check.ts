@@ -56,7 +56,7 @@ export async function checkProject(
 
   for (const [id, body] of project.triggers) {
     await atEntry(manifest, { kind: 'trigger', id }, async () => {
-      await checkListed(body.uri);
+      if (body.uri) await checkListed(body.uri);
       triggers.push(await checkedTrigger(dependencies, caller, id, body));
     });
   }

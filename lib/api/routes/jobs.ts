@@ -5,11 +5,13 @@ import { Flag } from '../../contract/option-schemas.ts';
 import { badRequest } from '../../contract/problem.ts';
 import type { KeptResult } from '../../contract/scheduler.ts';
 import type { Limits } from '../../contract/settings.ts';
+import { storedFields } from '../../jobs/exports/export-fields.ts';
 import { jobOptionsSchema, scheduleOptionsSchema } from '../../jobs/job-options.ts';
 import type { Jobs } from '../../jobs/jobs.ts';
 import type { JobRequest } from '../../jobs/new-job.ts';
 import { previewSchedule, scheduleWarnings } from '../../jobs/schedule/resolve-schedule.ts';
 import { toBindings, toSource } from '../evaluation-request.ts';
+import { exportFields, toJobSource } from '../export-fields.ts';
 import { ChangeBody, toRequestChange } from '../job-change.ts';
 import { JobAnswer, ResultAnswer, RunAnswer, Selection } from '../job-schemas.ts';
 import type { ApiRequest } from '../request.ts';
@@ -25,6 +27,7 @@ export interface JobServices {
 export const JobBody = z.strictObject({
   query: z.string().optional(),
   uri: z.string().optional(),
+  ...exportFields,
   bindings: Bindings.optional(),
   context: Input.optional(),
   options: jobOptionsSchema.optional(),
@@ -32,7 +35,7 @@ export const JobBody = z.strictObject({
   combine: z.string().optional().meta({ description: "A query over a batch's $results" }),
   target: z.string().optional().meta({
     description:
-      "Where to store each run's result, in the format of its ending; takes {date} and {time}",
+      "Where to store each run's result, in the format of its ending; takes {date}, {time} and, in an export, {part}",
   }),
   output: Output.optional(),
 });
@@ -204,7 +207,8 @@ export function toJobRequest(body: z.output<typeof JobBody>, settings: Limits): 
   const output = Object.keys(body.output ?? {}).length > 0 ? body.output : undefined;
   if (combine !== undefined) toSource({ query: combine }, settings);
   return {
-    source: toSource(body, settings),
+    source: toJobSource(body, settings),
+    ...storedFields(body),
     bindings: toBindings(body),
     options,
     each,

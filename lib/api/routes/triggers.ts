@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { FILE_EVENTS } from '../../contract/input-file.ts';
 import type { TriggerInfo } from '../../contract/jobs.ts';
 import { runOptionsSchema } from '../../jobs/job-options.ts';
+import { exportFields } from '../export-fields.ts';
 import { Input } from '../job-schemas.ts';
 import { json, NO_CONTENT, type Route } from '../route.ts';
 import { Bindings, Output } from '../schemas.ts';
@@ -15,7 +16,9 @@ export const TriggerBody = z.strictObject({
     description: 'What fires it; default ["created"], which includes changes',
   }),
   input: Input.optional(),
-  uri: z.string().meta({ description: 'The stored module to run, with the file as context' }),
+  uri: z.string().optional().meta({ description: 'The stored module to run, with the file as context' }),
+  ...exportFields,
+  split: z.string().optional().meta({ description: 'A path such as /export/record; the module runs for each such record' }),
   target: z.string().optional().meta({
     description: 'Where to store the result; {name} is the path between prefix and suffix',
   }),
@@ -27,6 +30,7 @@ export const TriggerBody = z.strictObject({
 const TriggerAnswer = z.object({
   id: z.string(),
   ...TriggerBody.shape,
+  uri: z.string(),
   prefix: z.string(),
   suffix: z.string(),
   owner: z.string(),

@@ -62,7 +62,7 @@ export class FileTargets {
 /** Refuses a target that the batch would take for input, given a file of an ordinary name. */
 export function checkNotFed(each: FileSelection, template: string, times: Placeholders): void {
   const { prefix = '', suffix = '' } = each;
-  const path = fillTarget(template, { ...times, name: '\0' });
+  const path = fillTarget(template, { ...times, name: '\0', part: '00001' });
   if (!path.startsWith(prefix) || !hasSuffix(path, suffix)) return;
   throw wrongTarget(
     template,

@@ -1,6 +1,7 @@
 import type { BatchProgress } from '../../contract/jobs.ts';
 import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import type { JobDependencies } from '../dependencies.ts';
+import { keyOfTry, tallyOfRound } from '../exports/export-state.ts';
 import { retrying } from '../retry.ts';
 import { sendWakeUps } from '../run/notify.ts';
 import type { JobStore } from '../state/job-store.ts';
@@ -59,6 +60,10 @@ export async function progressOf(store: JobStore, job: Job): Promise<BatchProgre
   if (!asBegun(job).each) return undefined;
   const { batch, run } = job;
   if (!batch || (run && run.id !== batch.run)) return { total: 0, done: 0, failed: 0 };
+  if (run && asBegun(job).isExport && job.export) {
+    const done = tallyOfRound(job.export, await readLanes(store, job)).files;
+    return { total: batch.total, done, failed: 0, unchanged: batch.unchanged };
+  }
   const { done, failed } =
     run && !batch.failures ? countFiles(batch, await readLanes(store, job)) : batch;
   return { total: batch.total, done, failed, unchanged: batch.unchanged };
@@ -68,7 +73,13 @@ export async function progressOf(store: JobStore, job: Job): Promise<BatchProgre
 export async function withProgress(store: JobStore, job: Job): Promise<(job: Job) => Job> {
   const { batch, run } = job;
   const progress = run && batch?.run === run.id ? await progressOf(store, job) : undefined;
-  return (current) =>
+  const state = run && job.export?.key === keyOfTry(run) ? job.export : undefined;
+  const lastTally = state && tallyOfRound(state, await readLanes(store, job));
+  const ofExport = (current: Job): Job =>
+    state && current.export?.key === state.key && current.run
+      ? { ...current, export: { ...current.export, lastTally } }
+      : current;
+  const ofBatch = (current: Job): Job =>
     progress &&
     batch &&
     current.batch &&
@@ -76,6 +87,7 @@ export async function withProgress(store: JobStore, job: Job): Promise<(job: Job
     roundOf(current.batch) === roundOf(batch)
       ? { ...current, batch: { ...current.batch, done: progress.done, failed: progress.failed } }
       : current;
+  return (current) => ofExport(ofBatch(current));
 }
 
 export function countFiles(

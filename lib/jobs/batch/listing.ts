@@ -1,7 +1,7 @@
 import type { FailedFile, FileSelection } from '../../contract/jobs.ts';
-import { abridgeWarnings, mergeWarnings } from '../../contract/warnings.ts';
+import { abridgeWarnings, mergeWarnings, type Warning } from '../../contract/warnings.ts';
 import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
-import { PAGE_SIZE } from '../../storage/file-store.ts';
+import { type FileInfo, PAGE_SIZE } from '../../storage/file-store.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { jobProblem } from '../errors.ts';
 import { groupsOf } from '../groups.ts';
@@ -16,6 +16,24 @@ import { noFilesWarning, select } from './selection.ts';
 interface Chosen {
   path: string;
   etag: string;
+}
+
+/** The files to work on among the next page of the listing. `unchanged` counts all pages so far. */
+export async function listPage(
+  dependencies: JobDependencies,
+  job: Job,
+  batch: Batch,
+): Promise<{ chosen: FileInfo[]; leftOut: Warning[] } & Pick<Batch, 'cursor' | 'unchanged'>> {
+  const { files, clock } = dependencies;
+  const { each = {} } = job;
+  const page = await retrying(clock, () => files.list(each.prefix ?? '', batch.cursor));
+  const { files: matching, warnings: leftOut } = select(page, each);
+  const passedOver = each.changed
+    ? await new ProcessedFiles(dependencies, job).unchangedOn(page, batch.cursor)
+    : undefined;
+  const chosen = matching.filter(({ path }) => !passedOver?.has(path));
+  const unchanged = passedOver && (batch.unchanged ?? 0) + matching.length - chosen.length;
+  return { chosen, leftOut, cursor: page.cursor, unchanged };
 }
 
 /** Divides the files of a batch's round into chunks, a page at a time. */
@@ -41,16 +59,9 @@ export class Listing {
   }
 
   async #addStored(batch: Batch): Promise<Batch> {
-    const { files, clock } = this.#dependencies;
     const each = this.#each;
-    const page = await retrying(clock, () => files.list(each.prefix ?? '', batch.cursor));
-    const { files: matching, warnings: leftOut } = select(page, each);
-    const passedOver = each.changed
-      ? await new ProcessedFiles(this.#dependencies, this.#job).unchangedOn(page, batch.cursor)
-      : undefined;
-    const chosen = matching.filter(({ path }) => !passedOver?.has(path));
-    const unchanged = passedOver && (batch.unchanged ?? 0) + matching.length - chosen.length;
-    const added = await this.#add(batch, chosen, page.cursor);
+    const { chosen, cursor, unchanged, leftOut } = await listPage(this.#dependencies, this.#job, batch);
+    const added = await this.#add(batch, chosen, cursor);
     const ifEmpty = added.lanes === 0 && !unchanged ? [noFilesWarning(each)] : [];
     const warnings = abridgeWarnings(mergeWarnings(ifEmpty, batch.warnings, leftOut));
     return { ...added, total: batch.total + chosen.length, unchanged, warnings };

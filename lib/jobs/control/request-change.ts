@@ -1,12 +1,15 @@
 import type { QuerySource } from '../../contract/evaluation.ts';
-import type { JobChange } from '../../contract/jobs.ts';
+import type { ExportFields, JobChange } from '../../contract/jobs.ts';
 import { badRequest } from '../../contract/problem.ts';
+import { columnPairs } from '../exports/export-fields.ts';
 import type { JobRequest } from '../new-job.ts';
 import type { Definition, Job } from '../state/job.ts';
 
-export interface RequestChange extends Omit<JobChange, 'query' | 'uri'> {
+export interface RequestChange extends Omit<JobChange, 'query' | 'uri' | 'rows'> {
   source?: QuerySource;
-  /** Which of `query` and `uri` were given as null. */
+  /** The `source` is the path of `rows`. */
+  isRows?: boolean;
+  /** Which of `query`, `uri` and `rows` were given as null. */
   emptied?: string[];
 }
 
@@ -22,14 +25,20 @@ export function changedRequest(request: JobRequest, change: RequestChange): JobR
   if (context !== undefined && bindings && '' in bindings) {
     throw badRequest('Give either "context" or the binding "", not both.');
   }
-  if (change.emptied?.some((name) => name in source)) {
-    throw badRequest('A job needs either "query" or "uri".');
+  const isRows = change.source ? change.isRows : request.rows !== undefined;
+  if (change.emptied?.some((name) => (isRows ? name === 'rows' : name in source))) {
+    throw badRequest('A job needs either "query" or "uri", or else "rows".');
   }
+  if (change.columns && !isRows) throw badRequest('"columns" needs "rows".');
+  const columns = columnPairs(replaced<ExportFields['columns']>(request.rows?.columns, change.columns));
   const { id, service } = request.options;
   const { '': formerContext } = request.bindings;
   const parameters = output === null ? {} : merged(request.output ?? {}, output);
   return {
     source,
+    rows: isRows ? { columns } : undefined,
+    namespaces: replaced(request.namespaces, change.namespaces),
+    partition: replaced(request.partition, change.partition),
     bindings: merged(
       bindings === null ? merged({}, { '': formerContext }) : merged(request.bindings, bindings),
       { '': context },

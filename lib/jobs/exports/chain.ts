@@ -67,7 +67,7 @@ export async function followChain(
       if (isDoomed) return { ...verdict, redo: [{ piece, stretch }], isDoomed };
       if (verdict.redo.length < MOST_REDONE) verdict.redo.push({ piece, stretch });
       // A reader that guessed wrong has mostly found its way by the end of its stretch.
-      link = { next: isThrough(piece) ? endOf(piece, tolerate) : undefined };
+      link = { next: isThrough(piece) ? likelyEnd(piece, next, tolerate) : undefined };
       continue;
     }
     verdict.tally = sumOf(verdict.tally, tallyOf(piece));
@@ -103,6 +103,15 @@ function beganAt({ stretch: { from }, work }: StoredPiece, position: RecordPosit
 function endOf({ index, work: { outcome } }: StoredPiece, tolerate: number): Link['next'] {
   if (!outcome || outcome.error || outcome.failed > tolerate) return undefined;
   return outcome.end ?? (outcome.start || index === 0 ? null : undefined);
+}
+
+/** A piece that ended among the ancestors that it wrongly began with ends among the right ones. */
+function likelyEnd(piece: StoredPiece, start: Link['next'], tolerate: number): Link['next'] {
+  const end = endOf(piece, tolerate);
+  const isAmongSame = start && end && end.context === piece.work.outcome?.start?.context;
+  return isAmongSame && piece.work.outcome?.start?.offset === start.offset
+    ? { ...end, context: start.context }
+    : end;
 }
 
 function workOfEmpty(next: RecordPosition | null): StoredPiece['work'] {

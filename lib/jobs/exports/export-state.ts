@@ -1,6 +1,7 @@
 /** What a job's row says about its export. Nothing here grows with the number of parts. */
 import type { ExportPlan } from '../../contract/exports.ts';
 import type { ExportInfo } from '../../contract/jobs.ts';
+import type { Job } from '../state/job.ts';
 import type { Payload } from '../state/payloads.ts';
 
 export interface Tally {
@@ -55,6 +56,11 @@ export interface ExportLane {
   /** Of the pieces before the one at hand. */
   tally?: Tally;
   partial?: Tally;
+}
+
+export function tallyOfRound({ tally }: ExportState, lanes: (Job | undefined)[]): Tally {
+  const ofLanes = lanes.map((job) => job?.lane?.export);
+  return sumOf(tally, ...ofLanes.flatMap((lane) => [lane?.tally, lane?.partial]));
 }
 
 /** A retry starts afresh, with pieces of its own. */

@@ -25,9 +25,9 @@ export class ExportTargets {
   constructor(job: Job, run: Run, { target, output, partition }: Definition) {
     const { origin, each } = job;
     this.#job = job;
-    this.template = origin?.template ?? each?.target ?? target ?? '';
+    this.template = each?.target ?? target ?? '';
     this.#values = origin?.placeholders ?? placeholdersOf(job, run);
-    this.format = { name: this.template, output: origin?.output ?? output, partition };
+    this.format = { name: this.template, output: output, partition };
     this.hasParts = this.template.includes('{part}');
     this.isPerFile = !each || each.target !== undefined;
   }

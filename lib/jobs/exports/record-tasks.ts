@@ -1,23 +1,13 @@
 /** The tasks that read a file record by record, as jobs give them to a worker. */
 import type { Evaluation } from '../../contract/evaluation.ts';
 import type { ExportOutcome, ExportPlan, FileVersion, RecordWork } from '../../contract/exports.ts';
-import type { CallInput } from '../../contract/host-calls.ts';
 import type { FileSelection } from '../../contract/jobs.ts';
 import { Problem } from '../../contract/problem.ts';
-import type { ExportTask, PlanExportTask, TaskResult } from '../../contract/tasks.ts';
+import type { ExportTask, PlanExportTask } from '../../contract/tasks.ts';
 import type { Warning } from '../../contract/warnings.ts';
-import type { JobDependencies } from '../dependencies.ts';
+import type { JobDependencies, OnOutput, RecordWorker } from '../dependencies.ts';
 import { evaluationOf } from '../run/work.ts';
 import type { Definition, Job } from '../state/job.ts';
-
-type OnOutput = (output: CallInput<'writeOutput'>) => Promise<void> | void;
-
-export interface RecordWorker {
-  run(
-    task: (PlanExportTask | ExportTask) & { onOutput?: OnOutput },
-    signal?: AbortSignal,
-  ): Promise<TaskResult>;
-}
 
 type Dependencies = Pick<JobDependencies, 'evaluator'>;
 

@@ -17,13 +17,13 @@ const LEAST_TIME = MINUTE;
  */
 export function mayLend(
   { clock, limits, pacing }: JobDependencies,
-  { options, each, run, nextRun }: Job,
+  { options, each, isExport, run, nextRun }: Job,
   deadline: number,
 ): boolean {
   const now = clock.now();
   const left = deadline - HAND_BACK_TIME - now;
   const timeout = Math.min(options.timeout ?? Infinity, limits.jobSeconds) * SECOND;
-  if (left >= timeout + (each ? pacing.batchTurn : 0)) return true;
+  if (left >= timeout + (each || isExport ? pacing.batchTurn : 0)) return true;
   const due = run?.due ?? nextRun ?? Infinity;
   return left >= LEAST_TIME && now - due >= NO_RUNNER_AFTER;
 }

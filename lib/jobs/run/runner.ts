@@ -4,6 +4,8 @@ import { isBatchRunning, laneIds } from '../batch/lanes.ts';
 import { ProcessedFiles } from '../batch/processed-files.ts';
 import { sleepUntil } from '../clock.ts';
 import type { JobDependencies, WakeUp } from '../dependencies.ts';
+import { ExportLaneWork } from '../exports/export-lane-work.ts';
+import { ExportWork } from '../exports/export-work.ts';
 import { IndexWork } from '../indexes/index-work.ts';
 import { retrying } from '../retry.ts';
 import { SERVICE_CHANGE } from '../state/job-indexes.ts';
@@ -36,7 +38,7 @@ export class Runner {
   readonly #dependencies: JobDependencies;
   readonly #store: JobStore;
   readonly #holder: string;
-  readonly #work: { query: Work; triggered: Work; batch: Work; index: Work; lane: LaneWork };
+  readonly #work: Record<'query' | 'triggered' | 'batch' | 'index' | 'export', Work> & { lane: LaneWork; exportLane: ExportLaneWork };
   readonly #settleServices: () => Promise<unknown>;
   readonly #attempts = new Map<Attempt, Place>();
   #isClosed = false;
@@ -56,6 +58,8 @@ export class Runner {
       batch: new BatchWork(dependencies, store),
       index: new IndexWork(dependencies, store),
       lane: new LaneWork(dependencies, store),
+      export: new ExportWork(dependencies, store),
+      exportLane: new ExportLaneWork(dependencies, store),
     };
   }
 
@@ -177,7 +181,8 @@ export class Runner {
 
   #workOf(job: Job): Work {
     if (job.index) return this.#work.index;
-    if (job.lane) return this.#work.lane;
+    if (job.lane) return job.lane.export ? this.#work.exportLane : this.#work.lane;
+    if (job.isExport) return this.#work.export;
     if (job.each) return this.#work.batch;
     return job.origin ? this.#work.triggered : this.#work.query;
   }
@@ -195,7 +200,8 @@ export class Runner {
     if ((removalTime(job, limits) ?? Infinity) > clock.now()) return;
     if (job.lane) {
       if (await isBatchRunning(this.#store, job.lane)) return;
-      await this.#work.lane.discardChunks(job.lane);
+      if (!job.lane.export) await this.#work.lane.discardChunks(job.lane);
+      else if (!(await this.#work.exportLane.discardPieces(job.lane))) return;
     }
     if (job.each?.changed || job.trackedFiles)
       await new ProcessedFiles(this.#dependencies, job).discard();

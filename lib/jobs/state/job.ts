@@ -14,8 +14,10 @@ import type {
 } from '../../contract/jobs.ts';
 import type { Permission } from '../../contract/permission.ts';
 import type { ProblemDetails } from '../../contract/problem.ts';
+import type { Placeholders } from '../../contract/targets.ts';
 import type { Version } from '../../contract/updates.ts';
 import type { Warning } from '../../contract/warnings.ts';
+import type { ExportLane, ExportState } from '../exports/export-state.ts';
 import type { Schedule } from '../schedule/schedule.ts';
 import type { Payload } from './payloads.ts';
 
@@ -27,6 +29,12 @@ export interface Definition extends JobTarget {
   combine?: string;
   /** Of a triggered job. Earlier releases bound its file as the context. */
   file?: InputFile;
+  /** With it, the query is the path of the records. Without `columns`, they are inferred. */
+  rows?: { columns?: [name: string, expression: string][] };
+  /** Of a triggered job. A batch has it in `each`. */
+  split?: string;
+  namespaces?: Record<string, string>;
+  partition?: string[];
 }
 
 export interface Run {
@@ -60,7 +68,7 @@ export interface Run {
 }
 
 /** What a change can alter of the way a job runs. */
-export type Terms = Pick<Job, 'definition' | 'options' | 'each' | 'permission' | 'cache'>;
+export type Terms = Pick<Job, 'definition' | 'options' | 'each' | 'permission' | 'cache' | 'isExport'>;
 
 export interface RunRecord {
   due: number;
@@ -156,6 +164,7 @@ export interface Lane {
   /** The counts within the chunk at hand. */
   partial?: { done: number; failed: number };
   turns: number;
+  export?: ExportLane;
 }
 
 /** What the job of an index and its lanes work on. */
@@ -176,6 +185,8 @@ export interface Origin {
   target?: string;
   /** The target before its placeholders were filled. */
   template?: string;
+  /** Of an export, which fills the template itself. */
+  placeholders?: Placeholders;
   output?: Record<string, string>;
 }
 
@@ -188,13 +199,15 @@ export interface Job {
   created: number;
   definition: Payload<Definition>;
   /** The start of a definition that is too large to keep in the row. */
-  excerpt?: QuerySource;
+  excerpt?: QuerySource | { rows: string };
   /** As they were given. */
   options: JobOptions;
   schedule: Schedule;
   cache: boolean;
   service: boolean;
   each?: FileSelection;
+  /** Its records stream to its target. */
+  isExport?: boolean;
   origin?: Origin;
   /** An event started it, so it does not count towards its owner's limit. */
   fromEvent?: boolean;
@@ -227,6 +240,7 @@ export interface Job {
   batch?: Batch;
   lane?: Lane;
   index?: IndexTask;
+  export?: ExportState;
 }
 
 export function stateOf(job: Job, now: number): JobState {
@@ -240,7 +254,7 @@ export function stateOf(job: Job, now: number): JobState {
 export function asBegun(job: Job): Job {
   const terms = job.run?.terms;
   // A stored row has no key for what was undefined.
-  return terms ? { ...job, ...terms, each: terms.each } : job;
+  return terms ? { ...job, ...terms, each: terms.each, isExport: terms.isExport } : job;
 }
 
 /** How many files of the batch's latest run have yet to succeed, as far as is known. */

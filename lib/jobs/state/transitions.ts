@@ -77,9 +77,9 @@ export function requestRun(job: Job, extra: Pick<Run, 'requested' | 'asOf'>, now
 
 /** Lets the run under way end as it began, whatever is changed next. */
 export function keepTerms(job: Job): Job {
-  const { run, definition, options, each, permission, cache } = job;
+  const { run, definition, options, each, permission, cache, isExport } = job;
   if (!run || run.terms) return job;
-  return { ...job, run: { ...run, terms: { definition, options, each, permission, cache } } };
+  return { ...job, run: { ...run, terms: { definition, options, each, permission, cache, isExport } } };
 }
 
 export function hasRetriesLeft({ options }: Job, run: Run): boolean {

@@ -2,11 +2,11 @@ import { firesOn } from '../../contract/input-file.ts';
 import type { TriggerInfo } from '../../contract/jobs.ts';
 import { hasSuffix } from '../../contract/paths.ts';
 import { badRequest } from '../../contract/problem.ts';
-import { checkTarget, fillTarget, timePlaceholders } from '../../contract/targets.ts';
+import { checkTarget, fillTarget, type Placeholders, timePlaceholders } from '../../contract/targets.ts';
 import { quoted } from '../errors.ts';
 import { checkPattern } from '../new-job.ts';
 
-type Rule = Pick<TriggerInfo, 'prefix' | 'suffix' | 'on' | 'target'>;
+type Rule = Pick<TriggerInfo, 'prefix' | 'suffix' | 'on' | 'target' | 'rows' | 'split'>;
 
 type SuffixTest = (path: string, suffix: string) => boolean;
 
@@ -26,20 +26,15 @@ export function matches(rule: Rule, path: string): boolean {
 }
 
 /** A trigger has no zone, so `time` is read in UTC. */
-export function targetOf(
-  { prefix, suffix, target }: Rule,
-  path: string,
-  time: number,
-): string | undefined {
-  const name = path.slice(prefix.length, path.length - suffix.length);
-  return target && fillTarget(target, { ...timePlaceholders(time), name });
+export function placeholdersFor({ prefix, suffix }: Rule, path: string, time: number): Placeholders {
+  return { ...timePlaceholders(time), name: path.slice(prefix.length, path.length - suffix.length) };
 }
 
 export function checkRule(rule: Rule): void {
   const { target } = rule;
   checkPattern(rule);
   if (target === undefined) return;
-  checkTarget(target, { hasName: true });
+  checkTarget(target, { hasName: true, hasPart: (rule.rows ?? rule.split) !== undefined });
   if (firesItself(rule, hasExactSuffix)) {
     throw badRequest(
       `The target ${quoted(target)} would fire this trigger again. ` +
@@ -54,6 +49,6 @@ export function checkRule(rule: Rule): void {
  */
 function firesItself(rule: Rule, endsWith: SuffixTest): boolean {
   if (rule.target === undefined || !firesOn(rule, 'created')) return false;
-  const sample = fillTarget(rule.target, { ...timePlaceholders(Date.now()), name: '\0' });
+  const sample = fillTarget(rule.target, { ...timePlaceholders(Date.now()), name: '\0', part: '00001' });
   return fits(rule, sample, endsWith);
 }

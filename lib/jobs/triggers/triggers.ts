@@ -3,18 +3,21 @@ import type { TriggerBody, TriggerInfo } from '../../contract/jobs.ts';
 import { resolvePath } from '../../contract/paths.ts';
 import { type Caller, demand, narrow } from '../../contract/permission.ts';
 import { badRequest, notFound, type Problem, tooLarge } from '../../contract/problem.ts';
+import { fillTarget } from '../../contract/targets.ts';
 import { concurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import { checkedValue, FORMAT } from '../../storage/stored-format.ts';
 import type { Row, RowKey } from '../../storage/table.ts';
 import { isoTime } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { quoted } from '../errors.ts';
+import { isExport, readsRecords } from '../exports/export-checks.ts';
+import { storedFields } from '../exports/export-fields.ts';
 import type { JobCreator } from '../job-creator.ts';
 import { type CheckDependencies, checkRequest, idFault, type JobRequest } from '../new-job.ts';
 import { demandToStore } from '../run/targets.ts';
 import type { Origin } from '../state/job.ts';
 import { depthOf, type FileChanged } from './lineage.ts';
-import { checkRule, matches, targetOf } from './trigger-rules.ts';
+import { checkRule, matches, placeholdersFor } from './trigger-rules.ts';
 import { isWithdrawal } from './undone-deletions.ts';
 
 const PARTITION = 'triggers';
@@ -127,13 +130,17 @@ export class Triggers {
       this.#dependencies.log.warn("A trigger's token has been revoked", { trigger: trigger.id });
       return;
     }
-    const request = { ...requestOf(trigger), file: inputFileOf(trigger, event) };
-    const target = targetOf(trigger, path, this.#dependencies.clock.now());
+    const plain = { ...requestOf(trigger), file: inputFileOf(trigger, event) };
+    const exporting = { ...plain, target: trigger.target, output: trigger.output };
+    const request = isExport(exporting) ? exporting : plain;
+    const placeholders = placeholdersFor(trigger, path, this.#dependencies.clock.now());
+    const target = trigger.target && fillTarget(trigger.target, placeholders);
     const origin = {
       trigger: trigger.id,
       path,
       target,
       template: trigger.target,
+      placeholders: request === exporting ? placeholders : undefined,
       output: trigger.output,
       ...claimOnTarget(trigger, event),
     };
@@ -174,12 +181,14 @@ export async function checkedTrigger(
   id: string,
   body: TriggerBody,
 ): Promise<TriggerInfo> {
+  const { uri = '', rows } = body;
+  if ((uri === '') === (rows === undefined)) throw badRequest('Give either "uri" or "rows".');
   const trigger: TriggerInfo = {
     id,
     ...body,
     prefix: body.prefix ?? '',
     suffix: body.suffix ?? '',
-    uri: resolvePath(body.uri),
+    uri: uri && resolvePath(uri),
     owner: caller.owner,
     updated: isoTime(dependencies.clock.now()),
   };
@@ -194,14 +203,19 @@ export async function checkedTrigger(
   if (!firesOn(trigger, 'created') && (trigger.input ?? 'none') !== 'none') {
     throw badRequest('A deleted file cannot be read. Leave "input" out, or add "created" to "on".');
   }
+  if (readsRecords(requestOf(trigger)) && (firesOn(trigger, 'deleted') || (trigger.input ?? 'xml') !== 'xml')) {
+    throw badRequest('Only XML files that have been created can be read record by record.');
+  }
   checkRule(trigger);
   if (target !== undefined) demandToStore(narrow(caller.permission, options?.permission), target);
   await checkRequest(dependencies, caller, requestOf(trigger), { ofTrigger: { target, output } });
   return trigger;
 }
 
-function requestOf({ uri, bindings = {}, options = {} }: TriggerInfo): JobRequest {
-  return { source: { uri }, bindings, options };
+function requestOf(trigger: TriggerInfo): JobRequest {
+  const { uri, rows, split, bindings = {}, options = {} } = trigger;
+  const source = rows === undefined ? { uri } : { query: rows };
+  return { source, bindings, options, split, ...storedFields(trigger) };
 }
 
 function kindOf({ etag }: FileEvent): 'created' | 'deleted' {

@@ -72,6 +72,8 @@ export class Cloud {
   onCommit = () => {};
   /** `(evaluation, signal, process, aroundWrite)`; resolves as an evaluator does. */
   evaluate = async () => ({ items: [] });
+  /** `(task, signal, process)`; resolves as a worker that reads records does. */
+  runTask = undefined;
   /** `(process, remote)`, where `remote` makes a function one of the process's calls. */
   upkeepIn = () => undefined;
   limits = { ...DEFAULT_LIMITS };
@@ -199,10 +201,11 @@ export class Cloud {
       delete: (...key) => table.delete(...key).finally(() => table.remember()),
     };
     process.files = service(this.files, 'stat', 'read', 'write', 'delete', 'list');
+    process.files.uploads = service(this.files.uploads, 'begin', 'putPart', 'abort');
     return createJobs({
       table: { ...service(table, 'rows', 'count'), ...service(counted, ...Object.keys(counted)) },
       files: process.files,
-      internal: service(this.internal, 'read', 'write', 'delete'),
+      internal: service(this.internal, 'stat', 'read', 'write', 'delete', 'list'),
       queue: {
         send: remote((wakeUps) => {
           for (const wakeUp of wakeUps) {
@@ -214,6 +217,7 @@ export class Cloud {
       events: { publish: remote((events) => void this.events.push(...events)) },
       evaluator: {
         check: async () => {},
+        run: (task, signal) => this.runTask(task, signal, process),
         evaluate: (evaluation, signal, aroundWrite) =>
           this.evaluate(evaluation, signal, process, aroundWrite),
       },
