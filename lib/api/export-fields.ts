@@ -34,6 +34,7 @@ export const exportFields = {
 
 export function toJobSource({ query, uri, rows }: JobBody, limits: Limits): QuerySource {
   if (rows === undefined) return toSource({ query, uri }, limits);
-  if ((query ?? uri) !== undefined) throw badRequest('"rows" takes the place of "query" and "uri".');
+  if ((query ?? uri) !== undefined)
+    throw badRequest('"rows" takes the place of "query" and "uri".');
   return toSource({ query: rows }, limits);
 }

@@ -33,11 +33,16 @@ export const ChangeBody = z.strictObject({
     .meta({ description: 'Lets a stopped job go on with its schedule' }),
 }) satisfies z.ZodType<JobChange>;
 
-export function toRequestChange({ query, uri, rows, ...rest }: JobChange, limits: Limits): RequestChange {
+export function toRequestChange(
+  { query, uri, rows, ...rest }: JobChange,
+  limits: Limits,
+): RequestChange {
   if (rest.combine) checkQuerySize(rest.combine, limits);
   const given = { query: query ?? undefined, uri: uri ?? undefined, rows: rows ?? undefined };
   const isGiven = Object.values(given).some((value) => value !== undefined);
-  const emptied = Object.entries({ query, uri, rows }).flatMap(([name, value]) => (value === null ? [name] : []));
+  const emptied = Object.entries({ query, uri, rows }).flatMap(([name, value]) =>
+    value === null ? [name] : [],
+  );
   const source = isGiven ? toJobSource(given, limits) : undefined;
   return { ...rest, source, isRows: given.rows !== undefined, emptied };
 }

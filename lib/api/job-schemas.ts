@@ -37,7 +37,10 @@ export const Selection = z.strictObject({
     description: "Where to store each file's result; {name} is the path between prefix and suffix",
   }),
   input: Input.optional(),
-  split: z.string().optional().meta({ description: 'A path such as /export/record; the query runs for each such record' }),
+  split: z
+    .string()
+    .optional()
+    .meta({ description: 'A path such as /export/record; the query runs for each such record' }),
   changed: z.boolean().optional().meta({
     description: 'Only files that are new or changed since the repeating batch last processed them',
   }),
@@ -52,7 +55,9 @@ const Export = z.object({
   rows: z.int(),
   failedRecords: z.int(),
   columns: z.record(z.string(), z.string()).optional(),
-  failures: z.array(z.object({ path: z.string(), record: z.int(), offset: z.int(), error: JobError })).optional(),
+  failures: z
+    .array(z.object({ path: z.string(), record: z.int(), offset: z.int(), error: JobError }))
+    .optional(),
   written: z.int().optional(),
   paths: z.array(z.string()).optional(),
   athena: z.string().optional().meta({ description: 'CREATE EXTERNAL TABLE for what was written' }),

@@ -66,7 +66,11 @@ export async function toProject(source: ProjectSource, limits: Limits): Promise<
     indexes: new Map(Object.entries(indexes)),
   };
   for (const [id, body] of Object.entries(triggers)) {
-    const uri = await atEntry(manifest, { kind: 'trigger', id }, () => body.uri && resolvePath(body.uri));
+    const uri = await atEntry(
+      manifest,
+      { kind: 'trigger', id },
+      () => body.uri && resolvePath(body.uri),
+    );
     project.triggers.set(id, { ...body, uri });
   }
   for (const [id, body] of Object.entries(services)) {

@@ -91,6 +91,8 @@ export interface ExportFormat {
   output?: Record<string, string>;
   /** The columns whose values choose a folder, such as `year=2026/`, and are left out of the files. */
   partition?: string[];
+  /** In place of a file, each output is a JSON array of typed items. */
+  asItems?: boolean;
 }
 
 export interface FailedRecord {

@@ -77,14 +77,22 @@ export function checkNotMadeModule(template: string, file: string, path: string)
   throw wrongTarget(template, `the file's name would make it the module ${path}`);
 }
 
-export function checkTarget(template: string, { hasName, hasPart = false }: { hasName: boolean; hasPart?: boolean }): void {
-  const sample = fillTarget(template, { ...timePlaceholders(0), name: hasName ? 'x' : undefined, part: hasPart ? '00001' : undefined });
+export function checkTarget(
+  template: string,
+  { hasName, hasPart = false }: { hasName: boolean; hasPart?: boolean },
+): void {
+  const sample = fillTarget(template, {
+    ...timePlaceholders(0),
+    name: hasName ? 'x' : undefined,
+    part: hasPart ? '00001' : undefined,
+  });
   const fault = placeholderFault(sample, hasName) ?? pathFault(sample);
   if (fault) throw wrongTarget(template, fault);
 }
 
 function placeholderFault(sample: string, hasName: boolean): string | undefined {
-  if (sample.includes('{part}')) return '{part} needs "rows" or a "split". Any other result is stored as one file';
+  if (sample.includes('{part}'))
+    return '{part} needs "rows" or a "split". Any other result is stored as one file';
   if (sample.includes('{name}')) {
     return '{name} stands for a file of a trigger or of "each.target", and here there is none';
   }

@@ -96,6 +96,8 @@ export interface PlanExportTask {
   file: FileVersion;
   work: RecordWork;
   format: ExportFormat;
+  /** It refuses what is wrong with the work for a file of this size, and reads nothing. */
+  checksOnly?: boolean;
 }
 
 /** Writes the results of a stretch's records through `writeOutput`. Its answer is an `ExportOutcome` as JSON. */

@@ -79,7 +79,9 @@ export function traceOf(run?: Pick<RunRecord, 'trace' | 'error'>): string[] | un
   return run?.trace ?? run?.error?.trace;
 }
 
-function describeDefinition(definition: Definition): Pick<JobInfo, 'query' | 'uri' | 'target' | 'output' | keyof ExportFields> {
+function describeDefinition(
+  definition: Definition,
+): Pick<JobInfo, 'query' | 'uri' | 'target' | 'output' | keyof ExportFields> {
   const { target, output } = definition;
   return { ...shownFields(definition), target, output };
 }

@@ -61,7 +61,10 @@ export class JobListing {
         if (jobs.length === limit) break;
         const now = clock.now();
         if (job && maySee(caller, job) && passes(job, filter, now)) {
-          jobs.push({ ...describeJob(job, now, await progressOf(this.#store, job)), export: await describeExport(this.#store, job, { isWhole: false }) });
+          jobs.push({
+            ...describeJob(job, now, await progressOf(this.#store, job)),
+            export: await describeExport(this.#store, job, { isWhole: false }),
+          });
         }
         if (number === entries.length - 1) return { jobs };
         after = entries[number].position;

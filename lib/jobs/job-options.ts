@@ -31,7 +31,10 @@ const retries = z.union(
 );
 const COUNT = 'expected a whole number from 0';
 const count = z.int(COUNT).min(0, COUNT);
-const tolerate = z.union([count, z.string().regex(/^\d+$/, COUNT).transform(Number).pipe(count)], COUNT);
+const tolerate = z.union(
+  [count, z.string().regex(/^\d+$/, COUNT).transform(Number).pipe(count)],
+  COUNT,
+);
 const keep = z
   .string()
   .max(100)
@@ -70,8 +73,12 @@ export const runOptionsSchema = z.strictObject({
     .optional()
     .describe("How often to try a failed run, or a batch's failed files, again; default 0"),
   keep: keep.optional().describe('How long the result lasts: a dayTimeDuration of up to 29 days'),
-  tolerate: tolerate.optional().describe('How many records may fail before the run does; default 0'),
-  'part-size': PositiveNumber.optional().describe('Megabytes of a file for each {part} of an export; default 64'),
+  tolerate: tolerate
+    .optional()
+    .describe('How many records may fail before the run does; default 0'),
+  'part-size': PositiveNumber.optional().describe(
+    'Megabytes of a file for each {part} of an export; default 64',
+  ),
 });
 
 export const jobOptionsSchema = z.strictObject({

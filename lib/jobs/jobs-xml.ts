@@ -126,7 +126,11 @@ function toRequest(attributes: Partial<Record<string, string>>, query: string): 
   };
 }
 
-function fromJson<Value>(name: string, text: string | undefined, schema: z.ZodType<Value>): Value | undefined {
+function fromJson<Value>(
+  name: string,
+  text: string | undefined,
+  schema: z.ZodType<Value>,
+): Value | undefined {
   if (text === undefined) return undefined;
   try {
     return schema.parse(JSON.parse(text));
@@ -138,7 +142,8 @@ function fromJson<Value>(name: string, text: string | undefined, schema: z.ZodTy
 function toSource(uri: string | undefined, query: string, rows: string | undefined): QuerySource {
   const hasQuery = query.trim() !== '';
   if (rows !== undefined) {
-    if (hasQuery || uri !== undefined) throw badRequest('"rows" takes the place of a query and of "uri".');
+    if (hasQuery || uri !== undefined)
+      throw badRequest('"rows" takes the place of a query and of "uri".');
     return { query: rows };
   }
   if (hasQuery === (uri !== undefined)) throw badRequest('Give either a query or "uri".');

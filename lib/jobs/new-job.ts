@@ -8,8 +8,13 @@ import { checkTarget, timePlaceholders, wrongTarget } from '../contract/targets.
 import { checkNotFed } from './batch/file-targets.ts';
 import type { JobDependencies } from './dependencies.ts';
 import { jobProblem, located, quoted } from './errors.ts';
-import { checkRecordFields, isExport, readsRecords } from './exports/export-checks.ts';
-import { recordWorkOf } from './exports/record-tasks.ts';
+import {
+  checkRecordFields,
+  contextFileOf,
+  isExport,
+  readsRecords,
+} from './exports/export-checks.ts';
+import { AS_ITEMS, checkRecordWork, evaluationFor, recordWorkOf } from './exports/record-tasks.ts';
 import { demandToStore } from './run/targets.ts';
 import { evaluationOf, OF_COMBINING } from './run/work.ts';
 import { resolveSchedule } from './schedule/resolve-schedule.ts';
@@ -26,11 +31,12 @@ export interface JobRequest extends Definition {
   each?: FileSelection;
 }
 
-export type CheckDependencies = Pick<JobDependencies, 'evaluator' | 'limits' | 'clock'>;
+export type CheckDependencies = Pick<JobDependencies, 'evaluator' | 'limits' | 'clock'> &
+  Partial<Pick<JobDependencies, 'files'>>;
 
 /** Refuses what can be seen to be wrong without storing or running anything. */
 export async function checkRequest(
-  { evaluator, limits, clock }: CheckDependencies,
+  { evaluator, limits, clock, files }: CheckDependencies,
   caller: Caller,
   request: JobRequest,
   { ofTrigger, schedule }: { ofTrigger?: JobTarget; schedule?: Schedule } = {},
@@ -72,7 +78,21 @@ export async function checkRequest(
       timeoutSeconds: limits.requestSeconds,
       memoryMegabytes: limits.memoryMegabytes,
     });
-  await check(request);
+  const work = recordWorkOf(request, each);
+  if (!request.rows) await check(request);
+  if (work) {
+    const path = each || ofTrigger ? undefined : contextFileOf(request);
+    const size = (path === undefined ? undefined : await files?.stat(path))?.size ?? 0;
+    const file = { path: path ?? 'records.xml', etag: '', size };
+    const evaluation = {
+      ...evaluationFor({ limits }, { ...job, id: '' }, request, file.path),
+      timeoutSeconds: limits.requestSeconds,
+    };
+    const format = isExport({ ...request, ...ofTrigger })
+      ? { name: target ?? '', output, partition: request.partition }
+      : AS_ITEMS;
+    await checkRecordWork({ evaluator }, { evaluation, file, work, format });
+  }
   if (combine === undefined) return;
   await check(combineDefinition(combine, bindings, []), OF_COMBINING).catch((error: unknown) =>
     Promise.reject(located('In "combine"', error)),
@@ -130,7 +150,8 @@ export function checkCustomId(id: string): void {
 }
 
 export function definitionOf(request: Definition): Definition {
-  const { source, bindings, combine, file, target, output, rows, split, namespaces, partition } = request;
+  const { source, bindings, combine, file, target, output, rows, split, namespaces, partition } =
+    request;
   return { source, bindings, combine, file, target, output, rows, split, namespaces, partition };
 }
 
@@ -139,7 +160,10 @@ export function fieldsFor(
   request: JobRequest,
   definition: Job['definition'],
   schedule: Schedule,
-): Pick<Job, 'definition' | 'excerpt' | 'options' | 'schedule' | 'cache' | 'service' | 'each' | 'isExport'> {
+): Pick<
+  Job,
+  'definition' | 'excerpt' | 'options' | 'schedule' | 'cache' | 'service' | 'each' | 'isExport'
+> {
   const { options, each } = request;
   return {
     definition,
@@ -193,6 +217,9 @@ function checkBatch({ each = {}, bindings, combine }: JobRequest, limits: Limits
 function excerptOf({ source, rows }: Definition): Job['excerpt'] {
   if ('uri' in source) return source;
   const { query: whole } = source;
-  const query = whole.length <= EXCERPT_LENGTH ? whole : `${whole.slice(0, EXCERPT_LENGTH).replace(/\p{Cs}$/u, '')}…`;
+  const query =
+    whole.length <= EXCERPT_LENGTH
+      ? whole
+      : `${whole.slice(0, EXCERPT_LENGTH).replace(/\p{Cs}$/u, '')}…`;
   return rows ? { rows: query } : { query };
 }

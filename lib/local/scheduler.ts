@@ -162,7 +162,8 @@ export class LocalScheduler {
   #evaluator(): JobDependencies['evaluator'] {
     return {
       evaluate: (...call) => this.#started().running.evaluate(...call),
-      run: (...call) => this.#started().running.run(...call),
+      run: (task, signal) =>
+        this.#started()['checksOnly' in task ? 'checking' : 'running'].run(task, signal),
       check: (evaluation) => {
         this.#warmUp();
         return this.#started().checking.check(evaluation);

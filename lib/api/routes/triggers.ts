@@ -16,9 +16,15 @@ export const TriggerBody = z.strictObject({
     description: 'What fires it; default ["created"], which includes changes',
   }),
   input: Input.optional(),
-  uri: z.string().optional().meta({ description: 'The stored module to run, with the file as context' }),
+  uri: z
+    .string()
+    .optional()
+    .meta({ description: 'The stored module to run, with the file as context' }),
   ...exportFields,
-  split: z.string().optional().meta({ description: 'A path such as /export/record; the module runs for each such record' }),
+  split: z
+    .string()
+    .optional()
+    .meta({ description: 'A path such as /export/record; the module runs for each such record' }),
   target: z.string().optional().meta({
     description: 'Where to store the result; {name} is the path between prefix and suffix',
   }),

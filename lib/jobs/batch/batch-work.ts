@@ -1,7 +1,6 @@
 import type { Items } from '../../contract/item-json.ts';
 import type { FailedFile } from '../../contract/jobs.ts';
 import { conflict, Problem } from '../../contract/problem.ts';
-import { describeLimit } from '../../contract/settings.ts';
 import { mergeTraces } from '../../contract/trace.ts';
 import { mergeWarnings } from '../../contract/warnings.ts';
 import { MINUTE, SECOND } from '../clock.ts';
@@ -25,7 +24,7 @@ import type { Batch, Job, Success } from '../state/job.ts';
 import { hasRetriesLeft } from '../state/transitions.ts';
 import { Chunks } from './chunks.ts';
 import { awaitLanes } from './fan-out.ts';
-import { gather, usesResults } from './gather.ts';
+import { gather, resultsTooLarge, usesResults } from './gather.ts';
 import { areSettled, countFiles, hasFailed, isWindingDown, readLanes } from './lanes.ts';
 import { Listing } from './listing.ts';
 import { roundAtHand } from './rounds.ts';
@@ -121,10 +120,7 @@ export class BatchWork implements Work {
     };
     await attempt.save((current) => ({ ...current, batch: concluded }));
     if (failures.length > 0 && hasRetriesLeft(job, run)) throw causeOfRetry(failures);
-    if (isTooLarge) {
-      const detail = `The results of the batch are over a quarter of ${describeLimit(limits, 'memoryMegabytes')}. Store them as files, with "each.target".`;
-      throw new Problem({ status: 422, code: 'xquery:memory', detail });
-    }
+    if (isTooLarge) throw resultsTooLarge(limits);
 
     const warnings = mergeWarnings(lacksEarlier && isUsed ? [PARTIAL] : [], gathered.warnings);
     if (combine === undefined && target === undefined) return { items, trace, warnings };

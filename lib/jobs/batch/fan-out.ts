@@ -83,7 +83,10 @@ async function startLane(
       done: 0,
       failed: 0,
       turns: 0,
-      export: job.isExport && job.export ? { key: job.export.key, isOfFirstRound: !job.export.redo } : undefined,
+      export:
+        job.isExport && job.export
+          ? { key: job.export.key, isOfFirstRound: !job.export.redo }
+          : undefined,
     },
   };
   await retrying(clock, () => store.write(lane));

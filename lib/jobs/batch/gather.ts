@@ -1,7 +1,7 @@
 import type { JsonItem } from '../../contract/items.ts';
 import type { FailedFile } from '../../contract/jobs.ts';
-import { withoutInsight } from '../../contract/problem.ts';
-import { type Limits, MEGABYTE } from '../../contract/settings.ts';
+import { Problem, withoutInsight } from '../../contract/problem.ts';
+import { describeLimit, type Limits, MEGABYTE } from '../../contract/settings.ts';
 import { Trace } from '../../contract/trace.ts';
 import { Warnings } from '../../contract/warnings.ts';
 import type { Batch, Definition, Job, Rest } from '../state/job.ts';
@@ -25,6 +25,11 @@ export function usesResults(
   { combine, target }: Pick<Definition, 'combine' | 'target'>,
 ): boolean {
   return cache || combine !== undefined || target !== undefined;
+}
+
+export function resultsTooLarge(limits: Limits): Problem {
+  const detail = `The results of the batch are over a quarter of ${describeLimit(limits, 'memoryMegabytes')}. Store them as files, with "each.target".`;
+  return new Problem({ status: 422, code: 'xquery:memory', detail });
 }
 
 /** The outcomes of a round's files in order. With `earlier`, each result goes into its gap there. */

@@ -1,4 +1,4 @@
-import type { Evaluation } from '../../contract/evaluation.ts';
+import type { EvaluationResult } from '../../contract/evaluation.ts';
 import type { InputFile } from '../../contract/input-file.ts';
 import { listOf } from '../../contract/item-json.ts';
 import { Problem } from '../../contract/problem.ts';
@@ -8,6 +8,8 @@ import { SECOND } from '../clock.ts';
 import type { JobDependencies } from '../dependencies.ts';
 import { digest } from '../digest.ts';
 import { abridged, isTransient, isWorkerCrash, KEPT_BYTES } from '../errors.ts';
+import { collectRecords } from '../exports/collect-records.ts';
+import { recordWorkOf } from '../exports/record-tasks.ts';
 import { retrying } from '../retry.ts';
 import type { Attempt } from '../run/attempt.ts';
 import { placeholdersOf, storedAt } from '../run/targets.ts';
@@ -76,16 +78,15 @@ export class LaneWork implements Work {
 
   /** Undefined if the batch is over. */
   async #prepare(lane: Lane, signal: AbortSignal): Promise<Plan | undefined> {
-    const { clock, limits, files } = this.#dependencies;
+    const { clock, limits, files, evaluator } = this.#dependencies;
     const found = await retrying(clock, () => this.#store.get(lane.job));
     const job = found && asBegun(found);
     if (!job?.run || !isAtRoundOf(job, lane)) return undefined;
     const listedBy = job.batch?.redo?.run ?? job.run.id;
-    const { source, bindings, combine, target, output } = await loadDefinition(
-      this.#dependencies,
-      this.#store,
-      job,
-    );
+    const stored = await loadDefinition(this.#dependencies, this.#store, job);
+    const { source, bindings, combine, target, output } = stored;
+    const work = recordWorkOf(stored, job.each);
+    const { tolerate: tolerates = 0 } = job.options;
     const isResultUsed = usesResults(job, { combine, target });
     const { each = {} } = job;
     const targets =
@@ -100,12 +101,14 @@ export class LaneWork implements Work {
       const identity = { id: job.id, run: `${listedBy}.${digest(path)}` };
       const evaluation = evaluationOf(job, definition, limits, identity);
       let tries = 0;
-      const nextTry = async (): Promise<Evaluation> => {
-        if (!targets) return evaluation;
+      const nextTry = async (): Promise<EvaluationResult> => {
+        if (work)
+          return collectRecords(this.#dependencies, evaluation, { path, work, tolerates }, signal);
+        if (!targets) return evaluator.evaluate(evaluation, signal);
         await targets.checkUnshared(this.#dependencies, path);
         const noted = before && { ...before, isFirstTry: before.isFirstTry && tries++ === 0 };
         const form = storedAt(job, { path: targets.pathFor(path), before: noted }, ofFiles);
-        return { ...evaluation, ...form };
+        return evaluator.evaluate({ ...evaluation, ...form }, signal);
       };
       const { part, updated } = await retrying(clock, () => this.#evaluate(nextTry, signal));
       if (listedEtag !== undefined && !('error' in part)) {
@@ -149,13 +152,13 @@ export class LaneWork implements Work {
 
   /** A file that keeps crashing its worker fails alone. An outage is no file's fault, and rejects. */
   async #evaluate(
-    nextTry: () => Promise<Evaluation>,
+    nextTry: () => Promise<EvaluationResult>,
     signal: AbortSignal,
   ): Promise<{ part: Part; updated?: string[] }> {
     for (let attempt = 1; ; attempt++) {
       signal.throwIfAborted();
       try {
-        const result = await this.#dependencies.evaluator.evaluate(await nextTry(), signal);
+        const result = await nextTry();
         const success = successOf(result);
         const trace = abridgeTrace(success.trace, KEPT_BYTES);
         const part = { ...success, items: listOf(success.items), trace };

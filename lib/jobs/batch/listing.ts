@@ -60,7 +60,11 @@ export class Listing {
 
   async #addStored(batch: Batch): Promise<Batch> {
     const each = this.#each;
-    const { chosen, cursor, unchanged, leftOut } = await listPage(this.#dependencies, this.#job, batch);
+    const { chosen, cursor, unchanged, leftOut } = await listPage(
+      this.#dependencies,
+      this.#job,
+      batch,
+    );
     const added = await this.#add(batch, chosen, cursor);
     const ifEmpty = added.lanes === 0 && !unchanged ? [noFilesWarning(each)] : [];
     const warnings = abridgeWarnings(mergeWarnings(ifEmpty, batch.warnings, leftOut));

@@ -30,7 +30,9 @@ export function changedRequest(request: JobRequest, change: RequestChange): JobR
     throw badRequest('A job needs either "query" or "uri", or else "rows".');
   }
   if (change.columns && !isRows) throw badRequest('"columns" needs "rows".');
-  const columns = columnPairs(replaced<ExportFields['columns']>(request.rows?.columns, change.columns));
+  const columns = columnPairs(
+    replaced<ExportFields['columns']>(request.rows?.columns, change.columns),
+  );
   const { id, service } = request.options;
   const { '': formerContext } = request.bindings;
   const parameters = output === null ? {} : merged(request.output ?? {}, output);

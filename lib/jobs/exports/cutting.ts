@@ -43,7 +43,7 @@ export async function cutPage(run: ExportRun, { batch, state }: Cut): Promise<Cu
     const { isDivisible, reason } = own ?? (parts > 1 ? await planOf(run, file, plan) : plan);
     if (parts > 1 && !isDivisible) {
       parts = 1;
-      const detail = `${file.path} becomes one part, and one worker reads it: ${reason?.replace(/\.$/, '')}.`;
+      const detail = `${file.path} becomes one part, and one worker reads it. ${reason}`;
       warnings.push({ code: 'xqless:one-part', detail });
     }
     if (own) stored = undefined;
@@ -81,7 +81,7 @@ function partsOf({ targets, job }: ExportRun, file: FileVersion): number {
 /** With the run's plan, it only serves to tell whether the file can be divided. */
 async function planOf(run: ExportRun, file: FileVersion, known?: ExportPlan): Promise<ExportPlan> {
   const { dependencies, job, definition, targets, signal } = run;
-  if (known && isPacked(file)) return { ...known, isDivisible: false, reason: 'it is compressed' };
+  if (known && isPacked(file)) return { ...known, isDivisible: false, reason: 'It is compressed.' };
   const work = known?.work ?? recordWorkOf(definition, job.each);
   if (!work) throw new Error('The job is no export.');
   const evaluation = evaluationFor(dependencies, job, definition, file.path);

@@ -30,7 +30,10 @@ export function contextFileOf({ bindings: { '': context } }: Definition): string
 }
 
 /** A trigger's request has the trigger's `target`, and its file comes later. */
-export function checkRecordFields(request: Request, { isOfTrigger }: { isOfTrigger: boolean }): void {
+export function checkRecordFields(
+  request: Request,
+  { isOfTrigger }: { isOfTrigger: boolean },
+): void {
   const { rows, namespaces, partition, each, options, target } = request;
   const streams = isExport(request);
   const refuse = (given: Record<string, unknown>, needs: string): void => {
@@ -38,10 +41,19 @@ export function checkRecordFields(request: Request, { isOfTrigger }: { isOfTrigg
     if (name) throw badRequest(`"${name}" ${needs}.`);
   };
   if (!readsRecords(request)) {
-    const given = { namespaces, partition, tolerate: options.tolerate, 'part-size': options['part-size'] };
+    const given = {
+      namespaces,
+      partition,
+      tolerate: options.tolerate,
+      'part-size': options['part-size'],
+    };
     return refuse(given, `needs "rows" or "${isOfTrigger ? '' : 'each.'}split"`);
   }
-  if (rows) refuse({ 'each.split': each?.split, split: request.split }, 'runs a query, and "rows" has none');
+  if (rows)
+    refuse(
+      { 'each.split': each?.split, split: request.split },
+      'runs a query, and "rows" has none',
+    );
   if (rows && !each && !isOfTrigger && contextFileOf(request) === target)
     throw wrongTarget(target, 'it is the file that the job reads');
   if ((each?.input ?? 'xml') !== 'xml') throw badRequest('Only XML can be read record by record.');
@@ -50,16 +62,27 @@ export function checkRecordFields(request: Request, { isOfTrigger }: { isOfTrigg
   const template = each?.target ?? target ?? '';
   if (!template.includes('{part}'))
     refuse({ 'part-size': options['part-size'] }, 'needs a target with {part}');
+  if (!streams && (rows || !each)) {
+    const wanted = each ? '"each.target", or a "target" with {part}' : 'a "target"';
+    throw badRequest(`"${rows ? 'rows' : 'split'}" needs ${wanted}.`);
+  }
   if (!streams) return refuse({ partition }, 'needs "each.target", or a "target" with {part}');
 
-  const gathering = { combine: request.combine, target: each?.target === undefined ? undefined : target };
-  refuse(gathering, `cannot be used here, since the records' results go straight to ${quoted(template)}`);
+  const gathering = {
+    combine: request.combine,
+    target: each?.target === undefined ? undefined : target,
+  };
+  refuse(
+    gathering,
+    `cannot be used here, since the records' results go straight to ${quoted(template)}`,
+  );
   // A query may declare a method of its own, which only compiling it shows.
   if (rows && !hasColumns(exportKind({ name: template, output: request.output })))
     throw wrongTarget(template, 'rows need a format with columns: .jsonl, .csv, .tsv or .parquet');
   const names = rows?.columns?.map(([name]) => name);
   for (const [index, name] of (partition ?? []).entries()) {
-    if (partition?.indexOf(name) !== index) throw badRequest(`"partition" has ${quoted(name)} twice.`);
+    if (partition?.indexOf(name) !== index)
+      throw badRequest(`"partition" has ${quoted(name)} twice.`);
     if (names && !names.includes(name))
       throw badRequest(`"partition" has ${quoted(name)}, which is not among the columns.`);
   }

@@ -30,6 +30,8 @@ export function shownFields(
 ): ExportFields & { query?: string; uri?: string } {
   const { source, rows, namespaces, partition } = definition;
   const what =
-    rows && 'query' in source ? { rows: source.query, columns: shownColumns(rows.columns) } : source;
+    rows && 'query' in source
+      ? { rows: source.query, columns: shownColumns(rows.columns) }
+      : source;
   return { ...what, namespaces, partition };
 }

@@ -26,7 +26,8 @@ export async function describeExport(
   };
   if (!isWhole) return counts;
   const { work } = (state.plan && (await store.payloads.load(state.plan))) ?? {};
-  const columns = work && 'rows' in work && work.columns ? Object.fromEntries(work.columns) : undefined;
+  const columns =
+    work && 'rows' in work && work.columns ? Object.fromEntries(work.columns) : undefined;
   return { ...counts, columns, ...(state.report && (await store.payloads.load(state.report))) };
 }
 

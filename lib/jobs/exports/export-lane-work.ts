@@ -1,5 +1,5 @@
 import type { ExportOutcome, ExportPlan, Stretch } from '../../contract/exports.ts';
-import { hasStatus, Problem } from '../../contract/problem.ts';
+import { Problem } from '../../contract/problem.ts';
 import { abridgeWarnings, mergeWarnings } from '../../contract/warnings.ts';
 import { endOfTurn } from '../batch/fan-out.ts';
 import { isAtRoundOf } from '../batch/lanes.ts';
@@ -190,7 +190,7 @@ async function readOn(
     return { outcome, turns, outputs: await outputs.finish() };
   } catch (error) {
     if (signal.aborted || isTransient(error) || !(error instanceof Problem)) throw error;
-    if (hasStatus(error, 412)) throw fileChanged(file.path);
+    if (error.details.status === 412) throw fileChanged(file.path);
     // It may come of a wrong guess at the start, which only the chain can tell.
     await outputs.settled();
     const none = { records: 0, lines: 0, rows: 0, failed: 0, failures: [] };

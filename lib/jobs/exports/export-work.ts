@@ -15,7 +15,13 @@ import { followChain, type Verdict } from './chain.ts';
 import { type Cut, cutPage } from './cutting.ts';
 import { athenaFor } from './export-info.ts';
 import { type ExportRun, loadPlan, openExportRun } from './export-run.ts';
-import { type ExportReport, type ExportState, keyOfTry, NOTHING, tallyOfRound } from './export-state.ts';
+import {
+  type ExportReport,
+  type ExportState,
+  keyOfTry,
+  NOTHING,
+  tallyOfRound,
+} from './export-state.ts';
 import { checkUnchanged, completeOutputs, PUBLISHED_AT_ONCE, tidyUp } from './publishing.ts';
 
 /** A step that begins after this long might not end within one Lambda invocation. */
@@ -36,7 +42,7 @@ export class ExportWork implements Work {
     const { clock, limits } = this.#dependencies;
     checkDepth(limits, attempt.job.depth);
     const run = await openExportRun(this.#dependencies, this.#store, attempt);
-    for (const ends = clock.now() + LONGEST_TURN; clock.now() < ends; ) {
+    for (const ends = clock.now() + LONGEST_TURN; clock.now() < ends;) {
       const progress = await this.#step(attempt, run);
       if (progress) return progress;
     }
@@ -75,7 +81,8 @@ export class ExportWork implements Work {
     const lanes = await retrying(this.#dependencies.clock, () => readLanes(this.#store, job));
     const tally = tallyOfRound(state, lanes);
     const laneError = lanes.find(hasFailed)?.recentRuns[0].error;
-    if (laneError) return this.#fail(attempt, state, { tally, failures: [] }, new Problem(laneError));
+    if (laneError)
+      return this.#fail(attempt, state, { tally, failures: [] }, new Problem(laneError));
 
     const isUnderWay = !areSettled(lanes);
     const mayHaveFailed =
@@ -122,7 +129,10 @@ export class ExportWork implements Work {
   async #conclude(attempt: Attempt, run: ExportRun, { batch, state }: Cut): Promise<Progress> {
     const { clock } = this.#dependencies;
     const paths = await tidyUp(run, state.pieces);
-    const earlier = await retrying(clock, async () => state.report && this.#store.payloads.load(state.report));
+    const earlier = await retrying(
+      clock,
+      async () => state.report && this.#store.payloads.load(state.report),
+    );
     const table = state.plan && athenaFor(run, await loadPlan(run, state));
     const report = await this.#saveReport({
       failures: earlier?.failures,

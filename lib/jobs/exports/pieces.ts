@@ -144,8 +144,8 @@ export class Pieces {
     const { table } = this.#dependencies;
     for (let piece; (piece = await this.#find(number));) {
       const { revision, work, payload } = piece;
-      if (!isPublished) await this.abort(uploadsIn(work));
-      if (!isPublished || work.turns > 1) await this.dropTails(number, []);
+      await this.abort(isPublished ? (work.begun ?? []) : uploadsIn(work));
+      await this.dropTails(number, []);
       if (await this.#retrying(() => table.delete(this.#rowKey(number), { revision })))
         return this.#payloads.discard(payload);
     }

@@ -1,8 +1,14 @@
 /** The tasks that read a file record by record, as jobs give them to a worker. */
 import type { Evaluation } from '../../contract/evaluation.ts';
-import type { ExportOutcome, ExportPlan, FileVersion, RecordWork } from '../../contract/exports.ts';
+import type {
+  ExportFormat,
+  ExportOutcome,
+  ExportPlan,
+  FileVersion,
+  RecordWork,
+} from '../../contract/exports.ts';
 import type { FileSelection } from '../../contract/jobs.ts';
-import { Problem } from '../../contract/problem.ts';
+import { hasStatus, Problem } from '../../contract/problem.ts';
 import type { ExportTask, PlanExportTask } from '../../contract/tasks.ts';
 import type { Warning } from '../../contract/warnings.ts';
 import type { JobDependencies, OnOutput, RecordWorker } from '../dependencies.ts';
@@ -10,6 +16,8 @@ import { evaluationOf } from '../run/work.ts';
 import type { Definition, Job } from '../state/job.ts';
 
 type Dependencies = Pick<JobDependencies, 'evaluator'>;
+
+export const AS_ITEMS: ExportFormat = { name: '', asItems: true };
 
 /** Undefined for a job that reads whole files. */
 export function recordWorkOf(
@@ -24,7 +32,7 @@ export function recordWorkOf(
 /** The file is never the context item, since each of its records is. */
 export function evaluationFor(
   { limits }: Pick<JobDependencies, 'limits'>,
-  job: Job,
+  job: Pick<Job, 'id' | 'run' | 'owner' | 'permission' | 'options'>,
   { source, bindings: all, file }: Definition,
   path: string,
 ): Evaluation {
@@ -40,6 +48,19 @@ export function planExport(
   signal?: AbortSignal,
 ): Promise<ExportPlan> {
   return perform(dependencies, { kind: 'plan-export', ...task }, signal);
+}
+
+/** Rejects if the work has a static error, or can neither stream nor fit in memory. */
+export async function checkRecordWork(
+  dependencies: Dependencies,
+  task: Omit<PlanExportTask, 'kind'>,
+): Promise<void> {
+  try {
+    await planExport(dependencies, { ...task, checksOnly: true });
+  } catch (error) {
+    // The file need not be there until the job runs.
+    if (!hasStatus(error, 404)) throw error;
+  }
 }
 
 export function exportStretch(

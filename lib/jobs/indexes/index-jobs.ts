@@ -31,7 +31,12 @@ export class IndexJobs {
     const now = clock.now();
     const source = { query: '(: Builds an index and keeps it up. :) ()' };
     const definition = { inline: { source, bindings: {} } };
-    const request = { source, options: { cache: false }, each: { prefix: `${database}/` } };
+    const request = {
+      source,
+      bindings: {},
+      options: { cache: false },
+      each: { prefix: `${database}/` },
+    };
     const identity = { id, uid: randomId(), created: now, definition };
     const job = { ...newJob(identity, ADMIN, request, { first: now }), index: { database } };
     if (await this.#store.write(previous ? replace(previous.job, job, now) : job, previous))

@@ -38,7 +38,10 @@ export class Runner {
   readonly #dependencies: JobDependencies;
   readonly #store: JobStore;
   readonly #holder: string;
-  readonly #work: Record<'query' | 'triggered' | 'batch' | 'index' | 'export', Work> & { lane: LaneWork; exportLane: ExportLaneWork };
+  readonly #work: Record<'query' | 'triggered' | 'batch' | 'index' | 'export', Work> & {
+    lane: LaneWork;
+    exportLane: ExportLaneWork;
+  };
   readonly #settleServices: () => Promise<unknown>;
   readonly #attempts = new Map<Attempt, Place>();
   #isClosed = false;

@@ -90,7 +90,20 @@ export class JobStore {
   }
 }
 
-function payloadsOf({ definition, run, result, batch, export: state }: Job): (Payload<unknown> | undefined)[] {
+function payloadsOf({
+  definition,
+  run,
+  result,
+  batch,
+  export: state,
+}: Job): (Payload<unknown> | undefined)[] {
   const ofBatch = [batch, batch?.redo].flatMap((part) => [part?.failures, part?.rest]);
-  return [definition, run?.terms?.definition, result?.payload, ...ofBatch, state?.plan, state?.report];
+  return [
+    definition,
+    run?.terms?.definition,
+    result?.payload,
+    ...ofBatch,
+    state?.plan,
+    state?.report,
+  ];
 }

@@ -68,7 +68,10 @@ export interface Run {
 }
 
 /** What a change can alter of the way a job runs. */
-export type Terms = Pick<Job, 'definition' | 'options' | 'each' | 'permission' | 'cache' | 'isExport'>;
+export type Terms = Pick<
+  Job,
+  'definition' | 'options' | 'each' | 'permission' | 'cache' | 'isExport'
+>;
 
 export interface RunRecord {
   due: number;

@@ -79,7 +79,10 @@ export function requestRun(job: Job, extra: Pick<Run, 'requested' | 'asOf'>, now
 export function keepTerms(job: Job): Job {
   const { run, definition, options, each, permission, cache, isExport } = job;
   if (!run || run.terms) return job;
-  return { ...job, run: { ...run, terms: { definition, options, each, permission, cache, isExport } } };
+  return {
+    ...job,
+    run: { ...run, terms: { definition, options, each, permission, cache, isExport } },
+  };
 }
 
 export function hasRetriesLeft({ options }: Job, run: Run): boolean {

@@ -2,7 +2,12 @@ import { firesOn } from '../../contract/input-file.ts';
 import type { TriggerInfo } from '../../contract/jobs.ts';
 import { hasSuffix } from '../../contract/paths.ts';
 import { badRequest } from '../../contract/problem.ts';
-import { checkTarget, fillTarget, type Placeholders, timePlaceholders } from '../../contract/targets.ts';
+import {
+  checkTarget,
+  fillTarget,
+  type Placeholders,
+  timePlaceholders,
+} from '../../contract/targets.ts';
 import { quoted } from '../errors.ts';
 import { checkPattern } from '../new-job.ts';
 
@@ -26,8 +31,15 @@ export function matches(rule: Rule, path: string): boolean {
 }
 
 /** A trigger has no zone, so `time` is read in UTC. */
-export function placeholdersFor({ prefix, suffix }: Rule, path: string, time: number): Placeholders {
-  return { ...timePlaceholders(time), name: path.slice(prefix.length, path.length - suffix.length) };
+export function placeholdersFor(
+  { prefix, suffix }: Rule,
+  path: string,
+  time: number,
+): Placeholders {
+  return {
+    ...timePlaceholders(time),
+    name: path.slice(prefix.length, path.length - suffix.length),
+  };
 }
 
 export function checkRule(rule: Rule): void {
@@ -49,6 +61,10 @@ export function checkRule(rule: Rule): void {
  */
 function firesItself(rule: Rule, endsWith: SuffixTest): boolean {
   if (rule.target === undefined || !firesOn(rule, 'created')) return false;
-  const sample = fillTarget(rule.target, { ...timePlaceholders(Date.now()), name: '\0', part: '00001' });
+  const sample = fillTarget(rule.target, {
+    ...timePlaceholders(Date.now()),
+    name: '\0',
+    part: '00001',
+  });
   return fits(rule, sample, endsWith);
 }

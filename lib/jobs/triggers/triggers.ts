@@ -203,7 +203,10 @@ export async function checkedTrigger(
   if (!firesOn(trigger, 'created') && (trigger.input ?? 'none') !== 'none') {
     throw badRequest('A deleted file cannot be read. Leave "input" out, or add "created" to "on".');
   }
-  if (readsRecords(requestOf(trigger)) && (firesOn(trigger, 'deleted') || (trigger.input ?? 'xml') !== 'xml')) {
+  if (
+    readsRecords(requestOf(trigger)) &&
+    (firesOn(trigger, 'deleted') || (trigger.input ?? 'xml') !== 'xml')
+  ) {
     throw badRequest('Only XML files that have been created can be read record by record.');
   }
   checkRule(trigger);

@@ -44,6 +44,17 @@ function cannotStream(obstacle: string): string {
   return `The rows cannot be read record by record, so the whole file must fit in memory. ${obstacle}`;
 }
 
+/** For a job that is being created. */
+export function refuseUnlessItFits(
+  { evaluation: { memoryMegabytes }, file }: { evaluation: Evaluation; file: FileVersion },
+  obstacle: string,
+): void {
+  if (file.size * LEAST_PARSING_FACTOR <= memoryMegabytes * MEGABYTE) return;
+  throw badRequest(
+    `${file.path} is too large for the memory limit of ${memoryMegabytes} MB. ${cannotStream(obstacle)}`,
+  );
+}
+
 /** Runs what holds a whole file, and has its failures for lack of room say what to write instead. */
 export function inPlaceOfStreaming<Result>(
   obstacle: string,

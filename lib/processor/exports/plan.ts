@@ -6,7 +6,7 @@ import type { PlanExportTask } from '../../contract/tasks.ts';
 import { refuseRepeatedColumns } from '../output/rows.ts';
 import { openSink } from '../output/sinks/open-sink.ts';
 import { SchemaInferrer } from '../output/sinks/schema-inferrer.ts';
-import { feedFrom, type Job, type Supply, supplyOf } from './job.ts';
+import { feedFrom, type Job, refuseUnlessItFits, type Supply, supplyOf } from './job.ts';
 import { Cells, type ColumnQuery } from './per-item.ts';
 import { type Rows, staticTypesOf } from './rows.ts';
 import { inferColumns, sample, unlessItFails } from './sample.ts';
@@ -87,7 +87,25 @@ function planSplit(
   };
 }
 
+function check(task: PlanExportTask, job: Job): ExportPlan {
+  const { source } = job;
+  const { work, format } = task;
+  const given = ('columns' in work && work.columns) || [];
+  refuseRepeatedColumns(given.map(([name]) => name));
+  const columns = 'rows' in source ? source.rows.columns(given) : [];
+  const obstacle = 'rows' in source && source.rows.streamed(columns);
+  if (typeof obstacle === 'string') refuseUnlessItFits(task, obstacle);
+  else supplyOf(job, task, columns);
+  const declared = 'rows' in source ? undefined : source.program.declared;
+  // Only the records tell the columns, so any will do for trying the format.
+  const names = new Set([...(format.partition ?? []), '']);
+  const schema = [...names].map((name): Column => ({ name, type: { kind: 'string' } }));
+  openSink(format, schema, () => {}, { declared, warn: () => {} });
+  return { work, isInferred: false, isDivisible: false };
+}
+
 export function planExport(task: PlanExportTask, job: Job): ExportPlan {
+  if (task.checksOnly) return check(task, job);
   const { source } = job;
   const plan =
     'rows' in source ? planRows(task, job, source.rows) : planSplit(task, job, source.program);

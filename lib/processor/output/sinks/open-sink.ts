@@ -8,6 +8,7 @@ import { csvOptions } from '../csv.ts';
 import { recordParameters } from '../declared.ts';
 import { refuseIndent } from '../json-lines.ts';
 import { CsvEncoder } from './csv-encoder.ts';
+import { itemSink } from './item-sink.ts';
 import { JsonEncoder } from './json-encoder.ts';
 import { textEncoder, xmlEncoder, xmlFrame } from './markup-encoders.ts';
 import { ParquetEncoder } from './parquet-encoder.ts';
@@ -44,6 +45,7 @@ export function openSink(
   write: WriteOutput,
   { declared = {}, resumes, warn }: SinkOptions,
 ): Sink {
+  if (format.asItems) return itemSink(write);
   const kind = exportKind(format, declared.method);
   const { name, partition = [] } = format;
   if (partition.length > 0 && !hasColumns(kind))
