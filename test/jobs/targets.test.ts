@@ -237,7 +237,7 @@ test.each([
   [{ target: '' }, 400, /segment/],
   [{ target: '{name}.txt' }, 400, /\{name\} stands for a file/],
   [{ target: '{day}.txt' }, 400, /only \{date\} and \{time\}/],
-  [{ target: '{part}.csv' }, 400, /\{part\} is not supported/],
+  [{ target: '{part}.csv' }, 400, /\{part\} needs "rows"/],
   [{ target: 'a.csv', output: { separator: 'long' } }, 400, /separator/],
   [{ target: 'a.json', output: { separator: ';' } }, 400, /separator/],
   [{ output: { method: 'json' } }, 400, /needs a "target"/],
