@@ -63,6 +63,13 @@ test('inferred columns can be printed, edited and passed back', async () => {
   expect(first).toBe('{"id":1,"zip":"01067","next":2}');
 });
 
+test('an inferred list is JSON in a cell of CSV', async () => {
+  const lists = '<a><b><c>1</c><c>2</c><d><e>x</e><f/></d><d><e>z</e></d></b><b/></a>';
+  expect((await xqless(['rows', '/a/b'], lists)).out).toBe(
+    'c,d\r\n"[1,2]","[{""e"":""x"",""f"":null},{""e"":""z"",""f"":null}]"\r\n[],[]\r\n',
+  );
+});
+
 test('a failed record is named, and leaves the output file as it was', async () => {
   writeFiles(work, { 'kept/totals.csv.gz': 'before' });
   const target = join(work, 'kept/totals.csv.gz');

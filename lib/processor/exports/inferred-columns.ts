@@ -123,3 +123,11 @@ export function columnsFor(
     flattened: [...writer.flattened],
   };
 }
+
+/** For CSV, where a cell takes one value. */
+export function withListsAsJson(columns: readonly NamedExpression[]): NamedExpression[] {
+  return columns.map(([name, text]) => [
+    name,
+    text.startsWith('array {') ? `serialize(${text}, map { 'method': 'json' })` : text,
+  ]);
+}

@@ -7,6 +7,7 @@ import { refuseRepeatedColumns } from '../output/rows.ts';
 import { openSink } from '../output/sinks/open-sink.ts';
 import { SchemaInferrer } from '../output/sinks/schema-inferrer.ts';
 import { feedFrom, type Job, refuseUnlessItFits, type Supply, supplyOf } from './job.ts';
+import { withListsAsJson } from './inferred-columns.ts';
 import { Cells, type ColumnQuery } from './per-item.ts';
 import { type Rows, staticTypesOf } from './rows.ts';
 import { inferColumns, sample, unlessItFails } from './sample.ts';
@@ -57,6 +58,8 @@ function planRows(task: PlanExportTask, job: Job, rows: Rows): Omit<ExportPlan, 
   let columns = rows.columns(given ?? []);
   const supply = supplyOf(job, task, columns);
   const inferred = given ? undefined : inferColumns(rows, feedFrom(supply), supply.isRow);
+  if (inferred && exportKind(task.format) === 'csv')
+    inferred.columns = withListsAsJson(inferred.columns);
   if (inferred) columns = rows.columns(inferred.columns, inferred.namespaces);
   const numbered = given && rows.numberedColumn(columns);
   return {
