@@ -94,7 +94,7 @@ function check(task: PlanExportTask, job: Job): ExportPlan {
   const { source } = job;
   const { work, format } = task;
   const given = ('columns' in work && work.columns) || [];
-  refuseRepeatedColumns(given.map(([name]) => name));
+  refuseRepeatedColumns(given);
   const columns = 'rows' in source ? source.rows.columns(given) : [];
   const obstacle = 'rows' in source && source.rows.streamed(columns);
   if (typeof obstacle === 'string') refuseUnlessItFits(task, obstacle);
