@@ -130,6 +130,36 @@ test('names the line of malformed XML in a late part, and leaves no target', asy
   expect(existsSync(folder) ? readdirSync(folder) : []).toEqual([]);
 });
 
+test('goes on with a compressed file that outlasts a turn, in the same target', async () => {
+  await server.putFile('in/slow.xml.gz', gzipSync(xml()));
+  // The records together take longer than the timeout, which holds for each turn.
+  const query = '(if (@id > 50) then prof:sleep(130) else (), string(@id))';
+  const each = { prefix: 'in/slow', suffix: '.xml.gz', split: '/e/r', target: 'slow/s{name}.txt' };
+  const id = await jobs.start({ query, each, options: { timeout: 1.2 } });
+  expect(await jobs.values(id)).toEqual(['slow/s.txt']);
+  expect((await text('slow/s.txt')).trim().split('\n').map(Number)).toEqual(ids);
+});
+
+test('a repeating batch exports only the files that have changed', async () => {
+  await server.putFile('new/a.xml', xml([1]));
+  const each = { prefix: 'new/', suffix: '.xml', changed: true, target: 'inc/{name}-{part}.jsonl' };
+  const options = { interval: 'PT1H', cache: true };
+  const id = await jobs.start({ rows: '/e/r', columns, each, options });
+  expect(await jobs.values(id)).toEqual(['inc/a-00001.jsonl']);
+  await server.putFile('new/b.xml', xml([2]));
+  await jobs.run(id);
+  expect(await jobs.values(id)).toEqual(['inc/b-00001.jsonl']);
+  expect(await idsIn(await listed('inc/'))).toEqual([1, 2]);
+});
+
+test('a retry starts afresh, and finds a file that has come meanwhile', async () => {
+  const body = { ...rows, context: context('in/late.xml'), target: 'late/{part}.jsonl' };
+  const id = await jobs.start({ ...body, options: { retries: 3 } });
+  await until(async () => (await jobs.details(id)).retry);
+  await server.putFile('in/late.xml', xml());
+  expect(await idsIn(await jobs.values(id))).toEqual(ids);
+});
+
 test('a trigger exports each file that arrives', async () => {
   const trigger = { prefix: 'drop/', suffix: '.xml', rows: '/e/r', columns, options: small };
   const target = 'dropped/{name}/{part}.jsonl';

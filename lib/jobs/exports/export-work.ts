@@ -22,6 +22,7 @@ import {
   NOTHING,
   tallyOfRound,
 } from './export-state.ts';
+import { isThrough, uploadsIn } from './pieces.ts';
 import { checkUnchanged, completeOutputs, PUBLISHED_AT_ONCE, tidyUp } from './publishing.ts';
 
 /** A step that begins after this long might not end within one Lambda invocation. */
@@ -82,7 +83,7 @@ export class ExportWork implements Work {
     const tally = tallyOfRound(state, lanes);
     const laneError = lanes.find(hasFailed)?.recentRuns[0].error;
     if (laneError)
-      return this.#fail(attempt, state, { tally, failures: [] }, new Problem(laneError));
+      return this.#fail(attempt, run, state, { tally, failures: [] }, new Problem(laneError));
 
     const isUnderWay = !areSettled(lanes);
     const mayHaveFailed =
@@ -90,7 +91,7 @@ export class ExportWork implements Work {
       (lanes.some(({ lane }) => lane?.failed) || tally.failedRecords > (job.options.tolerate ?? 0));
     const verdict =
       !isUnderWay || mayHaveFailed ? await followChain(run, state, { isUnderWay }) : undefined;
-    if (verdict?.error) return this.#fail(attempt, state, verdict, verdict.error);
+    if (verdict?.error) return this.#fail(attempt, run, state, verdict, verdict.error);
     if (!verdict || (isUnderWay && !verdict.isDoomed))
       return awaitLanes(this.#dependencies, this.#store, job, batch, lanes);
 
@@ -114,15 +115,18 @@ export class ExportWork implements Work {
     });
   }
 
-  /** The lanes give up the uploads when they are removed. */
+  /** Uploads that are still under way are given up when their lanes are removed. */
   async #fail(
     attempt: Attempt,
+    { pieces }: ExportRun,
     state: ExportState,
     { tally, failures }: Pick<Verdict, 'tally' | 'failures'>,
     error: Problem,
   ): Promise<never> {
     const report = await this.#saveReport({ failures });
     await attempt.save((job) => ({ ...job, export: { ...state, report, lastTally: tally } }));
+    for await (const piece of pieces.range(0, state.pieces))
+      if (isThrough(piece)) await pieces.abort(uploadsIn(piece.work));
     throw error;
   }
 

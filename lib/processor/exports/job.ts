@@ -1,7 +1,7 @@
 /** What both tasks of an export make of its work. */
 import type { Evaluation } from '../../contract/evaluation.ts';
 import type { FileVersion, Stretch } from '../../contract/exports.ts';
-import { Problem } from '../../contract/problem.ts';
+import { badRequest, Problem } from '../../contract/problem.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import { parseRecordPath, type RecordPath } from '../../xquery/parsing.ts';
 import type { Item } from '../../xquery/values.ts';
