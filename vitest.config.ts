@@ -18,6 +18,7 @@ const MOCKING = ['test/updates/simulation.test.ts'];
 
 /** These deploy on stand-ins for AWS, kill real servers, or take a browser through long tours. */
 const SLOW = [
+  'test/cli/export-jobs.test.ts',
   'test/console/{access,exports,files,indexes,jobs,query,validation}.test.ts',
   'test/infra/{construct,deployment,exports,iam-authorization,indexes,own-bucket,scheduler}.test.ts',
   'test/jobs/restart.test.ts',

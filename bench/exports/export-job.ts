@@ -1,6 +1,7 @@
 /** One export, as a job on a new local server. */
-import { linkSync, mkdirSync, readdirSync } from 'node:fs';
+import { linkSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { MEGABYTE } from '../../lib/contract/settings.ts';
 import { withServerOn } from '../drivers/server-process.ts';
 import { result, start } from '../jobs/routes.ts';
 import { withFolder } from '../with-folder.ts';
@@ -8,6 +9,8 @@ import { COLUMNS, ROWS } from './orders.ts';
 import { type Peaks, watchPeaks } from './peaks.ts';
 
 const MEMORY_MEGABYTES = 256;
+/** Of a target with `{part}`, so that a file of any size is shared out. */
+const PARTS = 8;
 
 export interface Export {
   /** A name in the output's folder. */
@@ -34,7 +37,12 @@ export function timeExport(
         rows: ROWS,
         columns: isInferred ? undefined : COLUMNS,
         target: `out/${target}`,
-        options: { memory: MEMORY_MEGABYTES },
+        options: {
+          memory: MEMORY_MEGABYTES,
+          'part-size': target.includes('{part}')
+            ? statSync(source).size / MEGABYTE / PARTS
+            : undefined,
+        },
       });
       await result(server, id);
       const measured = { seconds: (performance.now() - begun) / 1000, ...stopWatching() };
