@@ -87,7 +87,7 @@ function withExportFlags(command: Command): Command {
     .option(
       '--partition <column>',
       'a column whose values choose folders, such as year=2026/',
-      (name: string, earlier: string[] = []) => [...earlier, name],
+      (name: string, earlier?: string[]) => [...(earlier ?? []), name],
     )
     .addOption(tolerateOption())
     .option('--part-size <megabytes>', 'how much of a file goes into each {part}', positiveNumber);
@@ -150,7 +150,7 @@ export async function toJobRequest(
     query,
     uri: flags.module,
     rows: flags.rows,
-    columns: columns && Object.fromEntries(columns),
+    columns,
     namespaces: Object.keys(namespaces).length > 0 ? namespaces : undefined,
     partition: flags.partition,
     bindings: toBindings(flags.bind),

@@ -126,7 +126,13 @@ test.each([
 });
 
 test.each([
-  { rows: '/b:export/b:order', columns: { id: '@id', year: 'substring(date,\n1, 4)' } },
+  {
+    rows: '/b:export/b:order',
+    columns: [
+      ['year', 'substring(date,\n1, 4)'],
+      ['2026', '@id'],
+    ],
+  },
   { query: '.', each: { prefix: 'in/', suffix: '.xml', split: '/b:export/b:order' } },
 ])('the form keeps the fields of the export %j', (source) => {
   const job = {

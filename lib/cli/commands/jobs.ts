@@ -126,7 +126,7 @@ function countSources(text: string | undefined, { file, module, rows }: JobFlags
 function textsOf({ query, rows, columns }: JobUpdate, { file }: JobFlags): Texts {
   return {
     query: { name: file ?? 'query', text: query ?? rows ?? undefined },
-    columns: columns ?? undefined,
+    columns: Array.isArray(columns) ? Object.fromEntries(columns) : undefined,
   };
 }
 

@@ -13,7 +13,11 @@ export function toColumns(typed: TypedColumns): ExportFields['columns'] {
     if (columns.has(name)) throw new Error(`The column "${name}" is given twice.`);
     columns.set(name, expression);
   }
-  return columns.size > 0 ? Object.fromEntries(columns) : undefined;
+  return columns.size > 0 ? [...columns] : undefined;
+}
+
+export function toTypedColumns(columns: ExportFields['columns'] = []): TypedColumns {
+  return Array.isArray(columns) ? columns : Object.entries(columns);
 }
 
 export function toPartition(typed: string): ExportFields['partition'] {

@@ -4,6 +4,7 @@ import type { InputValue } from '../../../contract/items.ts';
 import type { JobInfo } from '../../../contract/jobs.ts';
 import { TokenName } from '../../access/token-name.tsx';
 import { Editor } from '../../editor/editor.tsx';
+import { toTypedColumns } from '../../exports/typed-export.ts';
 import { href } from '../../route.ts';
 import { formatTime, Moment } from '../../ui/moment.tsx';
 import { toTyped } from '../forms/typed-bindings.ts';
@@ -91,7 +92,7 @@ function Code({ title, text }: { title: string; text: string | undefined }): VNo
 }
 
 function formatColumns(columns: JobInfo['columns']): string | undefined {
-  const lines = columns && Object.entries(columns).map(([name, text]) => `${name} := ${text}`);
+  const lines = columns && toTypedColumns(columns).map(([name, text]) => `${name} := ${text}`);
   return lines?.join('\n');
 }
 

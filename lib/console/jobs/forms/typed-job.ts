@@ -4,7 +4,12 @@ import { file } from '../../../client/inputs.ts';
 import type { InputKind } from '../../../contract/input-file.ts';
 import type { InputValue } from '../../../contract/items.ts';
 import type { JobBody, JobChange, JobOptions, ScheduleOptions } from '../../../contract/jobs.ts';
-import { toColumns, toPartition, type TypedColumns } from '../../exports/typed-export.ts';
+import {
+  toColumns,
+  toPartition,
+  toTypedColumns,
+  type TypedColumns,
+} from '../../exports/typed-export.ts';
 import {
   type Bindings,
   toBindings,
@@ -159,7 +164,7 @@ export function toTypedJob(job: JobBody): TypedJob {
     query: query ?? '',
     uri: uri ?? '',
     rows: rows ?? '',
-    columns: Object.entries(job.columns ?? {}),
+    columns: toTypedColumns(job.columns),
     namespaces: formatOutput(job.namespaces),
     partition: job.partition?.join(', ') ?? '',
     context: isFile ? context.text : '',
