@@ -112,7 +112,10 @@ async function runHistory(seed, seen) {
   await clock.advance(4 * MINUTE);
 
   const details = await cloud.call((jobs) => jobs.service.details(ADMIN, 'e'));
-  const outputs = [...files.stored.keys()].filter((path) => path !== FILE).sort();
+  const outputs = [...files.stored.keys()]
+    .filter((path) => path !== FILE)
+    .map(String)
+    .sort();
   // An upload whose beginning was never recorded is empty, and is left to the store's own rule.
   expect([...files.uploading.values()].filter((parts) => parts.size > 0)).toEqual([]);
   expect([...cloud.internal.stored.keys()].filter((path) => path.includes('exports/'))).toEqual([]);

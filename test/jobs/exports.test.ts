@@ -43,7 +43,7 @@ test('shares a file out in parts that sort into document order, and removes only
   const id = await jobs.start({ ...rows, target: 'out/p-{part}.jsonl', options: small });
   const paths = await jobs.values(id);
   expect(paths.length).toBeGreaterThan(4);
-  expect(await listed('out/')).toEqual([...others, ...paths].sort());
+  expect(await listed('out/')).toEqual(others.concat(paths).sort());
   expect(await idsIn(paths.toSorted())).toEqual(ids);
   const size = Buffer.byteLength(xml());
   const job = await jobs.details(id);

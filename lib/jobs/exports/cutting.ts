@@ -72,10 +72,14 @@ function lacksColumns({ work, schema }: ExportPlan): boolean {
   return 'rows' in work ? !work.columns?.length : schema?.length === 0;
 }
 
-function partsOf({ targets, job }: ExportRun, file: FileVersion): number {
-  const { 'part-size': megabytes = DEFAULT_PART_MEGABYTES } = job.options;
-  const wanted = targets.hasParts ? Math.ceil(file.size / (megabytes * MEGABYTE)) : 1;
-  return Math.max(1, Math.min(wanted, file.size, MOST_PARTS_OF_A_FILE));
+function partsOf({ dependencies, targets, job }: ExportRun, file: FileVersion): number {
+  if (!targets.hasParts) return 1;
+  const { 'part-size': given } = job.options;
+  let parts = Math.ceil(file.size / ((given ?? DEFAULT_PART_MEGABYTES) * MEGABYTE));
+  const lanes = dependencies.pacing.exportLanes;
+  // A lone file is through soonest if no lane is left idle while others read a last part.
+  if (given === undefined && !job.each && parts > lanes) parts = Math.ceil(parts / lanes) * lanes;
+  return Math.max(1, Math.min(parts, file.size, MOST_PARTS_OF_A_FILE));
 }
 
 /** With the run's plan, it only serves to tell whether the file can be divided. */
