@@ -30,5 +30,6 @@ export { descriptor as update } from './update/index.ts';
 export { descriptor as util } from './util/index.ts';
 export { descriptor as validate } from './validate/index.ts';
 export { descriptor as web } from './web/index.ts';
+export { descriptor as xqless } from './xqless/index.ts';
 export { descriptor as xquery } from './xquery/index.ts';
 export { descriptor as xslt } from './xslt/index.ts';

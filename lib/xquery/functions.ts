@@ -9,7 +9,7 @@ export {
 } from './calls/builtin.ts';
 export { Catalogue } from './functions/catalogue.ts';
 export { deepEqual } from './functions/deep-equal.ts';
-export { collectionUri, missingCollection } from './functions/documents.ts';
+export { collectionUri, documentUri, missingCollection } from './functions/documents.ts';
 export { draftFunctions } from './functions/draft/index.ts';
 export { insertSeparator, replicateAnew } from './functions/draft/sequences.ts';
 export { elementsWithId } from './functions/identifiers.ts';

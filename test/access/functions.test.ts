@@ -55,6 +55,7 @@ const READING = {
     ...['node-pre', 'node-id'].map((name) => `db:${name}(doc("/plain/a.xml"))`),
     ...['search', 'tokens'].map((name) => `ft:${name}("plain", "a")`),
     'html:doc("/shop/a.xml")',
+    'xqless:records("/shop/a.xml", "/*")',
     'fn:transform(map { "stylesheet-location": "/simple.xsl", "source-node": <a/> })',
     ...['', '-text', '-report'].map((kind) => `xslt:transform${kind}(<a/>, "/simple.xsl")`),
     'validate:check("/plain/a.xml", "/a.xsd")',

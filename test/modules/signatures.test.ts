@@ -124,6 +124,8 @@ const PLAUSIBLE = {
   'validate:schemas': ['("a.xsd", "a.sch")'],
   'validate:dtd': ['"a.dtd"'],
   'validate:phase': ['"#ALL"'],
+  'xqless:uri': ['"shop/a.xml"'],
+  'xqless:path': ['"//*"', '"/a/b"'],
   'hash:value': ['"value"'],
   'hash:algorithm': ['"SHA-256"'],
   db: ['"shop"', '"new"'],

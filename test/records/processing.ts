@@ -57,7 +57,8 @@ export class Processing {
         const file = this.#files.get(path) ?? null;
         if (file && file.bytes.length > maxBytes) throw tooLarge('Too large.');
         this.reads.whole++;
-        return file;
+        // The parser works in the bytes that it is given.
+        return file && { ...file, bytes: Buffer.from(file.bytes) };
       }),
     readSnapshot: () => null,
     statFolder: ({ path }) => (path === '' ? { path, modified: 0 } : null),

@@ -99,7 +99,7 @@ export function supplyOf(
     const document = stage(400, () => valueOfInput(context, host, options), 'The context');
     if (host.versionsOf([file.path])[0] === file.etag) return rows.inMemory(document);
     const detail = `${file.path} has changed since the export began.`;
-    throw new Problem({ status: 412, code: 'xqless:conflict', detail });
+    throw new Problem({ status: 412, code: 'xqless:precondition', detail });
   });
   return { items, obstacle: streamed };
 }

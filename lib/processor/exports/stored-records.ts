@@ -21,22 +21,28 @@ import { storedSource } from '../records/stored-source.ts';
 /** The most memory that a record takes while it is read and written, over its size. */
 const RECORD_MEMORY_FACTOR = 16;
 
+interface Circumstances {
+  options?: ReadOptions;
+  memoryMegabytes?: number;
+  /** Within an archive. */
+  entry?: string;
+}
+
 export class StoredRecords {
   readonly file: FileVersion;
   readonly #host: ModuleHost;
   readonly #options: OpenOptions;
+  readonly #entry: string | undefined;
 
   constructor(
     file: FileVersion,
     host: ModuleHost,
-    {
-      options = {},
-      memoryMegabytes = Infinity,
-    }: { options?: ReadOptions; memoryMegabytes?: number },
+    { options = {}, memoryMegabytes = Infinity, entry }: Circumstances,
   ) {
     this.file = file;
     this.#host = host;
-    const uri = uriOfPath(file.path);
+    this.#entry = entry;
+    const uri = uriOfPath(entry === undefined ? file.path : `${file.path}/${entry}`);
     const limits = documentLimitsOf(host.limits);
     const fitting = Math.ceil((memoryMegabytes * MEGABYTE) / RECORD_MEMORY_FACTOR);
     const readsAll = options.dtd === true;
@@ -52,7 +58,7 @@ export class StoredRecords {
   source(): ByteSource {
     const readRange = (_name: 'readRange', range: CallInput<'readRange'>): Uint8Array =>
       this.#host.readRange(range);
-    return (this.file.isPipe ? pipedSource : storedSource)(this.file, readRange as CallHost);
+    return (this.file.isPipe ? pipedSource : storedSource)(this.file, readRange as CallHost, { entry: this.#entry });
   }
 
   open(path: RecordPath, stretch?: Stretch): OpenRecords {

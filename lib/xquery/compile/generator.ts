@@ -6,13 +6,13 @@ import { XS } from '../values/atomic-type.ts';
 import { effectiveBoolean } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
 import { one } from '../values/sequence-type.ts';
-import { fromItems, isItemArray, itemInSlot, pushAll, slotCount } from '../values/sequence.ts';
+import { fromItems, hasFurtherSlot, isItemArray, itemInSlot, knownSlots, pushAll } from '../values/sequence.ts';
 import { directTest } from './conditions.ts';
 import { branches, isBranching } from './control.ts';
 import { forEachTuple } from './flwor.ts';
 import { eachInFocus, type Focus, inGivenFocus } from './focus.ts';
 import { Functions, type UnitSource } from './functions.ts';
-import { field, type Js, js, method, NULL, TRUE } from './js.ts';
+import { field, type Js, js, method, NO_CODE, NULL, TRUE } from './js.ts';
 import {
   box,
   formFor,
@@ -138,9 +138,12 @@ export class Generator extends Writer {
       return this.block(js`if (${operand.code} !== null)`, () => consume(present(operand)));
     const { code } = operand;
     const isArray = this.temp(this.call(isItemArray, code));
-    const length = this.temp(js`${isArray} ? ${code}.length : ${this.call(slotCount, code)}`);
+    const length = this.temp(js`${isArray} ? ${code}.length : ${this.call(knownSlots, code)}`);
     const index = this.name('index');
-    this.block(js`for (let ${index} = 0; ${index} < ${length}; ${index}++)`, () => {
+    // Only nodes come in sequences of unknown length.
+    const further = holdsNodes(type) || type.item.kind === 'item'
+      ? js` || (!${isArray} && ${this.call(hasFurtherSlot, code, index)})` : NO_CODE;
+    this.block(js`for (let ${index} = 0; ${index} < ${length}${further}; ${index}++)`, () => {
       this.spend();
       const item = this.temp(
         js`${isArray} ? ${code}[${index}] : ${this.call(itemInSlot, code, index)}`,

@@ -5,7 +5,7 @@
 import { POSITION, SIZE } from '../optimizer/dependencies.ts';
 import { portionAt, portionCount, valueOfFindings, withFindings } from '../runtime/portions.ts';
 import type { Expr } from '../syntax/ast.ts';
-import { SequenceView } from '../values/sequence.ts';
+import { hasFurtherSlot, SequenceView } from '../values/sequence.ts';
 import type { Generator } from './generator.ts';
 import { type Js, js, NULL } from './js.ts';
 import { boxed, type Operand, valueOperand } from './operand.ts';
@@ -52,7 +52,8 @@ export function eachPortion(g: Generator, input: Expr, body: (portions: Js) => v
   const isView = g.temp(js`${code} instanceof ${g.ref(SequenceView)}`);
   const length = g.temp(js`${isView} ? ${g.call(portionCount, code)} : 1`);
   const index = g.name('index');
-  g.block(js`for (let ${index} = 0; ${index} < ${length}; ${index}++)`, () => {
+  const further = js`${isView} && ${g.call(hasFurtherSlot, code, index)}`;
+  g.block(js`for (let ${index} = 0; ${index} < ${length} || (${further}); ${index}++)`, () => {
     g.mark(input.at);
     const portion = g.temp(js`${isView} ? ${g.call(portionAt, code, index)} : ${code}`);
     g.line(js`if (${portion} === null) continue;`);

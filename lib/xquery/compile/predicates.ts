@@ -1,4 +1,4 @@
-import { FOCUS, ITEM, POSITION, ROOT } from '../optimizer/dependencies.ts';
+import { FOCUS, ITEM, POSITION, ROOT, SIZE } from '../optimizer/dependencies.ts';
 import { type Comparison, isComparison, standardName } from '../optimizer/patterns.ts';
 import { holds, isSingle, mayHoldNumbers, type StaticType } from '../optimizer/static-type.ts';
 import { predicateHolds, selectBy, selectStretch } from '../runtime/operators.ts';
@@ -107,7 +107,8 @@ function sliced(g: Generator, input: Operand, { operator, right }: Comparison): 
   const { code, type } = boxed(g, input);
   const result = g.mutable(NULL);
   g.block(js`if (${code} !== null)`, () => {
-    const focus = focusOn(g, NOTHING, NULL, g.temp(g.call(count, code)));
+    const size = g.facts.has(right, SIZE) ? g.temp(g.call(count, code)) : NULL;
+    const focus = focusOn(g, NOTHING, NULL, size);
     const bound = g.withFocus(focus, () => g.boxedValue(right));
     g.line(js`${result} = ${g.call(selectStretch, code, g.ref(operator), bound)};`);
   });

@@ -1,8 +1,12 @@
+import { standardName } from '../optimizer/patterns.ts';
+import { holds } from '../optimizer/static-type.ts';
 import { Grouping } from '../runtime/grouping.ts';
 import { Gathering, parked, parkedTree, unparked, unparkedTree } from '../runtime/parking.ts';
 import { sortTuples } from '../runtime/sorting.ts';
-import type { Clause, Variable } from '../syntax/ast.ts';
-import { clauseExpressions, variablesAfter } from '../syntax/walk.ts';
+import { Counting, Folding } from '../runtime/tallies.ts';
+import type { Clause, Expr, Variable } from '../syntax/ast.ts';
+import { children, clauseExpressions, variablesAfter } from '../syntax/walk.ts';
+import { XS } from '../values/atomic-type.ts';
 import { CODEPOINT, resolveCollation } from '../values/collation.ts';
 import type { SequenceType } from '../values/sequence-type.ts';
 import { atomicValue, atomizeItem } from './atomization.ts';
@@ -91,6 +95,35 @@ function gatheringOf(lists: Js, group: Js): Typed<Gathering> {
   return typed(js`${lists}[${group}]`);
 }
 
+/** The calls that have the variable as their only argument. Undefined if it has any other use. */
+function callsOn(g: Generator, roots: readonly Expr[], variable: Variable): Expr[] | undefined {
+  const calls: Expr[] = [];
+  const pending = [...roots];
+  for (const expr of pending) {
+    if (expr.kind === 'variable' && expr.variable === variable) return undefined;
+    if (expr.kind === 'call' && expr.args.length === 1 && expr.args[0].kind === 'variable') {
+      if (expr.args[0].variable === variable) calls.push(expr);
+    } else if (g.facts.uses(expr, variable)) for (const child of children(expr)) pending.push(child);
+  }
+  return calls;
+}
+
+/** A variable that is only counted, or of whose numbers one aggregate is taken, needs little room. */
+function newGathering(g: Generator, flwor: Flwor, clause: Clause, variable: Variable): Js {
+  const later = flwor.clauses.slice(flwor.clauses.indexOf(clause) + 1);
+  const roots = [...later.flatMap(clauseExpressions), flwor.result];
+  const calls = later.some(({ kind }) => kind === 'groupBy') ? undefined : callsOn(g, roots, variable);
+  const names = new Set(calls?.map(standardName));
+  const call = names.size === 1 ? calls?.[0] : undefined;
+  if (call?.kind !== 'call' || call.callee.kind !== 'builtin') return construct(g.ref(Gathering));
+  if (names.has('count')) return construct(g.ref(Counting));
+  const type = g.facts.variableType(variable);
+  // With one type throughout, no later number changes how the earlier ones are promoted.
+  const folds = ['sum', 'min', 'max'].includes(standardName(call)) && (holds(type, XS.decimal) || holds(type, XS.double));
+  if (!folds) return construct(g.ref(Gathering));
+  return construct(g.ref(Folding), g.ref(call.callee.entry), g.functions.callContext(call.at.scope));
+}
+
 /** `group by`. Only the variables that are used afterwards are gathered. */
 export function eachGroup(
   g: Generator,
@@ -112,8 +145,9 @@ export function eachGroup(
         ? method(grouping, 'groupOfUntyped', keys[0].code)
         : method(grouping, 'groupOf', arrayOf(keys.map((key) => box(g, key)))),
     );
-    for (const { from, lists } of gathered) {
-      g.line(js`if (${group} === ${lists}.length) ${lists}.push(${construct(g.ref(Gathering))});`);
+    for (const { from, to, lists } of gathered) {
+      const gathering = newGathering(g, flwor, clause, to);
+      g.line(js`if (${group} === ${lists}.length) ${lists}.push(${gathering});`);
       g.statement(method(gatheringOf(lists, group), 'add', box(g, g.binding(from).operand)));
     }
   });

@@ -37,10 +37,14 @@ function resolved({ scope }: CallContext, reference: string, code: string): stri
   return resolveUri(reference, scope.baseUri);
 }
 
+export function documentUri(context: CallContext, reference: string): string {
+  return resolved(context, reference, 'FODC0005');
+}
+
 /** `fn:doc`. */
 export function readDocument(context: CallContext, reference: string): XNode {
   const { run } = context;
-  const uri = resolved(context, reference, 'FODC0005');
+  const uri = documentUri(context, reference);
   const document = run.document(uri);
   if (!document) throw xqError('FODC0002', `There is no document at ${uri}.`);
   return document;

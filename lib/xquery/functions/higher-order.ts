@@ -12,11 +12,12 @@ import { xqError } from '../values/errors.ts';
 import type { FunctionItem } from '../values/function-item.ts';
 import {
   count,
+  hasFurtherSlot,
   type Item,
   itemAt,
   itemInSlot,
+  knownSlots,
   pushAll,
-  slotCount,
   toItems,
   type Value,
 } from '../values/sequence.ts';
@@ -26,7 +27,8 @@ import { sortValues } from './sorting.ts';
 
 function forEach(input: Value, action: FunctionItem): Item[] {
   const results: Item[] = [];
-  for (let index = 0, position = 0, slots = slotCount(input); index < slots; index++) {
+  const slots = knownSlots(input);
+  for (let index = 0, position = 0; index < slots || hasFurtherSlot(input, index); index++) {
     const item = itemInSlot(input, index);
     if (item !== null) pushAll(results, callBack(action, item, ++position));
   }
@@ -35,7 +37,8 @@ function forEach(input: Value, action: FunctionItem): Item[] {
 
 function filter(input: Value, predicate: FunctionItem): Item[] {
   const results: Item[] = [];
-  for (let index = 0, position = 0, slots = slotCount(input); index < slots; index++) {
+  const slots = knownSlots(input);
+  for (let index = 0, position = 0; index < slots || hasFurtherSlot(input, index); index++) {
     const item = itemInSlot(input, index);
     if (item !== null && callBack(predicate, item, ++position) === true) results.push(item);
   }
@@ -44,7 +47,8 @@ function filter(input: Value, predicate: FunctionItem): Item[] {
 
 function foldLeft(input: Value, zero: Value, action: FunctionItem): Value {
   let result = zero;
-  for (let index = 0, position = 0, slots = slotCount(input); index < slots; index++) {
+  const slots = knownSlots(input);
+  for (let index = 0, position = 0; index < slots || hasFurtherSlot(input, index); index++) {
     const item = itemInSlot(input, index);
     if (item !== null) result = callBack(action, result, item, ++position);
   }

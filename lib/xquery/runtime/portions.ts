@@ -1,9 +1,11 @@
-/** Paths take stored documents one at a time, and any other value in one portion. */
+/** Paths take stored documents and records one at a time, and any other value in one portion. */
 import { StoredDocuments } from '../context/conditions.ts';
-import type { Value } from '../values/sequence.ts';
+import { SequenceView, type Value } from '../values/sequence.ts';
 import { Gathering, ParkedNodes } from './parking.ts';
 
+/** Beyond these, there is one for each further slot. */
 export function portionCount(input: Value): number {
+  if (input instanceof SequenceView && input.isOpenEnded) return 0;
   if (input instanceof StoredDocuments) return input.slots;
   return input instanceof ParkedNodes ? input.portions : 1;
 }
@@ -11,6 +13,7 @@ export function portionCount(input: Value): number {
 /** The trees of a portion's nodes all come before those of the next. It may be empty. */
 export function portionAt(input: Value, index: number): Value {
   if (input instanceof StoredDocuments) return input.inSlot(index);
+  if (input instanceof SequenceView && input.isOpenEnded) return input.at(index);
   return input instanceof ParkedNodes ? input.portion(index) : input;
 }
 

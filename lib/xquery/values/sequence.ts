@@ -17,7 +17,7 @@ export abstract class SequenceView {
   abstract readonly length: number;
   /** Counts from 0; the index is in range. */
   abstract at(index: number): Item;
-  /** The bounds are in range and at least two apart. */
+  /** The bounds are at least two apart, and in range, but for the `end` of one that is open-ended. */
   abstract slice(start: number, end: number): SequenceView;
   abstract toArray(): readonly Item[];
 
@@ -34,6 +34,19 @@ export abstract class SequenceView {
   /** Loops go through slots, of which some may be empty, since `length` may have to read items. */
   get slots(): number {
     return this.length;
+  }
+
+  /**
+   * Whether its length is known only once it has been read through, so that loops ask for one slot
+   * after another. Its items are nodes, each in a tree of its own, and in document order.
+   */
+  get isOpenEnded(): boolean {
+    return false;
+  }
+
+  /** The length, or `most` if that is less. */
+  lengthUpTo(most: number): number {
+    return Math.min(this.length, most);
   }
 
   inSlot(index: number): Item | null {
@@ -143,13 +156,23 @@ export function count(value: Value): number {
 /** Counts from 0. The index is a whole number; out of range gives `null`. */
 export function itemAt(value: Value, index: number): Item | null {
   if (!isMany(value)) return index === 0 ? value : null;
-  if (index < 0 || index >= value.length) return null;
-  return isItemArray(value) ? value[index] : value.at(index);
+  if (index < 0) return null;
+  if (isItemArray(value)) return index < value.length ? value[index] : null;
+  return index < value.lengthUpTo(index + 1) ? value.at(index) : null;
 }
 
 export function slotCount(value: Value): number {
   if (value instanceof SequenceView) return value.slots;
   return isItemArray(value) ? value.length : Number(value !== null);
+}
+
+/** The slots that a loop can count on. From there, it goes on while `hasFurtherSlot`. */
+export function knownSlots(value: Value): number {
+  return value instanceof SequenceView && value.isOpenEnded ? 0 : slotCount(value);
+}
+
+export function hasFurtherSlot(value: Value, index: number): boolean {
+  return value instanceof SequenceView && value.isOpenEnded && index < value.lengthUpTo(index + 1);
 }
 
 /** The index is below `slotCount`. */
@@ -160,7 +183,8 @@ export function itemInSlot(value: Value, index: number): Item | null {
 
 /** The items one by one, without an array of them. */
 export function* eachItem(value: Value): Generator<Item, void, undefined> {
-  for (let index = 0, slots = slotCount(value); index < slots; index++) {
+  const slots = knownSlots(value);
+  for (let index = 0; index < slots || hasFurtherSlot(value, index); index++) {
     const item = itemInSlot(value, index);
     if (item !== null) yield item;
   }
@@ -168,8 +192,13 @@ export function* eachItem(value: Value): Generator<Item, void, undefined> {
 
 /** From `start` up to but not including `end`, counting from 0. Bounds may be out of range. */
 export function slice(value: Value, start: number, end: number): Value {
-  const length = count(value);
   const from = Math.max(start, 0);
+  if (value instanceof SequenceView && value.isOpenEnded) {
+    // Two items tell which form the slice has.
+    const found = from < end ? value.lengthUpTo(Math.min(end, from + 2)) - from : 0;
+    return found > 1 ? value.slice(from, end) : found === 1 ? value.at(from) : null;
+  }
+  const length = count(value);
   const to = Math.min(end, length);
   if (!(from < to)) return null;
   if (to - from === 1 || !isMany(value)) return itemAt(value, from);
@@ -190,7 +219,7 @@ export function pushAll(target: Item[], value: Value): void {
   if (value === null) return;
   if (!isMany(value)) target.push(value);
   else {
-    const slots = slotCount(value);
+    const slots = knownSlots(value);
     checkLength(target.length + slots);
     // One step of a query's loop may copy millions of items.
     budget.spend(slots);
