@@ -31,10 +31,18 @@ function storedAt(path: string, host: ModuleHost, options: ReadOptions): StoredR
   return undefined;
 }
 
-function records(context: CallContext, reference: string, written: string, map?: XMap | null): Value {
+function records(
+  context: CallContext,
+  reference: string,
+  written: string,
+  map?: XMap | null,
+): Value {
   const { host, readOptions: declared } = sessionOf(context);
   const { namespaces, ...options } = readOptions(map, OPTIONS);
-  const path = parseRecordPath(written, { ...Object.fromEntries(context.scope.namespaces), ...namespaces });
+  const path = parseRecordPath(written, {
+    ...Object.fromEntries(context.scope.namespaces),
+    ...namespaces,
+  });
   const uri = documentUri(context, reference);
   const place = pathOfUri(uri);
   const isFile = place !== undefined && place !== '' && !place.endsWith('/');
@@ -55,7 +63,8 @@ export const descriptor: ModuleDescriptor = {
       {
         effects: ['reads-storage', 'creates-nodes'],
         permission: 'read',
-        summary: 'Returns the elements at a path in a stored file of any size, and reads them one at a time.',
+        summary:
+          'Returns the elements at a path in a stored file of any size, and reads them one at a time.',
       },
     ),
   ],

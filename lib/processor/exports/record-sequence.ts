@@ -60,7 +60,10 @@ class RecordFile {
       if (pass.index <= index && (!nearest || pass.index > nearest.index)) nearest = pass;
     nearest ??= { reader: this.#stored.open(this.#path), index: -1 };
     if (nearest !== this.#passes[0])
-      this.#passes = [nearest, ...this.#passes.filter((pass) => pass !== nearest)].slice(0, MOST_PASSES);
+      this.#passes = [nearest, ...this.#passes.filter((pass) => pass !== nearest)].slice(
+        0,
+        MOST_PASSES,
+      );
     return nearest;
   }
 
@@ -130,7 +133,11 @@ class RecordSequence extends SequenceView {
   }
 
   slice(start: number, end: number): SequenceView {
-    return new RecordSequence(this.#file, this.#start + start, Math.min(this.#start + end, this.#end));
+    return new RecordSequence(
+      this.#file,
+      this.#start + start,
+      Math.min(this.#start + end, this.#end),
+    );
   }
 
   toArray(): readonly Item[] {

@@ -13,6 +13,8 @@ import { Survey } from './survey.ts';
 
 const SAMPLE_ROWS = 10_000;
 const SAMPLE_WEIGHT = 16_000_000;
+/** Where few records give a row, a sample must still end long before the file does. */
+const SEARCHED_WEIGHT = 16 * SAMPLE_WEIGHT;
 
 /** In characters of text, with 16 for each node. */
 export function weightOf(item: Item): number {
@@ -23,15 +25,18 @@ export function weightOf(item: Item): number {
   return 16 * (end - row) + textAt[end] - textAt[row] + valueAt[end] - valueAt[row];
 }
 
-/** `take` gives whether the item counts. So a sample goes on until it has found something. */
+/** `take` gives whether the item is a row, or has given one. */
 export function sample(feed: Feed, take: (item: Item) => boolean): void {
-  for (let [rows, weight] = [0, 0]; rows < SAMPLE_ROWS && weight < SAMPLE_WEIGHT;) {
+  let [rows, taken, searched] = [0, 0, 0];
+  while (rows < SAMPLE_ROWS && taken < SAMPLE_WEIGHT && searched < SEARCHED_WEIGHT) {
     const item = feed.next();
     if (item === undefined) return;
-    budget.spend(1);
+    budget.spend(20);
+    const weight = weightOf(item);
+    searched += weight;
     if (!take(item)) continue;
     rows++;
-    weight += weightOf(item);
+    taken += weight;
   }
 }
 

@@ -58,7 +58,9 @@ export class StoredRecords {
   source(): ByteSource {
     const readRange = (_name: 'readRange', range: CallInput<'readRange'>): Uint8Array =>
       this.#host.readRange(range);
-    return (this.file.isPipe ? pipedSource : storedSource)(this.file, readRange as CallHost, { entry: this.#entry });
+    return (this.file.isPipe ? pipedSource : storedSource)(this.file, readRange as CallHost, {
+      entry: this.#entry,
+    });
   }
 
   open(path: RecordPath, stretch?: Stretch): OpenRecords {

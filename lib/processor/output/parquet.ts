@@ -3,7 +3,7 @@ import type { Column } from '../../contract/exports.ts';
 import type { TaskResult } from '../../contract/tasks.ts';
 import { Warnings } from '../../contract/warnings.ts';
 import { budget } from '../../xquery/running.ts';
-import { toItems, type Value } from '../../xquery/values.ts';
+import { type SequenceType, toItems, type Value } from '../../xquery/values.ts';
 import { openSink } from './sinks/open-sink.ts';
 import { SchemaInferrer } from './sinks/schema-inferrer.ts';
 import type { Sink } from './sinks/sink.ts';
@@ -36,8 +36,9 @@ export function writeParquet(value: Value): TaskResult {
 export function writeParquetRows(
   names: readonly string[],
   rows: readonly (readonly Value[])[],
+  staticTypes?: readonly SequenceType[],
 ): TaskResult {
-  const inferrer = new SchemaInferrer(names);
+  const inferrer = new SchemaInferrer(names, staticTypes);
   for (const row of rows) inferrer.addRow(row);
   return written(inferrer.columns(), (sink) => {
     for (const row of rows) sink.addRow(row);

@@ -150,7 +150,7 @@ export function stylesheetForRecords(
   const run = stylesheetRun(session);
   return {
     readOptions: session.readOptions,
-    declared: {},
+    declared: stylesheet.output,
     evaluate(source) {
       const { value, secondary } = stylesheet.transform({ ...start, run, source, parameters });
       if (secondary.size === 0) return value;

@@ -6,7 +6,14 @@ import { XS } from '../values/atomic-type.ts';
 import { effectiveBoolean } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
 import { one } from '../values/sequence-type.ts';
-import { fromItems, hasFurtherSlot, isItemArray, itemInSlot, knownSlots, pushAll } from '../values/sequence.ts';
+import {
+  fromItems,
+  hasFurtherSlot,
+  isItemArray,
+  itemInSlot,
+  knownSlots,
+  pushAll,
+} from '../values/sequence.ts';
 import { directTest } from './conditions.ts';
 import { branches, isBranching } from './control.ts';
 import { forEachTuple } from './flwor.ts';
@@ -141,8 +148,10 @@ export class Generator extends Writer {
     const length = this.temp(js`${isArray} ? ${code}.length : ${this.call(knownSlots, code)}`);
     const index = this.name('index');
     // Only nodes come in sequences of unknown length.
-    const further = holdsNodes(type) || type.item.kind === 'item'
-      ? js` || (!${isArray} && ${this.call(hasFurtherSlot, code, index)})` : NO_CODE;
+    const further =
+      holdsNodes(type) || type.item.kind === 'item'
+        ? js` || (!${isArray} && ${this.call(hasFurtherSlot, code, index)})`
+        : NO_CODE;
     this.block(js`for (let ${index} = 0; ${index} < ${length}${further}; ${index}++)`, () => {
       this.spend();
       const item = this.temp(

@@ -103,7 +103,8 @@ function callsOn(g: Generator, roots: readonly Expr[], variable: Variable): Expr
     if (expr.kind === 'variable' && expr.variable === variable) return undefined;
     if (expr.kind === 'call' && expr.args.length === 1 && expr.args[0].kind === 'variable') {
       if (expr.args[0].variable === variable) calls.push(expr);
-    } else if (g.facts.uses(expr, variable)) for (const child of children(expr)) pending.push(child);
+    } else if (g.facts.uses(expr, variable))
+      for (const child of children(expr)) pending.push(child);
   }
   return calls;
 }
@@ -112,16 +113,24 @@ function callsOn(g: Generator, roots: readonly Expr[], variable: Variable): Expr
 function newGathering(g: Generator, flwor: Flwor, clause: Clause, variable: Variable): Js {
   const later = flwor.clauses.slice(flwor.clauses.indexOf(clause) + 1);
   const roots = [...later.flatMap(clauseExpressions), flwor.result];
-  const calls = later.some(({ kind }) => kind === 'groupBy') ? undefined : callsOn(g, roots, variable);
+  const calls = later.some(({ kind }) => kind === 'groupBy')
+    ? undefined
+    : callsOn(g, roots, variable);
   const names = new Set(calls?.map(standardName));
   const call = names.size === 1 ? calls?.[0] : undefined;
   if (call?.kind !== 'call' || call.callee.kind !== 'builtin') return construct(g.ref(Gathering));
   if (names.has('count')) return construct(g.ref(Counting));
   const type = g.facts.variableType(variable);
   // With one type throughout, no later number changes how the earlier ones are promoted.
-  const folds = ['sum', 'min', 'max'].includes(standardName(call)) && (holds(type, XS.decimal) || holds(type, XS.double));
+  const folds =
+    ['sum', 'min', 'max'].includes(standardName(call)) &&
+    (holds(type, XS.decimal) || holds(type, XS.double));
   if (!folds) return construct(g.ref(Gathering));
-  return construct(g.ref(Folding), g.ref(call.callee.entry), g.functions.callContext(call.at.scope));
+  return construct(
+    g.ref(Folding),
+    g.ref(call.callee.entry),
+    g.functions.callContext(call.at.scope),
+  );
 }
 
 /** `group by`. Only the variables that are used afterwards are gathered. */
