@@ -85,7 +85,7 @@ function asJsonLines({ names, rows, types }: RowsTable<Value>): TaskResult {
   });
   const lines = rows.map((row, index) => stage(422, () => encoder.row(row), `Row ${index + 1}`));
   const mediaType = `${JSON_LINES}; charset=utf-8`;
-  return { body: Buffer.from(lines.join('')), mediaType, warnings: warnings.list() };
+  return { body: Buffer.concat(lines), mediaType, warnings: warnings.list() };
 }
 
 function singleValued({ names, rows }: RowsTable<Cell>): (string | null)[][] {

@@ -19,13 +19,19 @@ export function membersOf(value: Value): readonly Value[] | undefined {
   return isMany(value) ? toItems(value) : undefined;
 }
 
-export function entriesOf({ keys, values }: XMap): [string, Value][] {
-  const entries = keys.map((key, index): [string, Value] => [stringOf(key), values[index]]);
-  const mayCollide = keys.some((key) => typeof key !== 'string');
-  if (mayCollide && new Map(entries).size < entries.length) {
+/** A map's keys as they are written. */
+export function namesOf({ keys }: XMap): readonly string[] {
+  if (keys.every((key) => typeof key === 'string')) return keys;
+  const names = keys.map(stringOf);
+  if (new Set(names).size < names.length) {
     throw xqError('SERE0022', 'Two keys of a map are written as the same name.');
   }
-  return entries;
+  return names;
+}
+
+export function entriesOf(map: XMap): [string, Value][] {
+  const { values } = map;
+  return namesOf(map).map((name, index) => [name, values[index]]);
 }
 
 /** A map's entries, or an element's attributes and children. Undefined if they have no names. */

@@ -32,7 +32,7 @@ export interface SinkOptions {
 }
 
 interface TextFormat {
-  encoder: Encoder<string>;
+  encoder: Encoder<Text>;
   head?: string;
   tail?: string;
   parameters: Parameters;
@@ -121,7 +121,8 @@ function encoded({ encoder, head = '', tail = '', parameters }: TextFormat): {
   const { encoding = 'UTF-8', 'byte-order-mark': mark } = parameters;
   const first = { method: 'text', encoding, ...(mark && { 'byte-order-mark': mark }) };
   const later = { ...first, 'byte-order-mark': 'no' };
-  const bytes = (text: string): Uint8Array => serializeToBytes(text, later).bytes;
+  const bytes = (text: Text): Uint8Array =>
+    serializeToBytes(typeof text === 'string' ? text : Buffer.from(text).toString(), later).bytes;
   const frame = { head: stage(400, () => serializeToBytes(head, first).bytes), tail: bytes(tail) };
   if (/^utf-?8$/i.test(encoding)) return { encoder, ...frame };
   const widerRow = encoder.widerRow?.bind(encoder);
