@@ -1,8 +1,8 @@
 import { createInflateRaw, type InflateRaw } from 'node:zlib';
 
 /**
- * Node's only synchronous way to inflate piece by piece is the handle under its streams. It is not
- * documented, but npm's own tar depends on it in the same way.
+ * A query runs synchronously, and Node's only synchronous way to inflate piece by piece is the handle
+ * under its streams. It is not documented, but npm's own tar depends on it in the same way.
  */
 interface WithHandle extends InflateRaw {
   _handle: {
@@ -22,6 +22,12 @@ export class Inflater {
   /** `window` is the output before a block in the middle of the data. */
   constructor(window?: Uint8Array) {
     this.#stream = createInflateRaw({ dictionary: window, chunkSize: 64 }) as WithHandle;
+    const { _handle: handle, _writeState: left } = this.#stream as Partial<WithHandle>;
+    // Without them, a write would do nothing, which would pass for the end of the data.
+    if (typeof handle?.writeSync !== 'function' || !(left instanceof Uint32Array))
+      throw new Error(
+        `The zlib of Node ${process.version} lacks the handle that xqless unpacks with.`,
+      );
     // `write` reports it at once.
     this.#stream.on('error', () => {});
   }
