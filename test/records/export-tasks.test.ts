@@ -262,3 +262,22 @@ describe('inferred columns', () => {
     expect(rows).toBe(2);
   });
 });
+
+test('nodes within maps and arrays give the same JSON Lines, streamed and in memory', () => {
+  const files = new Processing({ 'data.xml': '<e><r id="1"><n>a<b>b</b></n></r></e>' });
+  const row = 'map { "id": @id, "n": n, "all": [n/b, map { "t": n/text() }] }';
+  const evaluation = evaluationOf(row);
+  const inMemory = `serialize(doc("data.xml")/e/r ! ${row}, map { "method": "jsonl" })`;
+  const expected = '{"id":"1","n":"ab","all":["b",{"t":"a"}]}\n';
+  const plan = files.plan({ split: '/e/r' }, evaluation);
+  expect(files.export(plan, { evaluation }).text).toBe(expected);
+  expect(files.query(inMemory)).toBe(expected);
+});
+
+test('JSON Lines holds markup on request, which an export refuses', () => {
+  const files = new Processing({ 'data.xml': '<e><r/></e>' });
+  const parameters = 'map { "method": "jsonl", "json-node-output-method": "xml" }';
+  expect(files.query(`serialize([<a/>], ${parameters})`)).toMatch(/^\["<a\\?\/>"\]\n$/);
+  const evaluation = evaluationOf('declare option output:json-node-output-method "xml"; [.]');
+  expect(() => files.plan({ split: '/e/r' }, evaluation)).toThrow('Call serialize()');
+});

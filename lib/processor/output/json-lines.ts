@@ -2,7 +2,9 @@ import type { TaskResult } from '../../contract/tasks.ts';
 import { xqError, XQueryError } from '../../xquery/errors.ts';
 import { budget } from '../../xquery/running.ts';
 import { type Parameters, serialize, serializeToBytes } from '../../xquery/serializing.ts';
+import { XNode } from '../../xquery/trees.ts';
 import { toItems, type Value } from '../../xquery/values.ts';
+import { typedCell } from './cells.ts';
 
 export const JSON_LINES = 'application/jsonl';
 
@@ -11,15 +13,20 @@ export function refuseIndent({ indent = 'no' }: Parameters): void {
   throw xqError('SEPM0016', 'JSON Lines cannot be indented: each item takes one line.');
 }
 
-/** The method `jsonl`: each item as the method `json` writes it, on a line of its own. */
+/**
+ * The method `jsonl`: each item as the method `json` writes it, on a line of its own. But nodes
+ * within maps and arrays give their text, as in an export, unless a method is named for them.
+ */
 export function writeJsonLines(value: Value, parameters: Parameters): TaskResult {
   refuseIndent(parameters);
   const { 'media-type': type = JSON_LINES, 'byte-order-mark': mark, ...rest } = parameters;
   const asJson = { ...rest, method: 'json' };
+  const keepsMarkup = 'json-node-output-method' in parameters;
   const lines = toItems(value).map((item, index) => {
     budget.spend(1);
     try {
-      return `${serialize(item, asJson)}\n`;
+      const line = keepsMarkup || item instanceof XNode ? item : typedCell(item);
+      return `${serialize(line, asJson)}\n`;
     } catch (error) {
       if (!(error instanceof XQueryError)) throw error;
       throw new XQueryError(error.code, `Line ${index + 1}: ${error.message}`);

@@ -109,6 +109,10 @@ function textFormat(
   if (kind === 'xml')
     return { encoder: xmlEncoder(parameters), ...xmlFrame(parameters), parameters };
   refuseIndent(parameters);
+  if ((parameters['json-node-output-method'] ?? 'text').trim() !== 'text')
+    throw badRequest(
+      'An export writes the text of nodes, whatever "json-node-output-method" says. Call serialize() for markup.',
+    );
   return { encoder: new JsonEncoder(columns, warn, { takesLines }), parameters };
 }
 
