@@ -10,14 +10,13 @@ import { openSink } from '../output/sinks/open-sink.ts';
 import type { Sink } from '../output/sinks/sink.ts';
 import { type Feed, feedOf } from './feed.ts';
 import { type Job, type Supply, supplyOf } from './job.ts';
+import { namingLargeRecords } from './large-records.ts';
 import { Cells, type ColumnQuery } from './per-item.ts';
 import type { Rows } from './rows.ts';
-import { coverageCheck, weightOf } from './sample.ts';
+import { coverageCheck } from './sample.ts';
 import { ANY_ELEMENT } from './split.ts';
 
 const LISTED_FAILURES = 100;
-/** A record of this weight is named beforehand, since it may take its worker with it. */
-const LARGE_RECORD = 250_000;
 
 interface Suspension {
   version: 1;
@@ -106,7 +105,7 @@ class StretchExport {
     const { stretch } = this.#task;
     const { stored, path, written } = supply;
     const records = stored.open(path, stretch);
-    this.#drain(records, this.#deadline);
+    this.#drain(namingLargeRecords(records, this.#job.host, stretch), this.#deadline);
     stored.warnOfReading(records);
     const isFromStart = !stretch.from || ('near' in stretch.from && stretch.from.near === 0);
     if (isFromStart && !this.outcome.start) stored.warnOfNoMatch(records, written);
@@ -139,12 +138,8 @@ class StretchExport {
 
   #take(item: Item, offset: number): void {
     const { outcome } = this;
-    const { before, from } = this.#task.stretch;
+    const { before } = this.#task.stretch;
     const record = (before?.records ?? 0) + outcome.records;
-    const isLarge = 'stored' in this.#supply && weightOf(item) > LARGE_RECORD;
-    const { host } = this.#job;
-    const number = before || !from ? `record ${record}` : 'the record';
-    if (isLarge) host.adviseOnMemory(`It was at ${number}, at byte offset ${offset}.`);
     try {
       outcome.rows += this.#write(item, this.#sink);
     } catch (thrown) {
@@ -153,7 +148,6 @@ class StretchExport {
       if (error.status >= 500) throw thrown;
       if (++outcome.failed <= LISTED_FAILURES) outcome.failures.push({ record, offset, error });
     }
-    if (isLarge) host.adviseOnMemory('');
   }
 }
 

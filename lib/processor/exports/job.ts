@@ -1,6 +1,6 @@
 /** What both tasks of an export make of its work. */
 import type { Evaluation } from '../../contract/evaluation.ts';
-import type { FileVersion, Stretch } from '../../contract/exports.ts';
+import type { FileVersion } from '../../contract/exports.ts';
 import { badRequest, Problem } from '../../contract/problem.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import { parseRecordPath, type RecordPath } from '../../xquery/parsing.ts';
@@ -9,6 +9,7 @@ import { stage } from '../errors.ts';
 import { valueOfInput } from '../items/inputs.ts';
 import type { QueryHost, World } from '../query-host.ts';
 import { type Feed, feedOf } from './feed.ts';
+import { namingLargeRecords } from './large-records.ts';
 import type { ColumnQuery } from './per-item.ts';
 import type { Rows } from './rows.ts';
 import type { RecordProgram } from './split.ts';
@@ -33,8 +34,10 @@ export type Supply =
   /** `obstacle` says why they are in memory. */
   | { items: readonly Item[]; obstacle: string; isRow?: undefined };
 
-export function feedFrom(supply: Supply, stretch?: Stretch): Feed {
-  return 'items' in supply ? feedOf(supply.items) : supply.stored.open(supply.path, stretch);
+/** From the file's start. */
+export function feedFrom(supply: Supply, host: QueryHost): Feed {
+  if ('items' in supply) return feedOf(supply.items);
+  return namingLargeRecords(supply.stored.open(supply.path), host);
 }
 
 /** A parsed document takes at least so many times the size of its file. */

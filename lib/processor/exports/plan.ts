@@ -6,6 +6,7 @@ import type { PlanExportTask } from '../../contract/tasks.ts';
 import { refuseRepeatedColumns } from '../output/rows.ts';
 import { openSink } from '../output/sinks/open-sink.ts';
 import { SchemaInferrer } from '../output/sinks/schema-inferrer.ts';
+import type { Feed } from './feed.ts';
 import { feedFrom, type Job, refuseUnlessItFits, type Supply, supplyOf } from './job.ts';
 import { withListsAsJson } from './inferred-columns.ts';
 import { Cells, type ColumnQuery } from './per-item.ts';
@@ -21,9 +22,9 @@ function whyIndivisible(supply: Supply): string | undefined {
   return stored.open(path).whyIndivisible();
 }
 
-function schemaOfResults(supply: Supply, program: RecordProgram): Column[] {
+function schemaOfResults(feed: Feed, program: RecordProgram): Column[] {
   const inferrer = new SchemaInferrer();
-  sample(feedFrom(supply), (record) =>
+  sample(feed, (record) =>
     unlessItFails(() => {
       const result = program.evaluate(record);
       inferrer.addItems(result);
@@ -38,7 +39,7 @@ function schemaOfRows(supply: Supply, { session }: Rows, columns: ColumnQuery[])
   const names = columns.map(({ name }) => name);
   const inferrer = new SchemaInferrer(names, staticTypesOf(columns));
   const cells = new Cells(columns, session);
-  const feed = feedFrom(supply);
+  const feed = feedFrom(supply, session.host);
   let position = 0;
   sample(feed, (item) =>
     unlessItFails(() => {
@@ -57,7 +58,7 @@ function planRows(task: PlanExportTask, job: Job, rows: Rows): Omit<ExportPlan, 
   refuseRepeatedColumns(given);
   let columns = rows.columns(given ?? []);
   const supply = supplyOf(job, task, columns);
-  const inferred = given ? undefined : inferColumns(rows, feedFrom(supply), supply.isRow);
+  const inferred = given ? undefined : inferColumns(rows, feedFrom(supply, job.host), supply.isRow);
   if (inferred && exportKind(task.format) === 'csv')
     inferred.columns = withListsAsJson(inferred.columns);
   if (inferred) columns = rows.columns(inferred.columns, inferred.namespaces);
@@ -85,7 +86,7 @@ function planSplit(
   return {
     work: task.work,
     isInferred: false,
-    schema: needsSchema ? schemaOfResults(supply, program) : undefined,
+    schema: needsSchema ? schemaOfResults(feedFrom(supply, job.host), program) : undefined,
     reason: whyIndivisible(supply),
   };
 }
