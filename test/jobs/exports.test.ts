@@ -213,3 +213,30 @@ test('needs the permission to write', async () => {
   const body = { ...rows, target: 'a.csv', options: { permission: 'read' } };
   expect((await server.post('/v1/jobs', body)).status).toBe(403);
 });
+
+test("never takes a module for a stale output, whatever a file's name is", async () => {
+  await server.putFile('named/run.xq.xml', '<e/>');
+  await server.putFile('by-name/run.xq', '1');
+  const each = { prefix: 'named/', suffix: '.xml', target: 'by-name/{name}' };
+  const body = { rows: '/e/r', columns, partition: ['year'], output: { method: 'jsonl' }, each };
+  expect(await jobs.values(await jobs.start(body))).toEqual([]);
+  expect(await listed('by-name/')).toEqual(['by-name/run.xq']);
+});
+
+test.each([
+  ['in the sample', 2],
+  ['after the sample', 10_002],
+])('names a record %s that takes its query over the memory limit', async (_where, number) => {
+  const before = `<e>${'<r/>'.repeat(number - 1)}`;
+  await server.putFile(`heavy/${number}.xml`, `${before}<r>${'<a/>'.repeat(50_000)}</r></e>`);
+  const job = await failed({
+    rows: '/e/r',
+    columns: {
+      n: 'count(distinct-values(for $a at $i in a, $j in 1 to 2000 return $i || "-" || $j))',
+    },
+    context: context(`heavy/${number}.xml`),
+    target: 'heavy.jsonl',
+    options: { memory: 64 },
+  });
+  expect(JSON.stringify(job)).toContain(`record ${number}, at byte offset ${before.length}.`);
+});

@@ -1,5 +1,5 @@
 import type { ExportFormat } from '../../contract/exports.ts';
-import { checkPath } from '../../contract/paths.ts';
+import { checkPath, isModulePath } from '../../contract/paths.ts';
 import { checkNotMadeModule, fillTarget, type Placeholders } from '../../contract/targets.ts';
 import { demandToStore, placeholdersOf } from '../run/targets.ts';
 import type { Definition, Job, Run } from '../state/job.ts';
@@ -72,6 +72,8 @@ export class ExportTargets {
   matcher(names: ReadonlySet<string | undefined>): (path: string) => boolean {
     const pattern = this.#pattern();
     return (path) => {
+      // A file's name must no more delete a module than write one.
+      if (isModulePath(path) && !isModulePath(this.template)) return false;
       for (let rest = path; ; rest = rest.replace(LAST_PARTITION, '')) {
         const match = pattern.exec(rest);
         if (match && names.has(match.groups?.name ?? this.#values.name)) return true;
