@@ -1,7 +1,7 @@
 import type { Column, ColumnType } from '../../../contract/exports.ts';
 import { xqError } from '../../../xquery/errors.ts';
 import { Binary, detached, quote, type Value, XMap } from '../../../xquery/values.ts';
-import { entriesOf, membersOf } from './fields.ts';
+import { membersOf, namesOf } from './fields.ts';
 import {
   asDouble,
   asFloat,
@@ -220,18 +220,26 @@ export class ParquetEncoder implements Encoder<ParquetRow> {
     const indexes = new Map(fields.map(({ name }, index) => [name, index]));
     const put = (map: XMap): void => {
       const cells = fields.map((): Value => null);
-      for (const [name, value] of entriesOf(map)) {
+      const { values } = map;
+      const names = namesOf(map);
+      for (let at = 0; at < names.length; at++) {
+        const [name, value] = [names[at], values[at]];
         const index = indexes.get(name);
         if (index !== undefined) cells[index] = value;
         else if (value !== null) throw xqError('SENR0001', unknownFieldText(`${place}.${name}`));
       }
       this.#values += fields.length;
-      for (const [index, codec] of codecs.entries()) codec.put(cells[index]);
+      for (let index = 0; index < codecs.length; index++) codecs[index].put(cells[index]);
     };
-    return codecOf(
-      (value) => (value instanceof XMap ? value : undefined),
-      put,
-      (from) => Object.fromEntries(fields.map(({ name }, at) => [name, codecs[at].take(from)])),
+    // A copy is quicker to make than an object from entries, and "__proto__" stays a field of it.
+    const blank: Record<string, Stored> = Object.fromEntries(
+      fields.map(({ name }) => [name, null]),
     );
+    const take = (from: RowBytes): Stored => {
+      const struct = { ...blank };
+      for (let at = 0; at < fields.length; at++) struct[fields[at].name] = codecs[at].take(from);
+      return struct;
+    };
+    return codecOf((value) => (value instanceof XMap ? value : undefined), put, take);
   }
 }

@@ -121,8 +121,10 @@ export class ParquetFiles implements Files<ParquetRow> {
         const data = this.#encoder.column(index, file.rows, file.cursors);
         // The library would order a decimal's bytes as if they had no sign.
         const column = { name, data, offsetIndex: false, statistics: !hasDecimals(type) };
+        // A dictionary of decimals takes long to build, and saves little beyond what compression does.
+        const encoding = type.kind === 'decimal' ? 'PLAIN' : undefined;
         void writer.write({
-          columnData: [column],
+          columnData: [{ ...column, encoding }],
           rowGroupSize: data.length,
           pageSize: PAGE_BYTES,
         });
