@@ -35,7 +35,7 @@ export type Supply =
   | { items: readonly Item[]; obstacle: string; isRow?: undefined };
 
 /** From the file's start. */
-export function feedFrom(supply: Supply, host: QueryHost): Feed {
+export function feedFrom(supply: Supply, host: Pick<QueryHost, 'adviseOnMemory'>): Feed {
   if ('items' in supply) return feedOf(supply.items);
   return namingLargeRecords(supply.stored.open(supply.path), host);
 }
