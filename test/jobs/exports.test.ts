@@ -240,3 +240,20 @@ test.each([
   });
   expect(JSON.stringify(job)).toContain(`record ${number}, at byte offset ${before.length}.`);
 });
+
+test('refuses to replace the parts of unchanged files', async () => {
+  const body = {
+    rows: '/e/r',
+    columns,
+    each: { prefix: 'many/', changed: true },
+    options: { interval: 'PT1H' },
+  };
+  const create = (target) => server.send('POST', '/v1/jobs', { ...body, target });
+  expect(await create('dated/{part}.csv')).toMatchObject({
+    status: 400,
+    body: { detail: expect.stringContaining('files that have not changed') },
+  });
+  const { id } = (await create('dated/{date}/{time}-{part}.csv')).body;
+  await until(async () => (await listed('dated/')).length === 2);
+  await jobs.stop(id);
+});

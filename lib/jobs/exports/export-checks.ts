@@ -76,6 +76,11 @@ export function checkRecordFields(
     gathering,
     `cannot be used here, since the records' results go straight to ${quoted(template)}`,
   );
+  if (each?.changed && each.target === undefined && !/\{(?:date|time)\}/.test(template))
+    throw wrongTarget(
+      template,
+      'with "each.changed", a run would replace the parts of the files that have not changed. Use "each.target", or add {date} and {time}',
+    );
   // A query may declare a method of its own, which only compiling it shows.
   if (rows && !hasColumns(exportKind({ name: template, output: request.output })))
     throw wrongTarget(template, 'rows need a format with columns: .jsonl, .csv, .tsv or .parquet');
