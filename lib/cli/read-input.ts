@@ -1,7 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
+import { sep } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import type { SimpleItem } from '../contract/items.ts';
+import { waysIntoArchives } from '../contract/paths.ts';
 import { DEFAULT_LIMITS, MEGABYTE } from '../contract/settings.ts';
 import { decodeText } from '../contract/text.ts';
 import { EXIT, Failure } from './failure.ts';
@@ -31,6 +33,15 @@ export function pipeOf(file: string): PipedInput {
       new PipedInput(file === STANDARD_INPUT ? process.stdin : createReadStream(file)),
     );
   return pipes.get(file)!;
+}
+
+/** The archive on the disk that a path leads into, and the entry in it. */
+export async function entryAt(
+  file: string,
+): Promise<{ archive: string; entry: string } | undefined> {
+  for (const way of waysIntoArchives(file.replaceAll(sep, '/')))
+    if ((await stat(way.archive).catch(() => undefined))?.isFile()) return way;
+  return undefined;
 }
 
 export async function isLongerThan(file: string, length: number): Promise<boolean> {

@@ -6,6 +6,8 @@ export interface FileVersion {
   path: string;
   etag: string;
   size: number;
+  /** In an archive: the entry or the folder that is read, in place of all documents. */
+  entry?: string;
   /** It can only be read in order, and ends at an empty range. `size` is then an upper bound. */
   isPipe?: boolean;
 }

@@ -144,3 +144,19 @@ export function checkDatabaseName(database: string): string {
   const name = JSON.stringify(database.slice(0, 200));
   throw badRequest(`${name} cannot name a database, which is a top-level folder: ${fault}.`);
 }
+
+/** ZIP under the names that programs give it, and TAR. */
+const ARCHIVE_NAME =
+  /\.(zip|jar|war|xar|epub|kmz|idml|3mf|mxl|(doc|dot|xls|xlt|ppt|pot|pps|vsd)[xm]|o[dt][tspg]|tar|tgz|tbz2?|tar\.(gz|bz2))$/i;
+
+export function isArchivePath(path: string): boolean {
+  return ARCHIVE_NAME.test(path);
+}
+
+/** The ways to read a path as leading into an archive, with the outermost archive first. */
+export function waysIntoArchives(path: string): { archive: string; entry: string }[] {
+  return Array.from(path.matchAll(/\//g), ({ index }) => ({
+    archive: path.slice(0, index),
+    entry: path.slice(index + 1),
+  })).filter(({ archive }) => isArchivePath(archive));
+}

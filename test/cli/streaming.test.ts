@@ -105,3 +105,15 @@ test('--split runs a query for each record', async () => {
     code: 0,
   });
 });
+
+test("a path may name one of an archive's entries", async () => {
+  const other = Buffer.from('<export><order id="9"/></export>');
+  writeFiles(work, { 'two.zip': zipSync({ 'a.xml': other, 'in/b.xml': Buffer.from(ORDERS) }) });
+  const input = ['-i', 'two.zip/in/b.xml'];
+  expect((await xqless([...IDS, ...input])).out).toBe('id\r\n1\r\n2\r\n3\r\n');
+  const unstreamed = ['rows', '/export/order[last()]', '-c', 'id=@id', ...input];
+  expect((await xqless(unstreamed)).out).toBe('id\r\n3\r\n');
+  expect((await xqless(['eval', 'count(//order)', ...input])).out).toBe('3\n');
+  const missing = await xqless([...IDS, '-i', 'two.zip/c.xml']);
+  expect([missing.code, missing.err]).toEqual([1, expect.stringContaining('c.xml')]);
+});

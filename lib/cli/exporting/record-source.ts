@@ -2,6 +2,7 @@
 import type { FileVersion } from '../../contract/exports.ts';
 import { notFound } from '../../contract/problem.ts';
 import type { FileStore, StoredFile } from '../../storage/file-store.ts';
+import { findRecordFile } from '../../storage/record-file.ts';
 import type { PipedInput } from '../piped-input.ts';
 
 export interface RecordSource {
@@ -48,9 +49,9 @@ function sourceOf(
 }
 
 export async function storedSource(files: FileStore, path: string): Promise<RecordSource> {
-  const info = await files.stat(path);
-  if (!info) throw notFound(`There is no file ${path}.`);
-  return sourceOf(files, { path, etag: info.etag, size: info.size });
+  const file = await findRecordFile(files, path);
+  if (!file) throw notFound(`There is no file ${path}.`);
+  return sourceOf(files, file);
 }
 
 /** `path` is where the pipe stands in the tree, and so where its DTD is looked for. */

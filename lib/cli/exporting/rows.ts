@@ -8,7 +8,7 @@ import { formatOf } from '../../contract/targets.ts';
 import { EXIT, Failure } from '../failure.ts';
 import type { Backend, Columns, QueryCall } from '../query/backend.ts';
 import { hasInput, perform, type QueryFlags, toCall, withRecordInput } from '../query/perform.ts';
-import { isLongerThan } from '../read-input.ts';
+import { entryAt, isLongerThan } from '../read-input.ts';
 import { write, writeResult } from '../terminal.ts';
 import { type ColumnFlags, formatColumns, readColumns } from './columns.ts';
 import { withOutput } from './output.ts';
@@ -44,10 +44,12 @@ async function suitsExport(
 ): Promise<boolean> {
   if (flags.json || !hasInput(call) || call.options.engine === 'fontoxpath') return false;
   if (!columns || exportKind(toFormat(call, flags)) !== 'csv') return true;
-  if (call.input !== undefined) return isLongerThan(call.input, SMALL_INPUT_BYTES);
-  if (flags.context === undefined) return false;
-  // A path that is no file, such as an archive's entry, is left to the query's own reading.
-  const stored = await stat(join(flags.root ?? '/', flags.context)).catch(() => undefined);
+  const file = call.input ?? (flags.context && join(flags.root ?? '/', flags.context));
+  if (!file) return false;
+  if (await entryAt(file)) return true;
+  if (call.input !== undefined) return isLongerThan(file, SMALL_INPUT_BYTES);
+  // A path that is no file is left to the query's own reading, which says so.
+  const stored = await stat(file).catch(() => undefined);
   return stored !== undefined && stored.size > SMALL_INPUT_BYTES;
 }
 

@@ -16,6 +16,7 @@ import { planLocalExport } from '../exporting/local-export.ts';
 import { pipedSource, type RecordSource, storedSource } from '../exporting/record-source.ts';
 import { EXIT, Failure } from '../failure.ts';
 import {
+  entryAt,
   nameOf,
   pipeOf,
   readDocument,
@@ -62,6 +63,18 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     return tree.pathOf(file);
   }
 
+  /** The same for a document, which may be an archive's entry. */
+  async function documentPathOf(file: string): Promise<string | undefined> {
+    const packed = await entryAt(file);
+    if (!packed) return pathOf(file);
+    const archive = tree.pathOf(packed.archive);
+    if (archive !== undefined) return `${archive}/${packed.entry}`;
+    throw new Failure(
+      EXIT.usage,
+      `To read an entry of ${packed.archive}, it must be below ${tree.root}.`,
+    );
+  }
+
   async function toSource(source: Source): Promise<{ source: QuerySource; baseUri?: string }> {
     if ('text' in source) return { source: { query: source.text }, baseUri: tree.baseUri };
     if ('module' in source) return { source: { uri: source.module } };
@@ -77,7 +90,7 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
   ): Promise<{ evaluation: Evaluation; document?: { bytes: Uint8Array } }> {
     const { input, output, options } = call;
     const { source, baseUri } = await toSource(call.source);
-    const context = input === undefined ? undefined : await pathOf(input);
+    const context = input === undefined ? undefined : await documentPathOf(input);
     const evaluation: Evaluation = {
       source,
       bindings: { ...call.bindings, ...(context && { '': { type: 'file', value: context } }) },
@@ -151,7 +164,7 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
 
   async function recordSourceOf({ input, bindings }: QueryCall): Promise<RecordSource> {
     if (input === undefined) return storedSource(tree.files, storedContextOf(bindings));
-    const path = await pathOf(input);
+    const path = await documentPathOf(input);
     if (path !== undefined) return storedSource(tree.files, path);
     if (input !== STANDARD_INPUT && (await stat(input)).isDirectory())
       throw new Failure(EXIT.usage, `${input} is a folder. Name a file.`);

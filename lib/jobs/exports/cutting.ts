@@ -10,6 +10,7 @@ import { noFilesWarning } from '../batch/selection.ts';
 import { located } from '../errors.ts';
 import { retrying } from '../retry.ts';
 import type { Batch } from '../state/job.ts';
+import { findRecordFile } from '../../storage/record-file.ts';
 import { contextFileOf } from './export-checks.ts';
 import { type ExportRun, loadPlan } from './export-run.ts';
 import type { ExportState } from './export-state.ts';
@@ -105,9 +106,9 @@ async function nextFiles(
   const { each } = job;
   if (!each) {
     const path = definition.file?.path ?? contextFileOf(definition);
-    const file = await retrying(clock, () => files.stat(path));
+    const file = await retrying(clock, () => findRecordFile(files, path));
     if (!file) throw notFound(`There is no file ${path} to export.`);
-    return { files: [versionOf(file)], listed: batch };
+    return { files: [file], listed: batch };
   }
   const { chosen, cursor, unchanged, leftOut } = await listPage(dependencies, job, batch);
   if (targets.isPerFile) {

@@ -1,8 +1,7 @@
 import { pathOfUri } from '../../contract/paths.ts';
 import { catchable } from '../../processor/errors.ts';
 import { recordSequence } from '../../processor/exports/record-sequence.ts';
-import { StoredRecords } from '../../processor/exports/stored-records.ts';
-import { isArchivePath } from '../../processor/files/packed.ts';
+import { recordFileAt, StoredRecords } from '../../processor/exports/stored-records.ts';
 import type { ModuleDescriptor } from '../../processor/library.ts';
 import type { ModuleHost } from '../../processor/module-host.ts';
 import { OWN_NS } from '../../processor/namespaces.ts';
@@ -20,15 +19,9 @@ const NAMESPACES: OptionType<Record<string, string>> = {
 };
 const OPTIONS = { namespaces: NAMESPACES, stripws: FLAG, stripns: FLAG, dtd: FLAG, repair: FLAG };
 
-/** A path may go on into an archive, as it may for `fn:doc`. */
 function storedAt(path: string, host: ModuleHost, options: ReadOptions): StoredRecords | undefined {
-  const file = host.fileDetails(path);
-  if (file) return new StoredRecords(file, host, { options });
-  for (let end = path.indexOf('/'); end >= 0; end = path.indexOf('/', end + 1)) {
-    const archive = isArchivePath(path.slice(0, end)) && host.fileDetails(path.slice(0, end));
-    if (archive) return new StoredRecords(archive, host, { options, entry: path.slice(end + 1) });
-  }
-  return undefined;
+  const file = recordFileAt(path, host);
+  return file && new StoredRecords(file, host, { options });
 }
 
 function records(

@@ -13,7 +13,7 @@ import { namingLargeRecords } from './large-records.ts';
 import type { ColumnQuery } from './per-item.ts';
 import type { Rows } from './rows.ts';
 import type { RecordProgram } from './split.ts';
-import { StoredRecords } from './stored-records.ts';
+import { fullPathOf, StoredRecords } from './stored-records.ts';
 
 export interface Job {
   host: QueryHost;
@@ -98,7 +98,7 @@ export function supplyOf(
       const detail = `${file.path} is too large for the memory limit of ${memoryMegabytes} MB.`;
       throw new Problem({ status: 413, code: 'xqless:limit', detail });
     }
-    const context = { type: 'file', value: file.path } as const;
+    const context = { type: 'file', value: fullPathOf(file) } as const;
     const document = stage(400, () => valueOfInput(context, host, options), 'The context');
     if (host.versionsOf([file.path])[0] === file.etag) return rows.inMemory(document);
     const detail = `${file.path} has changed since the export began.`;

@@ -1,7 +1,7 @@
 /** The records of a stored file, read under a query's limits and permission. */
 import type { FileVersion, Stretch } from '../../contract/exports.ts';
 import type { CallHost, CallInput } from '../../contract/host-calls.ts';
-import { uriOfPath } from '../../contract/paths.ts';
+import { uriOfPath, waysIntoArchives } from '../../contract/paths.ts';
 import { MEGABYTE } from '../../contract/settings.ts';
 import {
   describeOutline,
@@ -24,25 +24,36 @@ const RECORD_MEMORY_FACTOR = 16;
 interface Circumstances {
   options?: ReadOptions;
   memoryMegabytes?: number;
-  /** Within an archive. */
-  entry?: string;
+}
+
+export function fullPathOf({ path, entry }: FileVersion): string {
+  return entry === undefined ? path : `${path}/${entry}`;
+}
+
+/** A path may go on into an archive, as it may for `fn:doc`. */
+export function recordFileAt(path: string, host: ModuleHost): FileVersion | undefined {
+  const file = host.fileDetails(path);
+  if (file) return file;
+  for (const { archive, entry } of waysIntoArchives(path)) {
+    const found = host.fileDetails(archive);
+    if (found) return { ...found, entry };
+  }
+  return undefined;
 }
 
 export class StoredRecords {
   readonly file: FileVersion;
   readonly #host: ModuleHost;
   readonly #options: OpenOptions;
-  readonly #entry: string | undefined;
 
   constructor(
     file: FileVersion,
     host: ModuleHost,
-    { options = {}, memoryMegabytes = Infinity, entry }: Circumstances,
+    { options = {}, memoryMegabytes = Infinity }: Circumstances,
   ) {
     this.file = file;
     this.#host = host;
-    this.#entry = entry;
-    const uri = uriOfPath(entry === undefined ? file.path : `${file.path}/${entry}`);
+    const uri = uriOfPath(fullPathOf(file));
     const limits = documentLimitsOf(host.limits);
     const fitting = Math.ceil((memoryMegabytes * MEGABYTE) / RECORD_MEMORY_FACTOR);
     const readsAll = options.dtd === true;
@@ -59,7 +70,7 @@ export class StoredRecords {
     const readRange = (_name: 'readRange', range: CallInput<'readRange'>): Uint8Array =>
       this.#host.readRange(range);
     return (this.file.isPipe ? pipedSource : storedSource)(this.file, readRange as CallHost, {
-      entry: this.#entry,
+      entry: this.file.entry,
     });
   }
 
@@ -78,7 +89,7 @@ export class StoredRecords {
   }
 
   warnOfNoMatch(records: OpenRecords, path: string): void {
-    const detail = `Nothing in ${this.file.path} matches ${path}. ${describeOutline(records.outline())}`;
+    const detail = `Nothing in ${fullPathOf(this.file)} matches ${path}. ${describeOutline(records.outline())}`;
     this.#host.warn({ code: 'xqless:no-records', detail });
   }
 }

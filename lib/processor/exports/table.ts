@@ -20,7 +20,7 @@ import { Cells, type ColumnQuery, type PerItem } from './per-item.ts';
 import type { Rows } from './rows.ts';
 import { coverageCheck, inferColumns } from './sample.ts';
 import { ANY_ELEMENT } from './split.ts';
-import { StoredRecords } from './stored-records.ts';
+import { recordFileAt, StoredRecords } from './stored-records.ts';
 import type { StreamedPath } from './streaming.ts';
 
 /** A smaller file is parsed whole, since the next request then finds it in the cache. */
@@ -51,7 +51,7 @@ function storedContext(
   const items = inputItems(bindings[''] ?? null);
   if (items.length !== 1 || items[0].type !== 'file') return undefined;
   const { value } = items[0];
-  const file = stage(400, () => host.fileDetails(resolvePath(value)), CONTEXT);
+  const file = stage(400, () => recordFileAt(resolvePath(value), host), CONTEXT);
   return file && new StoredRecords(file, host, { options, memoryMegabytes });
 }
 

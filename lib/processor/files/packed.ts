@@ -4,15 +4,7 @@ import { InputError } from '../../xquery/parsing.ts';
 import { quote } from '../../xquery/values.ts';
 import { Archive, isBzip2, isZip } from '../archives/archive.ts';
 
-export { hasNoExtension, isDocumentPath, mayBeXml } from '../../contract/paths.ts';
-
-/** ZIP under the names that programs give it, and TAR. */
-const ARCHIVE_NAME =
-  /\.(zip|jar|war|xar|epub|kmz|idml|3mf|mxl|(doc|dot|xls|xlt|ppt|pot|pps|vsd)[xm]|o[dt][tspg]|tar|tgz|tbz2?|tar\.(gz|bz2))$/i;
-
-export function isArchivePath(path: string): boolean {
-  return ARCHIVE_NAME.test(path);
-}
+export { hasNoExtension, isArchivePath, isDocumentPath, mayBeXml } from '../../contract/paths.ts';
 
 /** The document in bzip2 data, or the only one of a ZIP. Undefined for all other bytes. */
 export function unpackedDocument(
