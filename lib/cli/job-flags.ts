@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { file } from '../client/inputs.ts';
 import type { JobRequest, JobUpdate } from '../client/jobs.ts';
 import type { InputKind } from '../contract/input-file.ts';
-import type { FileSelection, ScheduleOptions } from '../contract/jobs.ts';
+import type { ExportFields, FileSelection, ScheduleOptions } from '../contract/jobs.ts';
 import { type ColumnFlags, readColumns, withColumnFlags } from './exporting/columns.ts';
 import { EXIT, Failure } from './failure.ts';
 import {
@@ -18,13 +18,16 @@ import {
   withStartFlags,
 } from './options.ts';
 
-/** The flags that say what a job is, for creating one and for changing one. */
-export interface JobFlags extends ScheduleOptions, RetryFlags, ColumnFlags {
+export interface ExportFlags extends ColumnFlags {
   rows?: string;
   split?: string;
   partition?: string[];
   tolerate?: number;
   partSize?: number;
+}
+
+/** The flags that say what a job is, for creating one and for changing one. */
+export interface JobFlags extends ScheduleOptions, RetryFlags, ExportFlags {
   file?: string;
   module?: string;
   context?: string;
@@ -79,11 +82,11 @@ export function withRetryFlags(command: Command): Command {
     .option('--keep <duration>', 'how long a result lasts, such as P7D');
 }
 
-function withExportFlags(command: Command): Command {
+export function withExportFlags(command: Command): Command {
   return withColumnFlags(
     command.option('--rows <path>', 'in place of a query, export a row for each of these records'),
   )
-    .option('--split <path>', 'with --each, run the query for each of these records')
+    .option('--split <path>', 'run the query for each of these records of each file')
     .option(
       '--partition <column>',
       'a column whose values choose folders, such as year=2026/',
@@ -138,21 +141,27 @@ function selectionOf(flags: JobFlags): FileSelection | undefined {
   return Object.values(selection).some((value) => value !== undefined) ? selection : undefined;
 }
 
+export async function toExportFields(flags: ExportFlags): Promise<ExportFields> {
+  const { columns, namespaces } = await readColumns(flags);
+  return {
+    rows: flags.rows,
+    columns,
+    namespaces: Object.keys(namespaces).length > 0 ? namespaces : undefined,
+    partition: flags.partition,
+  };
+}
+
 export async function toJobRequest(
   query: string | undefined,
   flags: JobFlags,
 ): Promise<JobRequest> {
-  const { columns, namespaces } = await readColumns(flags);
   const { start, end, interval, cron, timezone, id, cache, service } = flags;
   const { timeout, memory, repair, template, mode, retries, keep } = flags;
   const schedule = { start, end, interval, cron, timezone };
   return {
     query,
     uri: flags.module,
-    rows: flags.rows,
-    columns,
-    namespaces: Object.keys(namespaces).length > 0 ? namespaces : undefined,
-    partition: flags.partition,
+    ...(await toExportFields(flags)),
     bindings: toBindings(flags.bind),
     context: flags.context === undefined ? undefined : file(flags.context),
     each: selectionOf(flags),

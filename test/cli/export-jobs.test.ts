@@ -42,3 +42,15 @@ test("a job exports one of an archive's entries", async () => {
   await xqless('jobs', 'create', ...table, '--context', 'two.zip/b.xml', '--wait');
   expect((await xqless('files', 'get', 'ids.csv')).out).toBe('id\r\n1\r\n2\r\n3\r\n');
 });
+
+test('a trigger takes the flags of an export', async () => {
+  const { server, xqless } = await served();
+  const table = ['--rows', '//order', '-c', 'total=xs:decimal(total)', '--tolerate', '1'];
+  const places = ['--prefix', 'in/', '--suffix', '.xml', '--target', 'out/{name}.csv'];
+  expect(await xqless('triggers', 'put', 't', ...table, ...places)).toMatchObject({ code: 0 });
+  await server.putFile('in/a.xml', ORDERS);
+  await expect
+    .poll(async () => (await xqless('files', 'get', 'out/a.csv')).out, { timeout: 30_000 })
+    .toBe('total\r\n7.5\r\n2\r\n');
+  expect((await xqless('triggers', 'put', 'u')).err).toContain('needs --module or --rows');
+});

@@ -1,7 +1,14 @@
 import { type Command, Option } from 'commander';
 import { FILE_EVENTS, type FileEventKind, type InputKind } from '../../contract/input-file.ts';
 import type { TriggerInfo } from '../../contract/jobs.ts';
-import { type RetryFlags, withRetryFlags } from '../job-flags.ts';
+import { EXIT, Failure } from '../failure.ts';
+import {
+  type ExportFlags,
+  type RetryFlags,
+  toExportFields,
+  withExportFlags,
+  withRetryFlags,
+} from '../job-flags.ts';
 import {
   bindOption,
   connect,
@@ -16,8 +23,8 @@ import {
 } from '../options.ts';
 import { note, writeJson, writeListing } from '../terminal.ts';
 
-interface TriggerFlags extends ConnectionFlags, RetryFlags {
-  module: string;
+interface TriggerFlags extends ConnectionFlags, RetryFlags, ExportFlags {
+  module?: string;
   prefix?: string;
   suffix?: string;
   on?: FileEventKind | 'both';
@@ -42,8 +49,9 @@ export function addTriggerCommands(program: Command): void {
     .command('triggers')
     .description('run a stored module on each new or changed file');
 
-  withRetryFlags(withStartFlags(connected(triggers, 'put <id>', 'create or replace a trigger')))
-    .requiredOption('--module <path>', 'the stored module or stylesheet to run')
+  const put = connected(triggers, 'put <id>', 'create or replace a trigger');
+  withExportFlags(withRetryFlags(withStartFlags(put)))
+    .option('--module <path>', 'the stored module or stylesheet to run')
     .option('--prefix <text>', 'only paths that start with this')
     .option('--suffix <text>', 'only paths that end with this')
     .addOption(
@@ -59,11 +67,15 @@ export function addTriggerCommands(program: Command): void {
     .option('-s, --serialize <name=value>', 'a serialization parameter for the target', pairs)
     .action(async (id: string, flags: TriggerFlags) => {
       const { module: uri, prefix, suffix, on, input, target, bind, serialize } = flags;
+      if (uri === undefined && flags.rows === undefined)
+        throw new Failure(EXIT.usage, 'A trigger needs --module or --rows.');
       const output = serialize && Object.fromEntries(serialize);
-      const { repair, template, mode, retries, keep } = flags;
-      const options = { repair, template, mode, retries, keep };
+      const { repair, template, mode, retries, keep, split, tolerate, partSize } = flags;
+      const options = { repair, template, mode, retries, keep, tolerate, 'part-size': partSize };
       await connect(flags).triggers.put(id, {
         uri,
+        ...(await toExportFields(flags)),
+        split,
         prefix,
         suffix,
         on: on && (on === 'both' ? [...FILE_EVENTS] : [on]),
