@@ -117,3 +117,9 @@ test("a path may name one of an archive's entries", async () => {
   const missing = await xqless([...IDS, '-i', 'two.zip/c.xml']);
   expect([missing.code, missing.err]).toEqual([1, expect.stringContaining('c.xml')]);
 });
+
+test('an element whose only meaning is to be there is not turned into null in silence', async () => {
+  const input = '<w><p><n>1</n><note/><minor/></p><p><n>2</n><note/></p></w>';
+  const { err } = await xqless(['rows', '/w/p', '-m', 'jsonl'], input);
+  expect(err).toMatch(/^xqless: warning: <minor> is empty or absent.*exists\(.\/\/\*:minor\)\.\n$/);
+});

@@ -72,6 +72,10 @@ export function inferColumns(
     const detail = `<${name}> has both text and elements, so its column has all its text and no markup.`;
     rows.session.host.warn({ code: 'xqless:flattened', detail });
   }
+  for (const { local } of survey.markers()) {
+    const detail = `<${local}> is empty or absent in the first records, and both give null. To tell them apart, give a column such as exists(.//*:${local}).`;
+    rows.session.host.warn({ code: 'xqless:empty-element', detail });
+  }
   return { ...inferred, ...(isEmpty && { columns: [] }), sampled };
 }
 

@@ -47,6 +47,7 @@ class Tracker {
   readonly byField = new Map<SampledField, Tracker>();
   /** The visit of its parent in which it was last seen. */
   seenIn = 0;
+  occurrences = 0;
   hasChildren: boolean;
 
   constructor(field: SampledField) {
@@ -88,6 +89,18 @@ export class Survey {
     return this.#hasLearnt;
   }
 
+  /** The elements that are always empty and sometimes absent, so that being there is their meaning. */
+  markers(): SampledField[] {
+    const below = (parent: Tracker): SampledField[] =>
+      // Within text, they are markup.
+      (parent.field.type ? [] : [...parent.byField.values()]).flatMap((child) => {
+        const { isAttribute, repeats, type, fields } = child.field;
+        const isEmpty = !isAttribute && !repeats && !type && fields.length === 0;
+        return isEmpty && child.occurrences < parent.occurrences ? [child.field] : below(child);
+      });
+    return below(this.#record);
+  }
+
   #ancestor(tree: Tree, ancestor: number, record: number): Tracker {
     const name = tree.name(ancestor);
     let nearness = 1;
@@ -111,6 +124,7 @@ export class Survey {
     const { field } = tracker;
     const end = tree.end(element);
     const visit = ++this.#visits;
+    tracker.occurrences++;
     let row = element + 1;
     for (; row < end && tree.kind(row) >= ATTRIBUTE; row++)
       this.#visitAttribute(tracker, tree, row);
