@@ -54,3 +54,14 @@ test('a trigger takes the flags of an export', async () => {
     .toBe('total\r\n7.5\r\n2\r\n');
   expect((await xqless('triggers', 'put', 'u')).err).toContain('needs --module or --rows');
 });
+
+test('partitions take their inferred column from the first file that has records', async () => {
+  const { server, xqless } = await served();
+  await server.putFile('in/a.xml', '<export/>');
+  await server.putFile('in/b.xml', '<export><order id="1" zip="a"/></export>');
+  const create = ['jobs', 'create', '--rows', '//order', '--partition', 'id', '--wait'];
+  const batch = await xqless(...create, '--each', 'in/', '--target', 'out/{part}.csv');
+  expect([batch.code, batch.out]).toEqual([0, 'out/id=1/00002.csv\n']);
+  const lone = await xqless(...create, '--context', 'in/a.xml', '--target', 'lone/{part}.csv');
+  expect([lone.code, lone.err]).toEqual([2, expect.stringContaining('no record gave a row')]);
+});

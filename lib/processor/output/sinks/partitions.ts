@@ -32,6 +32,8 @@ export class Partitions {
       const index = schema.findIndex((column) => column.name === name);
       const refusal = (fault: string): Problem =>
         badRequest(`The partition ${quote(name)} ${fault}.`);
+      if (schema.length === 0)
+        throw refusal('has no column, since no record gave a row. Check the path of the records');
       if (index < 0)
         throw refusal(`is none of the columns: ${schema.map((each) => each.name).join(', ')}`);
       if (names.indexOf(name) < position) throw refusal('is given twice');
