@@ -123,3 +123,11 @@ test('an element whose only meaning is to be there is not turned into null in si
   const { err } = await xqless(['rows', '/w/p', '-m', 'jsonl'], input);
   expect(err).toMatch(/^xqless: warning: <minor> is empty or absent.*exists\(.\/\/\*:minor\)\.\n$/);
 });
+
+test('a message names the file as it was typed', async () => {
+  const { err } = await xqless(['rows', '/export/none', '-i', 'orders.xml']);
+  expect(err).toContain('Nothing in orders.xml matches');
+  writeFiles(work, { 'long.xml': `<export>${'<order id="1"/>'.repeat(700_000)}</export>` });
+  const unstreamed = ['rows', '//order[last()]', '-i', 'long.xml', '--memory', '16'];
+  expect((await xqless(unstreamed)).err).toMatch(/^xqless: long.xml is too large/);
+});

@@ -162,6 +162,18 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
     return { body, mediaType, stats };
   }
 
+  /** Messages about records name their file by its path in the tree. */
+  function reportedOf(path: string, running: Promise<TaskResult>): Promise<Printed> {
+    const named = (detail: string): string => tree.withFilesNear([path], detail);
+    const renamed = running.catch((error: unknown) => {
+      if (!(error instanceof Problem)) throw error;
+      throw new Problem({ ...error.details, detail: named(error.message) });
+    });
+    return reported(renamed, ({ code, detail }) =>
+      tree.localWarning({ code, detail: named(detail) }),
+    );
+  }
+
   async function recordSourceOf({ input, bindings }: QueryCall): Promise<RecordSource> {
     if (input === undefined) return storedSource(tree.files, storedContextOf(bindings));
     const path = await documentPathOf(input);
@@ -209,7 +221,11 @@ export async function localBackend({ root, memory, update }: LocalFlags): Promis
         input: undefined,
         output: undefined,
       });
-      const workers = { sandbox, reported, documentBytes: settings.documentMegabytes * MEGABYTE };
+      const workers = {
+        sandbox,
+        reported: (running: Promise<TaskResult>) => reportedOf(source.file.path, running),
+        documentBytes: settings.documentMegabytes * MEGABYTE,
+      };
       const planned = await planLocalExport(workers, source, { evaluation, work, format });
       return { ...planned, name: nameOf(call.input ?? source.file.path) };
     },
