@@ -39,8 +39,9 @@ const EXCERPT_WIDTH = 100;
 const ADVICE: Partial<Record<number, string>> = {
   401: ' Set XQLESS_TOKEN, or pass --token.',
   404: ' Check the name.',
-  412: ' See it with "xqless files get", or leave out the condition to overwrite it.',
 };
+/** A file that changes while it is read has the same status, but nothing was to be overwritten. */
+const UNMET_CONDITION = /(exists already|has changed or is missing)\.$/;
 const FILE_FAULTS: Partial<Record<string, [exitCode: number, words: string]>> = {
   ENOENT: [EXIT.missing, 'does not exist. Check the path'],
   ENOTDIR: [EXIT.missing, 'does not exist. Check the path'],
@@ -72,14 +73,21 @@ export function frameLine(frame: StackFrame, queryName: string): string {
   return `\n  at ${[call, ...remarksOnFrame({ ...frame, evaluated: undefined })].join(', ')}`;
 }
 
+function adviceOn({ status, code, detail }: ProblemDetails): string {
+  // A job whose name is right can lack a result too, and the detail says why.
+  if (code === 'xqless:http' || code === 'jobs:unknown') return '';
+  if (status === 412 && UNMET_CONDITION.test(detail))
+    return ' See it with "xqless files get", or leave out the condition to overwrite it.';
+  return ADVICE[status] ?? '';
+}
+
 /** `queryName` stands in the stack for the query that was given as text. */
 export function toFailure(details: ProblemDetails, origin?: Origin, queryName = 'query'): Failure {
-  const { status, code, detail, line, column, module } = details;
+  const { code, detail, line, column, module } = details;
   const name = origin?.name ?? module;
   const place = name && line ? `${[name, line, column].filter(Boolean).join(':')}: ` : '';
   const label = code.startsWith('xqless:') ? '' : `[${code}] `;
-  // A job whose name is right can lack a result too, and the detail says why.
-  const advice = code === 'xqless:http' || code === 'jobs:unknown' ? '' : (ADVICE[status] ?? '');
+  const advice = adviceOn(details);
   const source = origin?.text !== undefined && line ? excerpt(origin.text, line, column) : '';
   const stack = (details.stack ?? []).map((frame) => frameLine(frame, queryName)).join('');
   return new Failure(

@@ -131,3 +131,13 @@ test('a message names the file as it was typed', async () => {
   const unstreamed = ['rows', '//order[last()]', '-i', 'long.xml', '--memory', '16'];
   expect((await xqless(unstreamed)).err).toMatch(/^xqless: long.xml is too large/);
 });
+
+test('a file that changes while it is read fails, without advice on overwriting', async () => {
+  const order = `<order id="${'1'.repeat(1000)}"/>`;
+  writeFiles(work, { 'changing.xml': `<export>${order.repeat(30_000)}</export>` });
+  // The full pipe holds the reading up until the file has changed.
+  const script = `xqless ${IDS.join(' ')} -i changing.xml |
+    (read header; echo >> changing.xml; cat > /dev/null); exit "\${PIPESTATUS[0]}"`;
+  const err = 'xqless: changing.xml was changed or deleted while it was being read. Start again.\n';
+  expect(await shell(script)).toEqual({ out: '', err, code: 5 });
+});
