@@ -141,3 +141,9 @@ test('a file that changes while it is read fails, without advice on overwriting'
   const err = 'xqless: changing.xml was changed or deleted while it was being read. Start again.\n';
   expect(await shell(script)).toEqual({ out: '', err, code: 5 });
 });
+
+test('a record of too many nodes for the memory is named', async () => {
+  writeFiles(work, { 'dense.xml': `<e><r/><r>${'<v/>'.repeat(1_900_000)}</r></e>` });
+  const { err } = await xqless(['rows', '/e/r', '-i', 'dense.xml', '--memory', '128']);
+  expect(err).toContain('byte offset 7: Record 2 is larger than the limit of');
+});

@@ -20,6 +20,8 @@ import { storedSource } from '../records/stored-source.ts';
 
 /** The most memory that a record takes while it is read and written, over its size. */
 const RECORD_MEMORY_FACTOR = 16;
+/** The same for one of its nodes, in bytes. */
+const NODE_MEMORY = 128;
 
 interface Circumstances {
   options?: ReadOptions;
@@ -61,6 +63,7 @@ export class StoredRecords {
       ...options,
       uri,
       limits: { ...limits, maxBytes: Math.min(limits.maxBytes, fitting) },
+      maxNodes: Math.ceil((memoryMegabytes * MEGABYTE) / NODE_MEMORY),
       files: { readsAll, baseUri: uri, read: (other) => host.externalFile?.(other, readsAll) },
     };
   }

@@ -24,6 +24,8 @@ export interface RecordOptions {
   uri?: string;
   /** `maxBytes` and `maxEntityBytes` are those of one record. */
   limits?: Partial<DocumentLimits>;
+  /** Of one record. Dense markup fills the memory before it reaches `maxBytes`. */
+  maxNodes?: number;
   files?: ExternalFiles;
   repair?: boolean;
 }
@@ -76,6 +78,7 @@ export class Cutter {
   readonly #prologs: Prologs;
   readonly #repairs: Repairs | undefined;
   readonly #ancestors: Ancestor[];
+  readonly #maxNodes: number;
   readonly #mostNames = names.length + MOST_NEW_NAMES;
   /** By row: the state of the path, and the place in the window. */
   readonly #states: number[] = [];
@@ -90,6 +93,7 @@ export class Cutter {
     from?: Position,
     linesBefore?: number,
   ) {
+    this.#maxNodes = options.maxNodes ?? Infinity;
     const { uri, files, repair = false } = options;
     const origin = originOf(options);
     const context = from && readContext(from.context);
@@ -263,8 +267,10 @@ export class Cutter {
   /** Checks a cut's size so far, and notes the records within it. */
   #takeStock(cut: Cut): void {
     const { maxBytes } = this.#scanner.limits;
-    if (this.progress - cut.passed > maxBytes) {
-      const reason = `${this.describeRecord()} is larger than the limit of ${describeBytes(maxBytes)} for one record. Choose a path to smaller elements.`;
+    const isLong = this.progress - cut.passed > maxBytes;
+    if (isLong || this.#table.rows > this.#maxNodes) {
+      const limit = isLong ? describeBytes(maxBytes) : `${this.#maxNodes} nodes`;
+      const reason = `${this.describeRecord()} is larger than the limit of ${limit} for one record. Choose a path to smaller elements.`;
       throw this.#window.errorAtOffset(cut.offset, this.linesTo(cut), reason, OverLimitError);
     }
     if (cut.untested < this.#table.rows) this.#findRecords(cut, this.#offsetOfRow);
