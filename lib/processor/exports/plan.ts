@@ -115,8 +115,8 @@ export function planExport(task: PlanExportTask, job: Job): ExportPlan {
     'rows' in source ? planRows(task, job, source.rows) : planSplit(task, job, source.program);
   const declared = 'rows' in source ? undefined : source.program.declared;
   // A bad parameter or partition is refused before any worker starts.
-  // A file without records has no columns to try, and a batch takes them from its next file.
-  if (plan.schema?.length !== 0)
-    openSink(task.format, plan.schema, () => {}, { declared, warn: () => {} });
+  // A file without records has no columns to partition by, and a batch takes them from its next file.
+  const format = plan.schema?.length === 0 ? { ...task.format, partition: undefined } : task.format;
+  openSink(format, plan.schema, () => {}, { declared, warn: () => {} });
   return { ...plan, isDivisible: plan.reason === undefined };
 }
