@@ -101,7 +101,7 @@ function writeInvoices(folder: string): void {
   }
 }
 
-/** What the queries in each folder of `bench/everyday` read. */
+/** What the queries in each folder of `bench/everyday` and `bench/unseen` read. */
 export const EVERYDAY_DATA = [
   { folder: 'shop', file: 'shop.xml', write: single(shop) },
   { folder: 'manual', file: 'manual.xml', write: single(manual) },

@@ -7,12 +7,23 @@ import { writeScaledXmark, xmarkDocument, xmarkQueries } from './xmark.ts';
 export interface BenchQuery {
   name: string;
   text: string;
+  /** The file that is its context item, or the folder that it reads as a collection. */
+  input: string;
+  isBeyondSaxon?: boolean;
 }
 
-/** Queries with the file that is their context item, or the folder that is their collection. */
 export interface Workload {
-  input: string;
+  name: string;
   queries: BenchQuery[];
+  /** It is kept out of tuning, and so it is never profiled. */
+  isUnseen?: boolean;
+}
+
+/** Saxon-HE has no XQuery Update. */
+const BEYOND_SAXON = new Set(['update-copy.xq']);
+
+export function isCollection(input: string): boolean {
+  return !input.endsWith('.xml');
 }
 
 /** Writes data on first use. An interrupted run leaves nothing half written behind. */
@@ -36,16 +47,22 @@ export function xmarkFile(settings: Settings, factor: number): string {
 }
 
 export function xmarkWorkload(settings: Settings, factor: number): Workload {
-  return { input: xmarkFile(settings, factor), queries: xmarkQueries(settings.suite) };
+  const input = xmarkFile(settings, factor);
+  const queries = xmarkQueries(settings.suite).map((query) => ({ ...query, input }));
+  return { name: `xmark-${factor}`, queries };
 }
 
-export function everydayWorkloads(settings: Settings): Workload[] {
-  return EVERYDAY_DATA.map(({ folder, file, write }) => {
-    const directory = join(import.meta.dirname, '../everyday', folder);
-    const queries = readdirSync(directory).map((name) => ({
-      name: basename(name, '.xq'),
-      text: readFileSync(join(directory, name), 'utf8'),
+/** The queries in the folder of that name, on generated data. */
+export function writtenWorkload(settings: Settings, name: 'everyday' | 'unseen'): Workload {
+  const queries = EVERYDAY_DATA.flatMap(({ folder, file, write }) => {
+    const directory = join(import.meta.dirname, '..', name, folder);
+    const input = generated(settings, file, write);
+    return readdirSync(directory).map((query) => ({
+      name: basename(query, '.xq'),
+      text: readFileSync(join(directory, query), 'utf8'),
+      input,
+      isBeyondSaxon: BEYOND_SAXON.has(query),
     }));
-    return { input: generated(settings, file, write), queries };
   });
+  return { name, queries, isUnseen: name === 'unseen' };
 }

@@ -1,13 +1,8 @@
 import { type ChildProcessByStdio, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { WORKER_ENVIRONMENT } from '../../lib/sandbox/host/worker-command.ts';
-import type { Engine, Settings } from '../settings.ts';
-
-/** The engine has been stopped, so its document must be opened again. */
-export class Unfinished extends Error {}
 
 export function javaCommand(classPath: string, source: string, heapGigabytes = 4): string[] {
   // The collector with the best throughput, a heap that is ready for use, and a deep stack.
@@ -27,22 +22,9 @@ export function nodeCommand(script: string, profile?: string): string[] {
   return [process.execPath, '--expose-gc', ...profiling, script];
 }
 
-export function commandFor(engine: Engine, { basexJar, profile }: Settings): string[] {
-  const here = import.meta.dirname;
-  if (engine === 'basex') return javaCommand(basexJar, join(here, 'BasexDriver.java'));
-  return nodeCommand(join(here, `${engine}.ts`), engine === 'xqless' ? profile : undefined);
-}
-
 /**
  * One engine in a process of its own, which does the timing. A command is a line of fields parted
- * by tabs, and so is its answer: numbers, or `error` and a message. The engines for queries know these:
- *
- * - `open PATH`: loads and indexes a file or a folder; answers milliseconds, bytes kept and, on
- *   Node, how far the process's peak of resident memory lies above its size before, and the
- *   milliseconds without reading the files.
- * - `load PATH`: the same without indexes.
- * - `run QUERY ANSWER SECONDS`: compiles, evaluates and serializes the query in the first file
- *   until the time is up; writes the last result to the second; answers each run's milliseconds.
+ * by tabs, and so is its answer: numbers, or `error` and a message.
  */
 export class Driver {
   readonly #command: string[];
@@ -71,7 +53,7 @@ export class Driver {
     clearTimeout(timer);
     if (line.done) {
       this.#running = undefined;
-      throw new Unfinished(child.killed ? `over ${limitSeconds} s` : 'the process ended');
+      throw new Error(child.killed ? `over ${limitSeconds} s` : 'the process ended');
     }
     const answer = line.value.split('\t');
     if (answer[0] === 'error') throw new Error(answer[1]);

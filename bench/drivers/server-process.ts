@@ -1,12 +1,12 @@
 import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, mkdirSync } from 'node:fs';
+import { cpSync, mkdirSync } from 'node:fs';
 import { Agent, type IncomingMessage, request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { withFolder } from '../with-folder.ts';
-import type { Memory } from './server.ts';
+import type { Launch, Memory } from './server.ts';
 
 export interface ServerProcess {
   url: string;
@@ -35,24 +35,24 @@ export async function residentMegabytes(root: number, { withRoot = true } = {}):
   return counted.reduce((sum, [, , kilobytes]) => sum + kilobytes / 1024, 0);
 }
 
-interface Setup {
+interface Setup extends Launch {
   /** Where its data folder is made. */
   parent?: string;
-  /** By stored path, the file to store there. */
+  /** By stored path, the file or folder to store there. */
   files?: Record<string, string>;
   environment?: Record<string, string>;
 }
 
 /** Runs `work` against a fresh local server in another process. */
 export function withServer<Result>(
-  { parent, files = {}, environment }: Setup,
+  { parent, files = {}, environment, ...launch }: Setup,
   work: (server: ServerProcess) => Promise<Result>,
 ): Promise<Result> {
   return withFolder((data) => {
     const folder = join(data, 'files');
     mkdirSync(folder);
-    for (const [path, file] of Object.entries(files)) copyFileSync(file, join(folder, path));
-    return withServerOn(data, environment, work);
+    for (const [path, file] of Object.entries(files)) cpSync(file, join(folder, path), { recursive: true, preserveTimestamps: true });
+    return withServerOn(data, environment, work, launch);
   }, parent);
 }
 
@@ -61,10 +61,13 @@ export async function withServerOn<Result>(
   data: string,
   environment: Setup['environment'],
   work: (server: ServerProcess) => Promise<Result>,
+  launch: Launch = {},
 ): Promise<Result> {
-  const child = fork(new URL('server.ts', import.meta.url), [data], {
+  const { profile } = launch;
+  const profiling = profile ? ['--cpu-prof', `--cpu-prof-dir=${join(profile, 'host')}`] : [];
+  const child = fork(new URL('server.ts', import.meta.url), [data, JSON.stringify(launch)], {
     env: { ...process.env, ...environment },
-    execArgv: ['--expose-gc'],
+    execArgv: ['--expose-gc', ...profiling],
   });
   const exited = once(child, 'exit');
   const agent = new Agent({ keepAlive: true });

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { parseXml } from '../../lib/xquery/parsing.ts';
 import { encodeSnapshot } from '../../lib/xquery/trees.ts';
 import { xmarkFile } from '../data/workloads.ts';
-import type { Driver } from '../drivers/driver.ts';
+import { Driver, javaCommand, nodeCommand } from '../drivers/driver.ts';
 import { atLeast, atMost, figure, type Section } from '../report/section.ts';
-import type { Engine, Settings } from '../settings.ts';
+import type { Settings } from '../settings.ts';
 import { median } from '../statistics.ts';
 
 const WARM_UPS = 2;
@@ -22,37 +22,42 @@ interface Load {
   fromBytes: number;
 }
 
-async function timeLoads(
-  driver: Driver,
-  file: string,
-  warmUps: number,
-  runs: number,
-): Promise<Load> {
-  await driver.close();
+/**
+ * A new process answers each `load FILE` with the milliseconds and the bytes kept. Ours adds how far
+ * its peak of resident memory lies above its size before, and the milliseconds without reading.
+ */
+async function timeLoads(command: string[], file: string): Promise<Load> {
+  const driver = new Driver(command);
   const loads: number[][] = [];
-  for (let run = 0; run < warmUps + runs; run++) loads.push(await driver.ask(['load', file]));
+  try {
+    while (loads.length < WARM_UPS + RUNS) loads.push(await driver.ask(['load', file]));
+  } finally {
+    await driver.close();
+  }
   const [milliseconds, kept, fromBytes] = [0, 1, 3].map((field) =>
-    median(loads.slice(warmUps).map((load) => load[field])),
+    median(loads.slice(WARM_UPS).map((load) => load[field])),
   );
   return { milliseconds, kept, peak: loads[0].at(2) ?? NaN, fromBytes };
 }
 
 /** From the file to a tree that can be queried. BaseX builds no indexes here. */
 export async function measureLoading(
-  drivers: ReadonlyMap<Engine, Driver>,
   settings: Settings,
 ): Promise<Section> {
   const file = xmarkFile(settings, 10);
   const { size } = statSync(file);
   const loads = new Map<string, Load>();
-  for (const [engine, driver] of drivers) {
-    // xmldom takes seconds, so its one run warms itself up.
-    const [warmUps, runs] = engine === 'fontoxpath' ? [0, 1] : [WARM_UPS, RUNS];
-    loads.set(engine, await timeLoads(driver, file, warmUps, runs));
-    if (engine !== 'xqless') continue;
+  const drivers = join(import.meta.dirname, '../drivers');
+  if (settings.engines.includes('xqless')) {
+    const command = nodeCommand(join(drivers, 'loader.ts'));
+    loads.set('xqless', await timeLoads(command, file));
     const snapshotFile = join(settings.work, 'xmark-10.snapshot');
     writeFileSync(snapshotFile, encodeSnapshot(parseXml(readFileSync(file)).tree));
-    loads.set(FROM_SNAPSHOT, await timeLoads(driver, snapshotFile, warmUps, runs));
+    loads.set(FROM_SNAPSHOT, await timeLoads(command, snapshotFile));
+  }
+  if (settings.engines.includes('basex')) {
+    const command = javaCommand(settings.basexJar, join(drivers, 'BasexLoader.java'));
+    loads.set('basex', await timeLoads(command, file));
   }
 
   const snapshot = loads.get(FROM_SNAPSHOT);

@@ -14,8 +14,6 @@ export interface Section {
   verdicts: Verdict[];
   /** Wrong answers and errors of our own, which make the command fail. */
   faults: string[];
-  /** Our time over BaseX's, by query. */
-  ratios?: ReadonlyMap<string, number>;
 }
 
 /** Three significant digits, without an exponent. NaN, for what was not measured, is left blank. */
@@ -36,7 +34,7 @@ export function markdownTable([head, ...body]: readonly string[][]): string {
   return [head, widths.map((width) => '-'.repeat(width)), ...body].map(line).join('\n');
 }
 
-export function verdictTable(sections: readonly Section[]): string {
+export function verdictTable(sections: readonly Pick<Section, 'verdicts'>[]): string {
   const rows = sections
     .flatMap(({ verdicts }) => verdicts)
     .map(({ measure, target, measured, isMet }) => [

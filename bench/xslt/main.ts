@@ -1,7 +1,8 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { Driver, javaCommand, nodeCommand } from '../drivers/driver.ts';
+import { saxonClassPath } from '../peers/peer.ts';
 import { describeMachine, sectionText } from '../report/page.ts';
 import { type Section, verdictTable } from '../report/section.ts';
 import { type Case, writeCases } from './cases.ts';
@@ -47,11 +48,11 @@ const pace = options.quick ? QUICK : FULL;
 const timing: Timing = { ...pace, work, clock, seconds: options.seconds ?? pace.seconds };
 
 function saxonIn(home: string): Driver {
-  const files = existsSync(home) ? readdirSync(home, { recursive: true, encoding: 'utf8' }) : [];
-  const jars = files.filter((file) => /(saxon-he-[\d.]+|xmlresolver[^/]*)\.jar$/i.test(file));
-  if (jars.length === 0) command.error(`There is no jar of Saxon-HE in ${home}.`);
-  const classPath = jars.map((jar) => join(home, jar)).join(delimiter);
-  return new Driver(javaCommand(classPath, join(here, 'SaxonDriver.java')));
+  try {
+    return new Driver(javaCommand(saxonClassPath(home), join(here, 'SaxonDriver.java')));
+  } catch (error) {
+    return command.error((error as Error).message);
+  }
 }
 
 function casesAt(scale: number): Case[] {
