@@ -36,7 +36,11 @@ const QUERY_PARTS: Record<string, [string, (settings: Settings) => Workload, Tar
     (settings) => xmarkWorkload(settings, 10),
     { same: { mean: 0.5 }, changed: { mean: 0.5 }, first: FIRST_RUN },
   ],
-  everyday: ['Everyday queries', (settings) => writtenWorkload(settings, 'everyday'), EVERYDAY_TARGETS],
+  everyday: [
+    'Everyday queries',
+    (settings) => writtenWorkload(settings, 'everyday'),
+    EVERYDAY_TARGETS,
+  ],
   unseen: ['Unseen queries', (settings) => writtenWorkload(settings, 'unseen'), EVERYDAY_TARGETS],
 };
 const OTHER_PARTS: Record<string, (settings: Settings) => Promise<Section>> = {
@@ -59,14 +63,28 @@ const command = new Command('npm run bench --')
   )
   .addOption(new Option('--modes <names...>', 'how queries are sent').choices(MODES).default(MODES))
   .option('--query <pattern>', 'only queries whose name matches', (text) => new RegExp(text), /./)
-  .option('--seconds <number>', 'to warm up each query, and again to measure it', positiveNumber, 0.2)
+  .option(
+    '--seconds <number>',
+    'to warm up each query, and again to measure it',
+    positiveNumber,
+    0.2,
+  )
   .option('--servers <count>', 'how many fresh servers give a first run', positiveNumber, 3)
   .option('--reuse', "take the peers' times and answers from an earlier run, where there was one")
   .option('--suite <folder>', 'the QT3 suite', absolute, join(root, '../shared/suites/qt3'))
-  .option('--work <folder>', 'for generated data, answers and saved times', absolute, join(root, 'bench/.work'))
+  .option(
+    '--work <folder>',
+    'for generated data, answers and saved times',
+    absolute,
+    join(root, 'bench/.work'),
+  )
   .option('--basex-jar <file>', "BaseX's jar", '/usr/share/java/basex.jar')
   .option('--saxon <folder>', "the folder of Saxon-HE's jars")
-  .option('--profile <folder>', 'write CPU profiles of our host and worker, except for "unseen"', absolute)
+  .option(
+    '--profile <folder>',
+    'write CPU profiles of our host and worker, except for "unseen"',
+    absolute,
+  )
   .addOption(
     new Option('--write', 'put the figures and the chart into docs/reference').conflicts([
       'reuse',
@@ -120,7 +138,8 @@ for (const [, measure] of otherParts) {
 }
 
 const sections = [...ofQueries, ...others];
-const growth = results.xmark && results.xmark35 ? growthVerdicts(results.xmark, results.xmark35) : [];
+const growth =
+  results.xmark && results.xmark35 ? growthVerdicts(results.xmark, results.xmark35) : [];
 if (ofQueries.length > 0) console.log(`${ratioTable(ofQueries)}\n`);
 console.log(verdictTable([...sections, { verdicts: growth }]));
 const faults = sections.flatMap((section) => section.faults);

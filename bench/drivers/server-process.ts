@@ -51,7 +51,8 @@ export function withServer<Result>(
   return withFolder((data) => {
     const folder = join(data, 'files');
     mkdirSync(folder);
-    for (const [path, file] of Object.entries(files)) cpSync(file, join(folder, path), { recursive: true, preserveTimestamps: true });
+    for (const [path, file] of Object.entries(files))
+      cpSync(file, join(folder, path), { recursive: true, preserveTimestamps: true });
     return withServerOn(data, environment, work, launch);
   }, parent);
 }

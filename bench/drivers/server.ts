@@ -21,12 +21,18 @@ export interface Memory {
 const { isLikeLambda, profile } = JSON.parse(process.argv[3]) as Launch;
 if (isLikeLambda) {
   const tunables = WORKER_ENVIRONMENT.GLIBC_TUNABLES.split(':');
-  WORKER_ENVIRONMENT.GLIBC_TUNABLES = tunables.filter((each) => !each.includes('hugetlb')).join(':');
+  WORKER_ENVIRONMENT.GLIBC_TUNABLES = tunables
+    .filter((each) => !each.includes('hugetlb'))
+    .join(':');
 }
 if (profile) {
   const folder = join(profile, 'worker');
   mkdirSync(folder, { recursive: true });
-  const NODE_OPTIONS = `--cpu-prof --cpu-prof-dir="${folder}" --allow-fs-write="${folder}"`;
+  const preload = join(import.meta.dirname, 'exit-in-order.cjs');
+  const NODE_OPTIONS = [
+    `--cpu-prof --cpu-prof-dir="${folder}" --allow-fs-write="${folder}"`,
+    `--require="${preload}" --allow-fs-read="${preload}"`,
+  ].join(' ');
   Object.assign(WORKER_ENVIRONMENT, { NODE_OPTIONS });
 }
 

@@ -41,9 +41,7 @@ async function timeLoads(command: string[], file: string): Promise<Load> {
 }
 
 /** From the file to a tree that can be queried. BaseX builds no indexes here. */
-export async function measureLoading(
-  settings: Settings,
-): Promise<Section> {
+export async function measureLoading(settings: Settings): Promise<Section> {
   const file = xmarkFile(settings, 10);
   const { size } = statSync(file);
   const loads = new Map<string, Load>();

@@ -21,7 +21,9 @@ export function saxonClassPath(home: string): string {
 export function classPathOf(peer: Peer, { basexJar, saxon }: Settings): string {
   if (peer === 'basex') {
     if (existsSync(basexJar)) return basexJar;
-    throw new Error(`No BaseX at ${basexJar}: install Debian's package basex, or give --basex-jar.`);
+    throw new Error(
+      `No BaseX at ${basexJar}: install Debian's package basex, or give --basex-jar.`,
+    );
   }
   if (saxon === undefined)
     throw new Error("Give --saxon the folder of Saxon-HE's jars, or leave it out of --engines.");

@@ -88,7 +88,7 @@ class Contest {
       await this.#guard([series], () => series.repeat(clients.get(series.engine)!, seconds));
     for (const trial of trials) {
       // The engines take short turns, so that a machine whose speed drifts slows them alike.
-      for (let turns; (turns = this.open((series) => series.trial === trial)).length > 0; )
+      for (let turns; (turns = this.open((series) => series.trial === trial)).length > 0;)
         for (const series of turns)
           await this.#guard([series], () => this.#turn(series, clients.get(series.engine)!));
     }

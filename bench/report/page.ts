@@ -21,7 +21,10 @@ function writeFigures(page: string, blocks: readonly string[]): void {
   const figures = [`Measured on ${describeMachine()}.`, ...blocks].map((block) => block.trim());
   const text = readFileSync(page, 'utf8');
   if (!FIGURES.test(text)) throw new Error(`${page} has no markers for the figures.`);
-  writeFileSync(page, text.replace(FIGURES, () => `\n\n${figures.join('\n\n')}\n\n`));
+  writeFileSync(
+    page,
+    text.replace(FIGURES, () => `\n\n${figures.join('\n\n')}\n\n`),
+  );
 }
 
 /** Replaces the table between the markers of a page, and draws the chart beside it. */
@@ -39,5 +42,8 @@ export function writeMeasures(page: string, sections: readonly Section[]): void 
   const rows = sections
     .flatMap(({ verdicts }) => verdicts)
     .map(({ measure, measured }) => [measure, measured]);
-  writeFigures(page, [markdownTable([['Measure', 'Measured'], ...rows]), ...sections.map(sectionText)]);
+  writeFigures(page, [
+    markdownTable([['Measure', 'Measured'], ...rows]),
+    ...sections.map(sectionText),
+  ]);
 }

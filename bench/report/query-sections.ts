@@ -103,5 +103,7 @@ export function growthVerdicts(
   }
   if (growths.size === 0) return [];
   const [name, worst] = greatest(growths);
-  return [atMost(`Our time at 35 MB over that at 3.5 MB: the worst, ${name}`, worst, GROWTH_ALLOWANCE)];
+  return [
+    atMost(`Our time at 35 MB over that at 3.5 MB: the worst, ${name}`, worst, GROWTH_ALLOWANCE),
+  ];
 }
