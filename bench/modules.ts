@@ -122,5 +122,5 @@ await withServer({}, async (server) => {
     await overhead(server, 'reduce'),
     await race(server),
   ];
-  console.log(verdictTable([{ title: 'Modules', rows: [], verdicts, faults: [] }]));
+  console.log(verdictTable([{ verdicts }]));
 });
