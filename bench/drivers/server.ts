@@ -30,7 +30,7 @@ if (profile) {
   mkdirSync(folder, { recursive: true });
   const preload = join(import.meta.dirname, 'exit-in-order.cjs');
   const NODE_OPTIONS = [
-    `--cpu-prof --cpu-prof-dir="${folder}" --allow-fs-write="${folder}"`,
+    `--allow-inspector --cpu-prof --cpu-prof-dir="${folder}" --allow-fs-write="${folder}"`,
     `--require="${preload}" --allow-fs-read="${preload}"`,
   ].join(' ');
   Object.assign(WORKER_ENVIRONMENT, { NODE_OPTIONS });
