@@ -21,6 +21,7 @@ import { type Attempt, StoredUpdates } from '../../storage/updates/stored-update
 import { memoryExceeded, timeExceeded } from '../protocol/limit-problems.ts';
 import type { HostCall, Outcome } from '../protocol/messages.ts';
 import { answerCall } from './calls.ts';
+import { Forecasts, lookUp } from './forecasts.ts';
 import { WorkerPool } from './pool.ts';
 import { WorkerEnded, type WorkerProcess } from './worker-process.ts';
 
@@ -65,6 +66,7 @@ export class Sandbox implements Evaluator {
   readonly #options: SandboxOptions;
   readonly #pool: WorkerPool;
   readonly #updates: StoredUpdates;
+  readonly #forecasts = new Forecasts();
   #started?: Promise<void>;
 
   constructor(options: SandboxOptions) {
@@ -232,7 +234,13 @@ export class Sandbox implements Evaluator {
     const storage: StorageUse = { requests: 0, bytes: 0 };
     const indexName =
       task.kind === 'indexing' && task.step !== 'find' ? task.input.name : undefined;
-    worker.send(task);
+    const files = pinned(this.#options.services.files, task.evaluation.file);
+    const paths = this.#forecasts.pathsFor(task);
+    const forecast =
+      paths.length === 0
+        ? undefined
+        : await worker.unlessEnded(metered(storage, () => lookUp(paths, files)));
+    worker.send({ task, forecast, storage });
     try {
       for (;;) {
         const message = await worker.receive();
@@ -244,7 +252,11 @@ export class Sandbox implements Evaluator {
           heard.memoryAdvice = message.memoryAdvice;
           continue;
         }
-        if (!('call' in message)) return { ...(message as Outcome), hadEffect };
+        if (!('call' in message)) {
+          const outcome = message as Outcome;
+          if (outcome.looks) this.#forecasts.learn(task, outcome.looks);
+          return { ...outcome, hadEffect };
+        }
         call ??= new AbortController();
         // Not awaited, so that a deadline or a stop is noticed while the call is under way.
         void this.#reply(

@@ -3,9 +3,13 @@ import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { constants, setPriority } from 'node:os';
 import type { Settings } from '../../contract/settings.ts';
-import type { Task } from '../../contract/tasks.ts';
 import { encodeFrame, FrameDecoder } from '../protocol/frames.ts';
-import { type HostReply, OUT_OF_MEMORY, type WorkerMessage } from '../protocol/messages.ts';
+import {
+  type Assignment,
+  type HostReply,
+  OUT_OF_MEMORY,
+  type WorkerMessage,
+} from '../protocol/messages.ts';
 import { workerCommand, workerEnvironment } from './worker-command.ts';
 
 /** A worker's end, as its host sees it. */
@@ -71,7 +75,7 @@ export class WorkerProcess {
     }
   }
 
-  send(message: Task | HostReply): void {
+  send(message: Assignment | HostReply): void {
     for (const part of encodeFrame(message)) this.#pipe.write(part);
   }
 
@@ -81,6 +85,11 @@ export class WorkerProcess {
       this.#waiting = { resolve, reject };
       this.#deliver();
     });
+  }
+
+  /** Rejects as `receive` does if the worker is ended before `work` is done. It must be idle. */
+  unlessEnded<Result>(work: Promise<Result>): Promise<Result> {
+    return Promise.race([work, this.receive() as Promise<never>]);
   }
 
   end(reason: unknown = new Error('The worker was retired.')): void {

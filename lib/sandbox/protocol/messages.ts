@@ -1,8 +1,27 @@
 /** What the host and a worker say to each other. */
+import type { ListedFile } from '../../contract/host-calls.ts';
 import type { Permission } from '../../contract/permission.ts';
 import type { ProblemDetails } from '../../contract/problem.ts';
 import type { StorageUse } from '../../contract/stats.ts';
-import type { TaskResult } from '../../contract/tasks.ts';
+import type { Task, TaskResult } from '../../contract/tasks.ts';
+
+/** Files that the host has looked up for a task beforehand. Null is a missing one. */
+export type Forecast = [path: string, file: ListedFile | null][];
+
+export const MOST_FORECAST_PATHS = 32;
+
+export interface Assignment {
+  task: Task;
+  forecast?: Forecast;
+  /** What the forecast has cost. */
+  storage: StorageUse;
+}
+
+/** The paths whose versions a task has asked for, and those that it has read. */
+export interface Looks {
+  checked: string[];
+  read: string[];
+}
 
 export interface HostCall {
   call: string;
@@ -19,6 +38,7 @@ export type HostReply = ({ output: unknown } | { problem: ProblemDetails }) & {
 export type Outcome = ({ result: TaskResult } | { problem: ProblemDetails } | { fault: string }) & {
   /** The worker holds too much memory to be kept. */
   spent?: boolean;
+  looks?: Looks;
 };
 
 /** A message of `fn:trace`, sent at once so that it outlives the worker. It gets no reply. */

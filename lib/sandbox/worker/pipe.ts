@@ -4,16 +4,14 @@ import type { CallInput, CallName, CallOutput } from '../../contract/host-calls.
 import type { Permission } from '../../contract/permission.ts';
 import { Problem } from '../../contract/problem.ts';
 import type { StorageUse } from '../../contract/stats.ts';
-import type { Task } from '../../contract/tasks.ts';
 import { encodeFrame, FrameDecoder } from '../protocol/frames.ts';
-import type { HostReply, WorkerMessage } from '../protocol/messages.ts';
+import type { Assignment, HostReply, WorkerMessage } from '../protocol/messages.ts';
 import { endWorker } from './memory.ts';
 
 const PIPE = 3;
 const chunk = Buffer.allocUnsafe(64 * 1024);
 const decoder = new FrameDecoder();
-const NO_STORAGE: StorageUse = { requests: 0, bytes: 0 };
-let storage = NO_STORAGE;
+let storage: StorageUse = { requests: 0, bytes: 0 };
 
 export function send(message: WorkerMessage): void {
   for (const part of encodeFrame(message)) {
@@ -21,9 +19,10 @@ export function send(message: WorkerMessage): void {
   }
 }
 
-export function receiveTask(): Task {
-  storage = NO_STORAGE;
-  return receive() as Task;
+export function receiveAssignment(): Assignment {
+  const assignment = receive() as Assignment;
+  storage = assignment.storage;
+  return assignment;
 }
 
 /** What the calls of the current task have cost. */

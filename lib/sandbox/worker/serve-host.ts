@@ -11,8 +11,9 @@ import { Processor } from '../../processor/processor.ts';
 import { budget } from '../../xquery/running.ts';
 import { memoryExceeded, stackExceeded } from '../protocol/limit-problems.ts';
 import type { Outcome } from '../protocol/messages.ts';
+import { ForecastFiles } from './forecast.ts';
 import { MemoryCeiling } from './memory.ts';
-import { callHost, receiveTask, send, storageUsed } from './pipe.ts';
+import { callHost as callOverPipe, receiveAssignment, send, storageUsed } from './pipe.ts';
 import { Upkeep } from './upkeep.ts';
 import { Watchdog } from './watchdog.ts';
 
@@ -39,6 +40,8 @@ function attempt(task: Task, work: () => TaskResult): Outcome {
 export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): never {
   const ceiling = new MemoryCeiling();
   const watchdog = new Watchdog(ceiling);
+  const forecastFiles = new ForecastFiles();
+  const callHost = forecastFiles.around(callOverPipe);
   shareBytecode(() => {
     watchdog.start();
     return makeBytecode();
@@ -62,7 +65,8 @@ export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): n
 
   // A function of its own, so that nothing of a task is held while the next is awaited.
   function serveTask(): void {
-    const task = receiveTask();
+    const { task, forecast } = receiveAssignment();
+    forecastFiles.begin(forecast);
     const name = task.evaluation.engine ?? settings.engine;
     const engine = (engines[name] ??= load(name));
     ceiling.set(upkeep.resident, task.evaluation.memoryMegabytes);
@@ -72,7 +76,7 @@ export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): n
       ),
     );
     ceiling.lift();
-    send(upkeep.isSpent() ? { ...outcome, spent: true } : outcome);
+    send({ ...outcome, spent: upkeep.isSpent() || outcome.spent, looks: forecastFiles.looks });
     watchdog.start();
     upkeep.afterAnswering();
   }
