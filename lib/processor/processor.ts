@@ -67,6 +67,7 @@ import { castBindings } from './queries/bindings.ts';
 import { checkKind, implicitVariables, runQuery } from './queries/evaluate.ts';
 import { QueryCache, type Recipe } from './queries/query-cache.ts';
 import { Session } from './queries/session.ts';
+import { Templates } from './queries/templates.ts';
 import { QueryHost, type World } from './query-host.ts';
 import { declaredReading, requestedReading } from './reading/options.ts';
 import { callBindings } from './restxq/arguments.ts';
@@ -96,6 +97,7 @@ export class Processor implements Engine {
   readonly #caches: FileCaches;
   readonly #library: Library;
   readonly #queries: QueryCache;
+  readonly #templates = new Templates();
   readonly #onTrace?: (message: string) => void;
   readonly #onMemoryAdvice?: (advice: string) => void;
 
@@ -134,7 +136,7 @@ export class Processor implements Engine {
       const entry = testStep === undefined ? undefined : 'functions';
       const { query, bindings } = resource
         ? this.#prepareCall(evaluation, resource, host)
-        : this.#prepare(evaluation, host, entry);
+        : this.#prepare(evaluation, host, entry, entry ? undefined : world);
       const { program } = query;
       checkKind(query, updating);
       const reading = (): ReadOptions | undefined =>
@@ -362,7 +364,10 @@ export class Processor implements Engine {
       succeeded = true;
       return result;
     } catch (error) {
-      throw withRemarks(error, { trace: world.trace.list(), warnings: world.warnings.list() });
+      throw withRemarks(world.relocate?.(error) ?? error, {
+        trace: world.trace.list(),
+        warnings: world.warnings.list(),
+      });
     } finally {
       // A snapshot must not push a query that has its result over a limit.
       this.#caches.documents.saveSnapshots(
@@ -408,10 +413,12 @@ export class Processor implements Engine {
     return { query, bindings: callBindings(call, query.program, host) };
   }
 
+  /** With `world`, a template may stand in for a query that came as text. */
   #prepare(
     evaluation: Evaluation,
     host: QueryHost,
     entry?: Recipe['entry'],
+    world?: World,
   ): { query: Query; bindings: Map<string, Value> } {
     const { text, path } = this.#caches.sources.main(evaluation, this.#callHost);
     const moduleUri = path && uriOfPath(path);
@@ -426,7 +433,14 @@ export class Processor implements Engine {
       const options = this.#readOptionsOf(recipe, evaluation, host, namespaces);
       const bindings = readInputs(evaluation.bindings, host, namespaces, options);
       const declared = implicitVariables(bindings, evaluation.autodeclare);
-      return { query: this.#queries.get({ ...recipe, declared }, host), bindings };
+      const own = { ...recipe, declared };
+      const filled =
+        world && !path
+          ? this.#templates.fill(own, (template) => this.#queries.analyze(template, host))
+          : undefined;
+      if (world) world.relocate = filled?.relocate;
+      for (const [key, value] of filled?.literals ?? []) bindings.set(key, value);
+      return { query: this.#queries.get(filled?.recipe ?? own, host), bindings };
     });
   }
 }

@@ -64,6 +64,8 @@ export interface World {
   openTree(): WorkingTree;
   errorPrefixes: Readonly<Record<string, string>>;
   served?: Served;
+  /** Where a template stands in for the query, it gives a problem the query's own places. */
+  relocate?: (error: unknown) => unknown;
   trace: Trace;
   warnings: Warnings;
   onMemoryAdvice?: (advice: string) => void;

@@ -1,10 +1,12 @@
 import type { Catalogue } from '../../xquery/functions.ts';
-import { compile, type Entry as EntryPoint, type Query } from '../../xquery/index.ts';
+import { analyze, compile, type Entry as EntryPoint, type Query } from '../../xquery/index.ts';
 import { BoundedCache, type ModuleResolver, type ModuleSource } from '../../xquery/running.ts';
-import { QName } from '../../xquery/values.ts';
+import type { Program } from '../../xquery/syntax.ts';
+import { atomicItem, one, QName, XS } from '../../xquery/values.ts';
 import { checkOutputParameter } from '../output/declared.ts';
 import { declaredReading } from '../reading/options.ts';
 import { useContextVariable } from './context-sequence.ts';
+import type { LiteralType } from './outline.ts';
 
 /** All that decides how a query is compiled, but for the modules that it imports. Plain data. */
 export interface Recipe {
@@ -13,7 +15,7 @@ export interface Recipe {
   baseUri?: string;
   namespaces?: Record<string, string>;
   /** External variables that need no declaration. */
-  declared?: readonly { uri: string; local: string }[];
+  declared?: readonly { uri: string; local: string; type?: LiteralType }[];
   entry?: EntryPoint | 'functions';
   strict?: boolean;
 }
@@ -89,6 +91,11 @@ export class QueryCache {
     return entry.query;
   }
 
+  /** The program as it is written. Nothing is kept. */
+  analyze(recipe: Recipe, resolver: ModuleResolver): Program {
+    return analyze(recipe.text, this.#optionsOf(recipe, resolver));
+  }
+
   provenanceOf(query: object): Provenance | undefined {
     return this.#provenances.get(query);
   }
@@ -116,7 +123,7 @@ export class QueryCache {
   }
 
   #compile(recipe: Recipe, resolver: ModuleResolver): Entry {
-    const { text, moduleUri, baseUri, namespaces, declared, entry, strict } = recipe;
+    const { text } = recipe;
     const imports: Import[] = [];
     let weight = WEIGHT_OF_ANY_QUERY + text.length;
     const modules: ModuleResolver['modules'] = (namespace, locations) => {
@@ -125,9 +132,16 @@ export class QueryCache {
       for (const source of sources) weight += source.text.length;
       return sources;
     };
-    const query = compile(text, {
+    const query = compile(text, this.#optionsOf(recipe, { modules }));
+    this.#provenances.set(query, { recipe, imports });
+    return { query, imports, weight };
+  }
+
+  #optionsOf(recipe: Recipe, resolver: ModuleResolver): Query['options'] {
+    const { moduleUri, baseUri, namespaces, declared, entry, strict } = recipe;
+    return {
       catalogue: this.catalogue,
-      resolver: { modules },
+      resolver,
       moduleUri,
       baseUri,
       namespaces,
@@ -135,13 +149,15 @@ export class QueryCache {
         // A bad value is a static error.
         declaredReading(program);
         useContextVariable(program);
+        for (const { local, type } of declared ?? []) {
+          const variable = type && program.variables.find(({ name }) => name.local === local);
+          if (variable) variable.type = one(atomicItem(XS[type]));
+        }
       },
       checkOutput: checkOutputParameter,
       entry,
       strict,
       declaredVariables: declared?.map(({ uri, local }) => new QName(uri, local)),
-    });
-    this.#provenances.set(query, { recipe, imports });
-    return { query, imports, weight };
+    };
   }
 }
