@@ -66,6 +66,16 @@ test('shares a file out in parts that sort into document order, and removes only
   expect(await idsIn(['out/p-00001.jsonl'])).toEqual(ids.map((each) => each * 2));
 });
 
+test('keeps an earlier table if its path matches nothing', async () => {
+  const mistyped = { ...rows, rows: '/e/row', target: 'kept/{part}.jsonl' };
+  await server.putFile('kept/00002.jsonl', '{}');
+  const { error } = await failed(mistyped);
+  expect(error.detail).toMatch(/The file has \/e, \/e\/r.*kept\/00002.jsonl, was kept/);
+  expect(await listed('kept/')).toEqual(['kept/00002.jsonl']);
+  const first = await jobs.start({ ...mistyped, target: 'none/{part}.jsonl' });
+  expect(await lines(await jobs.values(first))).toEqual([]);
+});
+
 test('puts the files of a batch under one schema, in the folders of their partitions', async () => {
   const body = { rows: '/e/r', columns, partition: ['year'], target: 'years/{part}.csv' };
   const id = await jobs.start({ ...body, each: { prefix: 'many/' } });

@@ -23,7 +23,13 @@ import {
   tallyOfRound,
 } from './export-state.ts';
 import { isThrough, uploadsIn } from './pieces.ts';
-import { checkUnchanged, completeOutputs, PUBLISHED_AT_ONCE, tidyUp } from './publishing.ts';
+import {
+  checkUnchanged,
+  completeOutputs,
+  PUBLISHED_AT_ONCE,
+  refusalToEmpty,
+  tidyUp,
+} from './publishing.ts';
 
 /** A step that begins after this long might not end within one Lambda invocation. */
 const LONGEST_TURN = 4 * MINUTE;
@@ -107,6 +113,10 @@ export class ExportWork implements Work {
       });
     }
     await checkUnchanged(run, state.pieces);
+    const refusal =
+      verdict.tally.records === 0 && (await refusalToEmpty(run, state.pieces, verdict.warnings));
+    if (refusal) return this.#fail(attempt, run, state, verdict, refusal);
+
     const warnings = abridgeWarnings(mergeWarnings(verdict.warnings, batch.warnings));
     const report = await this.#saveReport({ failures: verdict.failures });
     return store(attempt, {

@@ -1,5 +1,7 @@
 /** The last step of an export, which makes its outputs appear. Each part of it can be repeated. */
 import type { AroundWrite } from '../../contract/evaluation.ts';
+import { Problem } from '../../contract/problem.ts';
+import type { Warning } from '../../contract/warnings.ts';
 import { concurrently, mapConcurrently, ROWS_AT_ONCE } from '../../storage/concurrently.ts';
 import { notePending } from '../../storage/pending-paths.ts';
 import { ProcessedFiles } from '../batch/processed-files.ts';
@@ -36,6 +38,37 @@ export async function completeOutputs(run: ExportRun, from: number, to: number):
   });
 }
 
+/** Page by page, the files that any run for these sources would have written. */
+async function* storedOutputs(
+  { dependencies: { clock, files }, targets }: ExportRun,
+  sources: readonly StoredPiece['file'][],
+): AsyncGenerator<{ path: string }[]> {
+  const own = new Set(sources.map(({ path }) => path));
+  const isOutput = targets.matcher(new Set(sources.map(({ path }) => targets.nameOf(path))));
+  let cursor: string | undefined;
+  do {
+    const page = await retrying(clock, () => files.list(targets.folder, cursor));
+    yield page.files.filter(({ path }) => !own.has(path) && isOutput(path));
+    cursor = page.cursor;
+  } while (cursor !== undefined);
+}
+
+/** For a run that found no record, most likely by a mistake in its path: it must not empty a table. */
+export async function refusalToEmpty(
+  run: ExportRun,
+  count: number,
+  warnings: readonly Warning[] = [],
+): Promise<Problem | undefined> {
+  const cause = warnings.find(({ code }) => code === 'xqless:no-records');
+  if (!cause || !run.targets.mayLeaveStale) return undefined;
+  for await (const [output] of storedOutputs(run, await firstPieces(run, count))) {
+    if (!output) continue;
+    const detail = `${cause.detail} So the earlier output, such as ${output.path}, was kept. Delete it if the table is to be empty.`;
+    return new Problem({ status: 422, code: 'xqless:no-records', detail });
+  }
+  return undefined;
+}
+
 /** Deletes what earlier runs wrote and this one did not. Resolves to the paths of this one. */
 export async function tidyUp(run: ExportRun, count: number): Promise<string[]> {
   const { dependencies, job, targets, pieces } = run;
@@ -47,15 +80,11 @@ export async function tidyUp(run: ExportRun, count: number): Promise<string[]> {
     for (const { path } of work.outputs) paths.push(path);
   }
   if (targets.mayLeaveStale && count > 0) {
-    const kept = new Set([...paths, ...sources.map(({ path }) => path)]);
-    const isOutput = targets.matcher(new Set(sources.map(({ path }) => targets.nameOf(path))));
-    let cursor: string | undefined;
-    do {
-      const page = await retrying(clock, () => files.list(targets.folder, cursor));
-      const stale = page.files.filter(({ path }) => !kept.has(path) && isOutput(path));
+    const kept = new Set(paths);
+    for await (const outputs of storedOutputs(run, sources)) {
+      const stale = outputs.filter(({ path }) => !kept.has(path));
       await changeFiles(run, stale, ({ path }) => retrying(clock, () => files.delete(path)));
-      cursor = page.cursor;
-    } while (cursor !== undefined);
+    }
   }
   if (job.each?.changed) {
     const processed = new ProcessedFiles(dependencies, job);
