@@ -12,8 +12,10 @@ const FEWEST_RUNS = 3;
 const TURNS = 5;
 /** A fresh server runs other queries for this many times `--seconds`. */
 const WARMING_FACTOR = 10;
-/** A peer's query that takes this long is measured once, and that time stands for every mode. */
+/** A peer's query that takes this long twice is not measured further. */
 const SLOW_MILLISECONDS = 1500;
+/** One that takes this long is measured once, and that time stands for every mode. */
+const HOPELESS_MILLISECONDS = 8000;
 
 function answerOf({ chunks }: Exchange): string {
   return Buffer.concat(chunks).toString();
@@ -100,11 +102,15 @@ class Contest {
     // The connection may have been closed while another engine had its turn.
     await client.send(warmingQuery(input, 0), input);
     const exchange = await client.send(text, input);
-    const isSlow = engine !== 'xqless' && exchange.milliseconds > SLOW_MILLISECONDS;
+    const mayBeSlow = engine !== 'xqless' && exchange.milliseconds > SLOW_MILLISECONDS;
+    // The first run may have been slow only because Java had yet to compile its code.
+    const isRepeated = mayBeSlow && exchange.milliseconds < HOPELESS_MILLISECONDS;
+    const later = isRepeated ? await client.send(text, input) : exchange;
+    const isSlow = mayBeSlow && later.milliseconds > SLOW_MILLISECONDS;
     for (const series of all) {
       const { mode } = series.trial;
       if (mode !== 'first' && !isSlow) continue;
-      series.times.push(exchange.milliseconds);
+      series.times.push((mode === 'first' ? exchange : later).milliseconds);
       if (mode !== 'changed') series.answer = answerOf(exchange);
       if (isSlow) series.finish();
     }

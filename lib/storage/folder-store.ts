@@ -188,7 +188,7 @@ export class FolderStore implements FileStore {
   }
 
   *#listing(prefix: string, cursor?: string, sample?: number): Generator<void, FilePage> {
-    const infoOf = (path: string): FileInfo | undefined => this.info(path);
+    const infoOf = this.#disk.infoBelow(prefix.slice(0, prefix.lastIndexOf('/') + 1));
     const files = sample ? this.#walker.sample(prefix, sample, infoOf) : [];
     return files.length > 0 ? { files } : yield* this.#walker.page(prefix, cursor, infoOf);
   }

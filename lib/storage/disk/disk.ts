@@ -21,6 +21,8 @@ const writeFile = (file: number, bytes: Uint8Array): Promise<void> =>
   promisify(fs.writeFile)(file, bytes);
 
 /** New content that is durable, and lacks only its name. */
+const BIGINT_IF_THERE = { bigint: true, throwIfNoEntry: false } as const;
+
 export interface Draft {
   file: string;
   etag: string;
@@ -29,7 +31,7 @@ export interface Draft {
 }
 
 export function describe(path: string, stats: fs.BigIntStats): FileInfo {
-  const etag = [stats.mtimeNs, stats.size, stats.ino].map((part) => part.toString(36)).join('-');
+  const etag = `${stats.mtimeNs.toString(36)}-${stats.size.toString(36)}-${stats.ino.toString(36)}`;
   return { path, size: Number(stats.size), etag, modified: stats.mtime };
 }
 
@@ -50,13 +52,31 @@ export class Disk {
   info(path: string): FileInfo | undefined {
     try {
       const location = this.root + checkPath(path);
-      const stats = fs.statSync(location, { bigint: true, throwIfNoEntry: false });
+      const stats = fs.statSync(location, BIGINT_IF_THERE);
       if (!stats?.isFile()) return undefined;
       return this.contains(fs.realpathSync.native(location)) ? describe(path, stats) : undefined;
     } catch (error) {
       if (isMissing(error)) return undefined;
       throw error;
     }
+  }
+
+  /**
+   * `info` for the sound paths that a walk finds from this folder on, following no link. It resolves
+   * the folder once, since doing so for each file takes most of a listing's time.
+   */
+  infoBelow(folder: string): (path: string) => FileInfo | undefined {
+    let isInside: boolean | undefined;
+    return (path) => {
+      try {
+        isInside ??= this.contains(fs.realpathSync.native(this.root + folder));
+        const stats = fs.lstatSync(this.root + path, BIGINT_IF_THERE);
+        return isInside && stats?.isFile() ? describe(path, stats) : this.info(path);
+      } catch (error) {
+        if (isMissing(error)) return undefined;
+        throw error;
+      }
+    };
   }
 
   /** Where a path's content lies or will lie, at the end of all links, so that a link stays one. */
