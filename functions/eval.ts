@@ -6,4 +6,4 @@ const pool = new WorkerPool(readSettings(), false);
 await pool.startEarly();
 const { evalHandler } = await import('../lib/lambda/eval-handler.ts');
 
-export const handler = await evalHandler(pool);
+export const handler = evalHandler(pool);

@@ -24,6 +24,8 @@ const LAMBDA_ENVIRONMENT = {
   [RESOURCE_VARIABLES.queue]: `${NOWHERE}/queue`,
   [RESOURCE_VARIABLES.name]: 'benchmark',
   [RESOURCE_VARIABLES.authorization]: 'iam',
+  // As on Lambda, there are no shared settings of the SDK.
+  HOME: import.meta.dirname,
   AWS_REGION: 'us-east-1',
   AWS_ENDPOINT_URL: NOWHERE,
   AWS_ACCESS_KEY_ID: 'dummy',

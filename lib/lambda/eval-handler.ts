@@ -12,9 +12,8 @@ import { openDeployment } from './deployment.ts';
 import { type HttpHandler, httpHandler } from './http.ts';
 
 /** Serves queries, validation and RESTXQ. The clients that jobs need load when a query first uses jobs. */
-export async function evalHandler(pool: WorkerPool): Promise<HttpHandler> {
-  const buckets = deferredBuckets();
-  const deployment = openDeployment(buckets);
+export function evalHandler(pool: WorkerPool): HttpHandler {
+  const deployment = openDeployment(deferredBuckets());
   const { settings, log, files, internal } = deployment;
 
   let openedJobs: Promise<Jobs> | undefined;
@@ -34,8 +33,6 @@ export async function evalHandler(pool: WorkerPool): Promise<HttpHandler> {
 
   const services = { files, internal, scheduler, optimize };
   const sandbox: Sandbox = new Sandbox({ settings, log, services, pool });
-  // Tokens are kept in S3, so then the first request is sure to need its client.
-  if (!deployment.usesIam) await buckets.load();
   const routes = [...queryRoutes, ...unitTestRoutes, ...validateRoutes, ...appRoutes];
   return httpHandler(deployment, routes, { files, sandbox });
 }

@@ -4,3 +4,6 @@ export const WRITE_ID = 'xqless-write';
 export function unquote(etag = ''): string {
   return etag.replaceAll('"', '');
 }
+
+/** In milliseconds: to connect, and for a connection to stay silent. */
+export const S3_TIMEOUTS = { connectionTimeout: 3000, socketTimeout: 10_000 } as const;

@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { FileStore } from '../../lib/storage/file-store.ts';
 import { FolderStore } from '../../lib/storage/folder-store.ts';
-import { S3Store } from '../../lib/storage/s3-store.ts';
-import { startFauxqs } from '../support/fauxqs.ts';
+import { directReads } from '../../lib/storage/s3-direct/reads.ts';
+import { S3Reader } from '../../lib/storage/s3-reader.ts';
+import { S3Store, sdkReads } from '../../lib/storage/s3-store.ts';
+import { plainEnvironment, startFauxqs } from '../support/fauxqs.ts';
 import { scratchFolder } from '../support/server.ts';
 
 const bytes = (text: string) => Buffer.from(text);
@@ -31,13 +33,39 @@ async function openS3() {
     async addMany(paths: string[]) {
       for (const path of paths) await store.write(path, bytes(''), { ifNoneMatch: '*' });
     },
+    endpoint: fauxqs.endpoint,
     close: fauxqs.close,
   };
+}
+
+/** Reads fail here if they turn to the SDK, but for the two refusals of a range that are its to explain. */
+async function openDirectS3() {
+  const { store, endpoint, ...rest } = await openS3();
+  const environment = plainEnvironment(endpoint);
+  const withoutSdk = directReads(environment, () =>
+    Promise.reject(new Error('The SDK was asked.')),
+  );
+  const reader = new S3Reader(withoutSdk, 'files');
+  const rangeReader = new S3Reader(
+    directReads(environment, async () => sdkReads(store.client)),
+    'files',
+  );
+  const direct: FileStore = {
+    stat: reader.stat.bind(reader),
+    read: reader.read.bind(reader),
+    list: reader.list.bind(reader),
+    readRange: rangeReader.readRange.bind(rangeReader),
+    write: store.write.bind(store),
+    delete: store.delete.bind(store),
+    place: store.place,
+  };
+  return { ...rest, store: direct };
 }
 
 describe.each([
   ['a folder', openFolder],
   ['S3', openS3],
+  ['S3, read directly', openDirectS3],
 ])('the file store on %s', (_name, open) => {
   let opened: Awaited<ReturnType<typeof open>>;
   let store: FileStore;

@@ -18,6 +18,8 @@ export function startLambda(resources: Resources, endpoint: string) {
       silent: true,
       env: {
         ...Environment.Variables,
+        // So that no settings of the machine's user apply.
+        HOME: import.meta.dirname,
         AWS_REGION: REGION,
         AWS_LAMBDA_FUNCTION_NAME: name,
         AWS_LAMBDA_FUNCTION_MEMORY_SIZE: String(MemorySize),
