@@ -40,9 +40,9 @@ export function onFirstUse(files: Record<string, string> = {}): Plugin {
     name: namespace,
     setup(plugin) {
       plugin.onResolve({ filter: /^[^./]/ }, ({ path, importer, namespace: from }) => {
-        if (from === namespace) return undefined;
+        if (from === namespace || IMPORTS_FREELY.test(importer)) return undefined;
         if (Object.hasOwn(files, path)) return { path: `./${files[path]}`, namespace };
-        return isBuiltin(path) && !IMPORTS_FREELY.test(importer) ? { path, namespace } : undefined;
+        return isBuiltin(path) ? { path, namespace } : undefined;
       });
       plugin.onResolve({ filter: /^/, namespace }, ({ path }) => ({ path, external: true }));
       plugin.onLoad({ filter: /^/, namespace }, ({ path }) => ({ contents: standIn(path) }));

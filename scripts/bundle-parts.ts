@@ -1,6 +1,6 @@
 /**
- * Moves folders of ours out of a bundle, into a file that is loaded when one of their functions is
- * first called. The file is handed all that it imports, so there is one copy of the engine.
+ * Moves folders of ours out of a bundle, into a file that is loaded when one of their functions or
+ * classes is first used. The file is handed all that it imports, so there is one copy of the engine.
  */
 import { readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
@@ -9,7 +9,7 @@ import { NODE_BUNDLE, ROOT } from './bundle-options.ts';
 
 interface Part {
   file: string;
-  /** Other folders may import only function declarations and types from these. */
+  /** Other folders may import only function declarations, classes and types from these. */
   folders: readonly string[];
 }
 
@@ -23,6 +23,22 @@ const PARTS: readonly Part[] = [
       'lib/processor/validation/',
     ],
   },
+  {
+    file: 'search.cjs',
+    folders: [
+      'lib/indexes/segments/',
+      'lib/indexes/search/',
+      'lib/xquery/search/',
+      'lib/processor/files/indexing.ts',
+    ],
+  },
+  {
+    file: 'records.cjs',
+    folders: ['lib/processor/exports/', 'lib/processor/records/', 'lib/processor/output/sinks/'],
+  },
+  { file: 'formatting.cjs', folders: ['lib/xquery/format/'] },
+  { file: 'working-tree.cjs', folders: ['lib/processor/tree/'] },
+  { file: 'inspection.cjs', folders: ['lib/processor/diagnosis/', 'lib/xquery/plan/'] },
 ];
 
 /** A name that a part takes from a package, or from a file given by its path from the root. */
@@ -36,6 +52,7 @@ interface BuiltPart extends Part {
   code: string;
   borrowed: Borrowed[];
   functions: string[];
+  classes: string[];
 }
 
 const ANALYSIS = {
@@ -58,16 +75,25 @@ function holds({ folders }: Part, path: string): boolean {
   return folders.some((folder) => path.startsWith(folder));
 }
 
+function importsOf(file: string): string[] {
+  const imports = /^(?:import|export) (?!type )[^;]*?'(\.[^']*\.ts)';/gm;
+  return Array.from(readFileSync(join(ROOT, file), 'utf8').matchAll(imports), ([, specifier]) =>
+    pathOf(specifier, dirname(join(ROOT, file))),
+  );
+}
+
 /** The part's files that the rest of the bundle imports. */
 function entrancesOf(part: Part, entry: string): string[] {
   const reached = new Set([entry]);
+  const entrances = new Set<string>();
+  // The part's own imports are followed too, since they can lead back into it through another part.
   for (const file of reached) {
-    if (holds(part, file)) continue;
-    const imports = /^(?:import|export) (?!type )[^;]*?'(\.[^']*\.ts)';/gm;
-    for (const [, specifier] of readFileSync(join(ROOT, file), 'utf8').matchAll(imports))
-      reached.add(pathOf(specifier, dirname(join(ROOT, file))));
+    for (const imported of importsOf(file)) {
+      reached.add(imported);
+      if (holds(part, imported) && !holds(part, file)) entrances.add(imported);
+    }
   }
-  return [...reached].filter((file) => holds(part, file));
+  return [...entrances];
 }
 
 /** The two names of each member of an import or export list. */
@@ -109,16 +135,29 @@ async function buildPart(part: Part, entry: string): Promise<BuiltPart> {
     });
   const other = /.{0,40}"borrowed:[^"]*"/.exec(body);
   if (other) throw new Error(`${part.file} may import only by name: ${other[0]}`);
-  const functions = exported.filter(([local]) => body.includes(`function ${local}(`));
+  const functions = exported.filter(([local]) => new RegExp(`function[ *]+${local}\\(`).test(body));
+  const classes = exported.filter(([local]) => body.includes(`var ${local}=class`));
   const parameters = borrowed.map(({ local }) => local).join();
-  const members = functions.map(([local, name]) => `${name}:${local}`).join();
+  const members = [...functions, ...classes].map(([local, name]) => `${name}:${local}`).join();
   // Constants, which V8 folds into the code that uses them.
   const code = `"use strict";module.exports=borrowed=>{const[${parameters}]=borrowed;${body};return{${members}}};`;
-  return { ...part, code, borrowed, functions: functions.map(([, name]) => name) };
+  const namesOf = (pairs: [string, string][]): string[] => pairs.map(([, name]) => name);
+  return { ...part, code, borrowed, functions: namesOf(functions), classes: namesOf(classes) };
 }
 
+/** Nothing is an instance of a class that has not loaded, so `instanceof` need not load it. */
+const CLASS_STAND_IN = `const classStandIn = (name) => {
+  const isInstance = (value) => loadedPart !== undefined && value instanceof loadedPart[name];
+  const proxy = new Proxy(function () {}, {
+    get: (_, key) => (key === Symbol.hasInstance ? isInstance : loadPart()[name][key]),
+    construct: (_, args, target) =>
+      Reflect.construct(loadPart()[name], args, target === proxy ? loadPart()[name] : target),
+  });
+  return proxy;
+};`;
+
 /** What the bundle has in place of the part. */
-function standIn({ file, borrowed, functions }: BuiltPart): string {
+function standIn({ file, borrowed, functions, classes }: BuiltPart): string {
   const aliases = new Map<string, string>();
   const imports: string[] = [];
   const values = borrowed.map(({ from, name }) => {
@@ -138,6 +177,8 @@ function standIn({ file, borrowed, functions }: BuiltPart): string {
     ...functions.map(
       (name) => `export function ${name}(...args) { return loadPart().${name}(...args); }`,
     ),
+    CLASS_STAND_IN,
+    ...classes.map((name) => `export const ${name} = /* @__PURE__ */ classStandIn('${name}');`),
   ].join('\n');
 }
 
