@@ -3,9 +3,11 @@ import { describeLimit, type Settings } from '../../contract/settings.ts';
 import { SharedMemory } from './shared-memory.ts';
 import { workerCodeFolder } from './worker-code.ts';
 import { WorkerProcess } from './worker-process.ts';
+import { levelYoungGeneration } from './young-generation.ts';
 
 /** Idle workers beyond the first give their memory back after this long. */
 const IDLE_MILLISECONDS = 60_000;
+const TASKS_BETWEEN_LOOKS = 1000;
 
 /** Starts workers as they are needed, keeps them warm, and queues callers when all are busy. */
 export class WorkerPool {
@@ -20,6 +22,7 @@ export class WorkerPool {
   readonly #trimmer = setInterval(() => this.#trim(), IDLE_MILLISECONDS).unref();
   #early?: Promise<WorkerProcess>;
   #busy = 0;
+  #released = 0;
   #closed = false;
 
   constructor(settings: Settings, background: boolean) {
@@ -64,6 +67,7 @@ export class WorkerPool {
   release(worker: WorkerProcess): void {
     if (worker.isAlive) this.#idle.push({ worker, since: Date.now() });
     this.#passTurn();
+    if (++this.#released % TASKS_BETWEEN_LOOKS === 0) levelYoungGeneration();
   }
 
   async close(): Promise<void> {

@@ -14,6 +14,7 @@ import type { Outcome } from '../protocol/messages.ts';
 import { ForecastFiles } from './forecast.ts';
 import { MemoryCeiling } from './memory.ts';
 import { callHost as callOverPipe, receiveAssignment, send, storageUsed } from './pipe.ts';
+import { StaleNames } from './stale-names.ts';
 import { Upkeep } from './upkeep.ts';
 import { Watchdog } from './watchdog.ts';
 
@@ -60,8 +61,9 @@ export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): n
     watchdog.start();
     return new FontoxpathEngine(settings, callHost);
   }
-  const engines: Partial<Record<EngineName, Engine>> = { [settings.engine]: load(settings.engine) };
+  let engines: Partial<Record<EngineName, Engine>> = { [settings.engine]: load(settings.engine) };
   const upkeep = new Upkeep(settings);
+  const staleNames = new StaleNames();
 
   // A function of its own, so that nothing of a task is held while the next is awaited.
   function serveTask(): void {
@@ -82,5 +84,11 @@ export function serveHost(settings: Settings, makeBytecode: () => Uint8Array): n
   }
 
   send({ ready: true });
-  for (;;) serveTask();
+  for (;;) {
+    serveTask();
+    if (!staleNames.havePiledUp()) continue;
+    // Cached queries and documents hold the numbers of names, so they go too.
+    engines = {};
+    staleNames.forget();
+  }
 }
