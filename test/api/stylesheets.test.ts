@@ -295,10 +295,10 @@ describe('the installed package', () => {
     ]);
   });
 
-  test('the library loads XSLT when it first needs it', async () => {
+  test('the library loads none of its parts at first, and XSLT when it needs it', async () => {
     const script = `import { createRequire } from 'node:module';
       import { serialize } from 'xqless';
-      const isLoaded = () => Object.keys(createRequire(import.meta.url).cache).some((file) => file.endsWith('xslt.cjs'));
+      const isLoaded = () => Object.keys(createRequire(import.meta.url).cache).some((file) => /(xslt|search|records|formatting|working-tree|inspection)[.]cjs$/.test(file));
       const options = { root: '.', xml: '<order id="l"/>', mode: 'id', output: { method: 'text' } };
       console.log(serialize('1 + 3'), isLoaded(), serialize({ uri: 'page.xsl' }, options), isLoaded());`;
     const run = await runProgram(process.execPath, ['--input-type=module', '-e', script], { cwd });
