@@ -12,6 +12,7 @@ import {
   PrecedingCursor,
   previousSibling,
 } from '../runtime/axes.ts';
+import type { Candidates } from '../runtime/keyed-search.ts';
 import type { Axis } from '../syntax/ast.ts';
 import { ANY_CONTENT, fits, namePattern } from '../tree/patterns.ts';
 import { matchesNode } from '../types/match.ts';
@@ -126,9 +127,28 @@ function axisRows(
   }
 }
 
+/** Like `axisRows`, among the rows that a keyed search has found. */
+function foundRows(
+  found: Typed<Candidates>,
+  { tree, row: origin, isOwner }: Origin,
+  axis: Axis,
+  row: Js,
+): [first: Js, next: Js] {
+  if (REVERSE_AXES.includes(axis))
+    return [
+      method(found, 'before', tree, origin, origin),
+      method(found, 'before', tree, row, origin),
+    ];
+  const goesDown = axis === 'child' || axis === 'descendant';
+  const end = method(tree, 'end', goesDown ? origin : field(tree, 'root'));
+  const last = js`${method(tree, 'end', origin)} - 1`;
+  const start = goesDown ? origin : isOwner ? js`(${isOwner} ? ${origin} : ${last})` : last;
+  return [method(found, 'after', start, end, NO_ROW), method(found, 'after', row, end, NO_ROW)];
+}
+
 /**
  * Visits the rows on an axis that pass a test, nearest first. `candidates` names the only rows
- * worth visiting, or `null`, for the child and descendant axes.
+ * worth visiting, or `null`, for the child and descendant axes. So does `found`, for any axis.
  */
 export function eachOnAxis(
   g: Generator,
@@ -137,9 +157,15 @@ export function eachOnAxis(
   test: NodeTest,
   visit: (row: Js) => void,
   candidates?: Js,
+  found?: Typed<Candidates>,
 ): void {
   const row = g.name('row');
-  const [first, next] = axisRows(g, origin, axis, test, row, candidates);
+  const scanned = axisRows(g, origin, axis, test, row, candidates);
+  const [first, next] = found
+    ? foundRows(found, origin, axis, row).map(
+        (searched, which) => js`${found} === null ? (${scanned[which]}) : ${searched}`,
+      )
+    : scanned;
   const loop =
     next === NO_ROW
       ? js`const ${row} = ${first}; if (${row} >= 0)`

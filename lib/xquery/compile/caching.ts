@@ -2,9 +2,10 @@ import { type Dependencies, ITEM, POSITION, ROOT, SIZE } from '../optimizer/depe
 import { indexDependencies } from '../optimizer/joins.ts';
 import { reference } from '../optimizer/patterns.ts';
 import { holdsNodes } from '../optimizer/static-type.ts';
+import { AnchoredValues } from '../runtime/anchored.ts';
 import { JoinIndex } from '../runtime/join-index.ts';
 import { parked, unparked } from '../runtime/parking.ts';
-import type { ExprOf } from '../syntax/ast.ts';
+import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { one } from '../values/sequence-type.ts';
 import { atomizeItem } from './atomization.ts';
 import { comparisonRules } from './comparisons.ts';
@@ -49,7 +50,24 @@ function remember(g: Generator, dependencies: Dependencies, compute: () => Js): 
   return g.temp(kept);
 }
 
-export function cachedValue(g: Generator, { value }: ExprOf<'cached'>): Operand {
+/** An object that is made when it is first needed, and kept until the run ends. */
+export function forWholeRun<Kept>(g: Generator, creation: Typed<Kept>): Typed<Kept> {
+  return typed(remember(g, { flags: 0, variables: [] }, () => creation));
+}
+
+function anchoredValue(g: Generator, value: Expr, anchor: Expr): Operand {
+  const values = forWholeRun(g, construct(g.ref(AnchoredValues)));
+  const node = boxed(g, g.value(anchor)).code;
+  const result = g.mutable(method(values, 'get', node));
+  g.block(js`if (${result} === undefined)`, () => {
+    g.line(js`${result} = ${g.boxedValue(value)};`);
+    g.statement(method(values, 'set', node, result));
+  });
+  return valueOperand(result, g.typeOf(value));
+}
+
+export function cachedValue(g: Generator, { value, anchor }: ExprOf<'cached'>): Operand {
+  if (anchor) return anchoredValue(g, value, anchor);
   const type = g.typeOf(value);
   const form = formFor(type);
   const code = remember(g, g.facts.dependencies(value), () => inForm(g, g.value(value), form));

@@ -1,5 +1,5 @@
 import type { Site } from '../context/static-context.ts';
-import { type Comparison, MIRRORED } from '../optimizer/patterns.ts';
+import { type Comparison, isStored, MIRRORED } from '../optimizer/patterns.ts';
 import { holds, holdsNodes, holdsText, mayHoldNumbers, UNTYPED } from '../optimizer/static-type.ts';
 import { compareSequences, type ComparisonRules } from '../runtime/comparisons.ts';
 import { hasValue } from '../runtime/nodes.ts';
@@ -109,7 +109,12 @@ function isScanned(g: Generator, expr: Expr): boolean {
 }
 
 /** Whether the left operand is the better one to scan, while the right one is held fixed. */
-function scansLeft(g: Generator, { left, right }: Comparison): boolean {
+function scansLeft(g: Generator, { left, right, operator }: Comparison): boolean {
+  // A list that is kept gets an index, if it is the one that is held fixed.
+  const isList = (expr: Expr): boolean => isStored(expr) && g.typeOf(expr).max > 1;
+  const isOne = (expr: Expr): boolean => g.typeOf(expr).max === 1;
+  if (operator === 'eq' && isOne(left) && isList(right)) return true;
+  if (operator === 'eq' && isList(left) && isOne(right)) return false;
   const merit = (expr: Expr): number =>
     isScanned(g, expr) ? 1 + Number(isStream(g, expr)) * 2 + Number(g.typeOf(expr).max > 1) : 0;
   return merit(left) >= merit(right);

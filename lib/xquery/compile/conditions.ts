@@ -5,8 +5,9 @@ import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { generalComparison, valueComparison } from './comparisons.ts';
 import { bindChecked, matchCondition } from './conversion.ts';
 import { containsText } from './full-text.ts';
-import type { Generator } from './generator.ts';
+import type { Consumer, Generator } from './generator.ts';
 import { FALSE, type Js, js, NO_CODE, TRUE } from './js.ts';
+import { eachSearched } from './keyed-search.ts';
 import { isStream } from './streams.ts';
 
 function existence(g: Generator, expr: Expr): Js {
@@ -31,10 +32,12 @@ function logical(g: Generator, { operator, operands }: ExprOf<'logical'>): Js {
 }
 
 function quantified(g: Generator, expr: ExprOf<'quantified'>): Js {
-  const { every, variable, value, condition, at } = expr;
+  const { every, variable, value, condition, search, at } = expr;
+  const each = (visit: Consumer): void =>
+    search ? eachSearched(g, value, search, visit) : g.each(value, visit);
   const result = g.mutable(every);
   g.escapable((leave) =>
-    g.each(value, (item) => {
+    each((item) => {
       bindChecked(g, variable, item, at);
       g.line(
         js`if (${every ? js`!` : NO_CODE}(${g.test(condition)})) { ${result} = ${!every}; ${leave} }`,

@@ -9,6 +9,7 @@ import { MARKED_SITE } from './environment.ts';
 import { eachScored } from './full-text.ts';
 import type { Consumer, Generator } from './generator.ts';
 import { type Js, js, NO_CODE, NULL, UNDEFINED } from './js.ts';
+import { eachSearched } from './keyed-search.ts';
 import { boxed, inForm, type Operand, valueOperand } from './operand.ts';
 import { eachGroup, eachSorted } from './tuples.ts';
 import { eachWindow } from './windows.ts';
@@ -30,7 +31,7 @@ function eachAllowingEmpty(g: Generator, value: Expr, visit: Visit): void {
 }
 
 function eachBinding(g: Generator, clause: ClauseOf<'for'>, body: () => void): void {
-  const { variable, position, score, value } = clause;
+  const { variable, position, score, search, value } = clause;
   const each = (consume: Consumer): void => {
     const visit: Visit = (item, number) => {
       if (position) g.bind(position, valueOperand(g.temp(number), INTEGER));
@@ -38,6 +39,7 @@ function eachBinding(g: Generator, clause: ClauseOf<'for'>, body: () => void): v
     };
     if (clause.allowingEmpty) return eachAllowingEmpty(g, value, visit);
     if (value.kind === 'join' && value.numbered) return eachInJoin(g, value, visit);
+    if (search) return eachSearched(g, value, search, consume);
     const counter = position ? g.mutable(0) : NULL;
     g.each(value, (item) => visit(item, js`++${counter}`));
   };

@@ -22,6 +22,8 @@ export type Focus =
 export interface Source {
   each(consume: Consumer): void;
   value(): Operand;
+  /** A name for the value if an index has it at hand, which is `undefined` if not. It is no fetch. */
+  listed?: () => Js;
 }
 
 export function sourceOf(g: Generator, expr: Expr, order: Order = 'exact'): Source {

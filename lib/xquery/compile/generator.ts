@@ -138,7 +138,8 @@ export class Generator extends Writer {
     else this.eachOf(this.value(expr), inOwnFocus);
   }
 
-  eachOf(operand: Operand, consume: Consumer): void {
+  /** `next` gives the slot to visit after another one, if some are to be left out. */
+  eachOf(operand: Operand, consume: Consumer, next?: (slot: Js) => Js): void {
     const { type } = operand;
     if (operand.form === 'node' || isSingle(type)) return consume(operand);
     if (type.max === 1)
@@ -152,14 +153,20 @@ export class Generator extends Writer {
       holdsNodes(type) || type.item.kind === 'item'
         ? js` || (!${isArray} && ${this.call(hasFurtherSlot, code, index)})`
         : NO_CODE;
-    this.block(js`for (let ${index} = 0; ${index} < ${length}${further}; ${index}++)`, () => {
-      this.spend();
-      const item = this.temp(
-        js`${isArray} ? ${code}[${index}] : ${this.call(itemInSlot, code, index)}`,
-      );
-      this.line(js`if (${item} === null) continue;`);
-      consume(valueOperand(item, one(type.item)));
-    });
+    const [first, advance] = next
+      ? [next(js`-1`), js`${index} = ${next(index)}`]
+      : [0, js`${index}++`];
+    this.block(
+      js`for (let ${index} = ${first}; ${index} < ${length}${further}; ${advance})`,
+      () => {
+        this.spend();
+        const item = this.temp(
+          js`${isArray} ? ${code}[${index}] : ${this.call(itemInSlot, code, index)}`,
+        );
+        this.line(js`if (${item} === null) continue;`);
+        consume(valueOperand(item, one(type.item)));
+      },
+    );
   }
 
   emit(expr: Expr, sink: Sink): void {

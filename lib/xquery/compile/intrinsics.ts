@@ -1,4 +1,4 @@
-import { standardName } from '../optimizer/patterns.ts';
+import { isStored, standardName } from '../optimizer/patterns.ts';
 import {
   atomized,
   holds,
@@ -7,19 +7,23 @@ import {
   isSingle,
   STRING,
 } from '../optimizer/static-type.ts';
+import { positionsIn } from '../runtime/comparisons.ts';
 import { fail } from '../runtime/failures.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { XS } from '../values/atomic-type.ts';
 import { Double } from '../values/double.ts';
+import { atomicItem, one } from '../values/sequence-type.ts';
 import { count } from '../values/sequence.ts';
 import { exactOperation } from './arithmetic.ts';
 import { atomicValue, atomizeItem } from './atomization.ts';
 import { addJoinCount } from './caching.ts';
+import { comparisonRules } from './comparisons.ts';
+import { argumentFor } from './conversion.ts';
 import { contextNumber } from './focus.ts';
 import type { Generator, Sink } from './generator.ts';
 import { construct, type Js, js, NULL } from './js.ts';
 import { box, boxed, doubleOf, type Operand, textOf, valueOperand } from './operand.ts';
-import { addDescendantCount } from './paths.ts';
+import { addStepCount } from './paths.ts';
 import { firstItem } from './predicates.ts';
 import { isStream } from './streams.ts';
 
@@ -37,7 +41,7 @@ function countItems(g: Generator, _: Call, argument: Expr): Operand {
     intercept: (expr) => {
       if (expr.kind === 'join') addJoinCount(g, expr, total);
       else if (expr.kind === 'range') counter.take(g.value(expr));
-      else return addDescendantCount(g, expr, total);
+      else return addStepCount(g, expr, total);
       return true;
     },
   };
@@ -114,6 +118,16 @@ function data(g: Generator, call: Call, argument: Expr): Operand | undefined {
   );
 }
 
+/** A list that is kept is handed over as it is, so that its index is found again. */
+function indexOf(g: Generator, call: Call, argument: Expr): Operand | undefined {
+  if (call.args.length > 2 || !isStored(argument)) return undefined;
+  const list = boxed(g, g.value(argument)).code;
+  const type = one(atomicItem(XS.anyAtomicType));
+  const wanted = argumentFor(g, call.args[1], type, 'argument 2 of fn:index-of');
+  const rules = g.ref(comparisonRules('eq', call.at));
+  return g.compute(call.at, g.call(positionsIn, rules, list, wanted), g.typeOf(call));
+}
+
 const INTRINSICS = new Map<string, Intrinsic>([
   ['position', (g, { at }) => valueOperand(g.temp(contextNumber(g, at, 'position')), INTEGER)],
   ['last', (g, { at }) => valueOperand(contextNumber(g, at, 'size'), INTEGER)],
@@ -124,6 +138,7 @@ const INTRINSICS = new Map<string, Intrinsic>([
   ['exactly-one', oneAtMost('FORG0005')],
   ['string', string],
   ['data', data],
+  ['index-of', indexOf],
 ]);
 
 /** The value of a call that is quicker in line: it needs the focus, or need not store its input. */

@@ -1,22 +1,19 @@
 import { EFFECTS } from '../optimizer/dependencies.ts';
+import { SIDEWAYS_AXES } from '../optimizer/patterns.ts';
 import { ANY_NODE, holdsNodes, isOrdered, isPeer } from '../optimizer/static-type.ts';
 import { countDescendants } from '../runtime/axes.ts';
-import {
-  documentRow,
-  inDocumentOrder,
-  OVERLAPPING_AXES,
-  pathResult,
-  widestContexts,
-} from '../runtime/nodes.ts';
-import type { Expr, ExprOf } from '../syntax/ast.ts';
+import { documentRow, inDocumentOrder, pathResult, widestContexts } from '../runtime/nodes.ts';
+import { listedChildren, listedFollowing, listedPreceding } from '../runtime/siblings.ts';
+import type { Axis, Expr, ExprOf } from '../syntax/ast.ts';
 import { many, one } from '../values/sequence-type.ts';
-import { fromItems } from '../values/sequence.ts';
+import { count, fromItems } from '../values/sequence.ts';
 import { ATTRIBUTE, ELEMENT } from '../values/tree.ts';
 import { eachOnAxis, patternDecides, patternOf, REVERSE_AXES } from './axes.ts';
 import { contextItem, eachInFocus, focusOn, type Source } from './focus.ts';
 import { isObserved, sharingScore } from './full-text.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
 import { field, type Js, js, method, NULL } from './js.ts';
+import { searchedRows } from './keyed-search.ts';
 import { acrossTrees, mayHaveOwner, OUTWARD_AXES, ownerOrSelf } from './namespace-axis.ts';
 import { asNode, type NodeOperand, type Operand, valueOperand } from './operand.ts';
 import { eachPortion, portionedInput } from './portions.ts';
@@ -39,6 +36,17 @@ export function rootValue(g: Generator, expr: ExprOf<'root'>): NodeOperand {
   return { form: 'node', tree, row, type: g.typeOf(expr) };
 }
 
+const LISTS: Partial<Record<Axis, typeof listedChildren>> = {
+  child: listedChildren,
+  'following-sibling': listedFollowing,
+  'preceding-sibling': listedPreceding,
+};
+
+/** The function that lists all nodes on a step's axis that pass its test, if there is one. */
+function listerFor({ axis, test }: Step): typeof listedChildren | undefined {
+  return patternDecides(test) && (test.nodeKind ?? ELEMENT) < ATTRIBUTE ? LISTS[axis] : undefined;
+}
+
 export function eachInStep(g: Generator, step: Step, consume: Consumer, order: Order): void {
   const context = contextNode(g, step);
   const type = g.typeOf(step);
@@ -48,12 +56,17 @@ export function eachInStep(g: Generator, step: Step, consume: Consumer, order: O
     const origin = OUTWARD_AXES.includes(step.axis) ? ownerOrSelf(g, step.at, context) : context;
     const visitRow = (row: Js): void =>
       visit({ form: 'node', tree: origin.tree, row, type: one(type.item) });
-    eachOnAxis(g, origin, step.axis, step.test, visitRow, valueCandidates(g, step, origin));
+    const offered = valueCandidates(g, step, origin);
+    const found = searchedRows(g, step, origin, offered);
+    eachOnAxis(g, origin, step.axis, step.test, visitRow, offered, found);
   };
   const all = many(type.item);
+  const lister = listerFor(step);
+  const listed =
+    lister && ((): Js => g.temp(g.call(lister, context.tree, context.row, patternOf(step.test))));
   const source = step.predicates.reduce<Source>(
     (input, predicate) => filtered(g, input, predicate, all),
-    { each: onAxis, value: () => g.collect(all, onAxis) },
+    { each: onAxis, value: () => g.collect(all, onAxis), listed },
   );
   if (order !== 'exact' || type.max <= 1 || !REVERSE_AXES.includes(step.axis)) {
     return source.each(consume);
@@ -93,8 +106,7 @@ function needsNoSort(g: Generator, path: Path, order: Order): boolean {
 function eachContext(g: Generator, path: Path, visitRight: () => void, order: Order): void {
   const { left, right } = path;
   const context = g.typeOf(left);
-  const overlaps =
-    right.kind === 'step' && OVERLAPPING_AXES.includes(right.axis) && context.max > 1;
+  const overlaps = right.kind === 'step' && SIDEWAYS_AXES.includes(right.axis) && context.max > 1;
   if (overlaps && order === 'repeats' && isUnnumbered(g, right) && !g.facts.has(right, EFFECTS)) {
     const nodes = g.collectArray((take) => eachInFocus(g, path, take, 'repeats'));
     const widest = valueOperand(
@@ -131,13 +143,24 @@ function eachUnsorted(g: Generator, path: Path, consume: Consumer, order: Order)
   eachContext(g, path, visitRight, order);
 }
 
-/** Adds the number of nodes that `…//name` finds to `total`, if it need not visit them for that. */
-export function addDescendantCount(g: Generator, expr: Expr, total: Js): boolean {
+function addListedCount(g: Generator, step: Step, lister: typeof listedChildren, total: Js): void {
+  const context = contextNode(g, step);
+  const listed = g.temp(g.call(lister, context.tree, context.row, patternOf(step.test)));
+  g.line(js`if (${listed} !== undefined) ${total} += ${g.call(count, listed)};`);
+  g.block(js`else`, () =>
+    eachOnAxis(g, context, step.axis, step.test, () => g.line(js`${total}++;`)),
+  );
+}
+
+/** Adds the number of nodes that a last step finds to `total`, if it need not visit them for that. */
+export function addStepCount(g: Generator, expr: Expr, total: Js): boolean {
   const step = expr.kind === 'path' ? expr.right : expr;
-  if (step.kind !== 'step' || step.axis !== 'descendant' || step.predicates.length > 0)
-    return false;
+  if (step.kind !== 'step' || step.predicates.length > 0) return false;
+  const lister = listerFor(step);
+  if (!lister && step.axis !== 'descendant') return false;
   if (!patternDecides(step.test) || (step.test.nodeKind ?? ELEMENT) >= ATTRIBUTE) return false;
   const add = (): void => {
+    if (lister) return addListedCount(g, step, lister, total);
     const { tree, row } = contextNode(g, step);
     g.line(js`${total} += ${g.call(countDescendants, tree, row, patternOf(step.test))};`);
   };

@@ -1,16 +1,18 @@
 import { FOCUS, ITEM, POSITION, ROOT, SIZE } from '../optimizer/dependencies.ts';
 import { type Comparison, isComparison, standardName } from '../optimizer/patterns.ts';
 import { holds, isSingle, mayHoldNumbers, type StaticType } from '../optimizer/static-type.ts';
-import { predicateHolds, selectBy, selectStretch } from '../runtime/operators.ts';
+import { predicateHolds, selectBy, selectEqual, selectStretch } from '../runtime/operators.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { XS } from '../values/atomic-type.ts';
 import { optional } from '../values/sequence-type.ts';
 import { count, itemAt } from '../values/sequence.ts';
+import { comparisonRules } from './comparisons.ts';
 import { eachWithFocus, focusOn, type Source, sourceOf } from './focus.ts';
 import { isObserved, scoringCondition } from './full-text.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
 import { type Js, js, NULL } from './js.ts';
-import { boxed, NOTHING, type Operand, valueOperand } from './operand.ts';
+import { eachSearched } from './keyed-search.ts';
+import { box, boxed, NOTHING, type Operand, valueOperand } from './operand.ts';
 import { isStream } from './streams.ts';
 
 function integerLiteral(expr: Expr): number | undefined {
@@ -30,7 +32,27 @@ function lastPosition(predicate: Expr): number | undefined {
 /** Whether a predicate is evaluated once, and picks from the input as a whole. */
 function picks(g: Generator, predicate: Expr): boolean {
   if (standardName(predicate) === 'last') return true;
-  return mayHoldNumbers(g.typeOf(predicate)) && g.facts.isFixed(predicate, FOCUS);
+  const varying = predicate.kind === 'arithmetic' ? FOCUS & ~SIZE : FOCUS;
+  return mayHoldNumbers(g.typeOf(predicate)) && g.facts.isFixed(predicate, varying);
+}
+
+/** The value of an expression that takes nothing from its focus but the size of `input`. */
+function valueForAll(g: Generator, input: Js, expr: Expr): Js {
+  const size = g.facts.has(expr, SIZE) ? g.temp(g.call(count, input)) : NULL;
+  return g.withFocus(focusOn(g, NOTHING, NULL, size), () => g.boxedValue(expr));
+}
+
+/** The value of a source, from its index if it has one. `otherwise` gives what can stand for it. */
+function listedOr(
+  g: Generator,
+  { listed }: Source,
+  type: StaticType,
+  otherwise: () => Operand,
+): Operand {
+  if (!listed) return otherwise();
+  const result = g.mutable(listed());
+  g.block(js`if (${result} === undefined)`, () => g.line(js`${result} = ${box(g, otherwise())};`));
+  return valueOperand(result, { ...type, min: 0 });
 }
 
 function pick(g: Generator, input: Operand, predicate: Expr): Operand {
@@ -43,7 +65,7 @@ function pick(g: Generator, input: Operand, predicate: Expr): Operand {
   }
   const result = g.mutable(NULL);
   g.block(js`if (${code} !== null)`, () => {
-    const selector = g.boxedValue(predicate);
+    const selector = valueForAll(g, code, predicate);
     g.mark(predicate.at);
     g.line(js`${result} = ${g.call(selectBy, code, selector)};`);
   });
@@ -77,40 +99,53 @@ function eachPassing(g: Generator, source: Source, predicate: Expr, consume: Con
 
 /** The items of a streamed source that pass a predicate. `type` is that of the source. */
 export function filtered(g: Generator, source: Source, predicate: Expr, type: StaticType): Source {
+  const whole = (): Operand => listedOr(g, source, type, () => source.value());
+  const last = (): Operand => {
+    const [item, set] = g.slot(optional(type.item));
+    source.each(set);
+    return item;
+  };
   if (picks(g, predicate) && integerLiteral(predicate) === undefined) {
     const value = (): Operand => {
-      if (standardName(predicate) !== 'last') return pick(g, source.value(), predicate);
-      const [last, set] = g.slot(optional(type.item));
-      source.each(set);
-      return last;
+      if (standardName(predicate) !== 'last') return pick(g, whole(), predicate);
+      return source.listed ? pick(g, listedOr(g, source, type, last), predicate) : last();
     };
+    return { each: (consume) => g.eachOf(value(), consume), value };
+  }
+  // Up to a literal position, a scan stops early.
+  const stretch = source.listed && lastPosition(predicate) === undefined && stretchOf(g, predicate);
+  if (stretch && ['eq', 'le', 'lt'].includes(stretch.operator)) {
+    const value = (): Operand => sliced(g, whole(), stretch);
     return { each: (consume) => g.eachOf(value(), consume), value };
   }
   const each = (consume: Consumer): void => eachPassing(g, source, predicate, consume);
   return { each, value: () => g.collect({ ...type, min: 0 }, each) };
 }
 
-/** For `position() > $n` and its kin: the comparison, if it selects one stretch of any input. */
+/** For `position() > $n` and its kin: the comparison, if it selects by position alone. */
 function stretchOf(g: Generator, predicate: Expr): Comparison | undefined {
   if (!isComparison(predicate) || standardName(predicate.left) !== 'position') return undefined;
   const { operator, right, kind } = predicate;
-  const isRange = kind === 'generalComparison' && operator === 'eq' && right.kind === 'range';
   const type = g.typeOf(right);
   const isBound = operator !== 'ne' && isSingle(type) && holds(type, XS.integer);
-  return (isRange || isBound) && g.facts.isFixed(right, ITEM | POSITION | ROOT)
+  const isAny = kind === 'generalComparison' && operator === 'eq';
+  return (isAny || isBound) && g.facts.isFixed(right, ITEM | POSITION | ROOT)
     ? predicate
     : undefined;
 }
 
 /** Takes a stretch of a sequence without looking at its items. */
-function sliced(g: Generator, input: Operand, { operator, right }: Comparison): Operand {
+function sliced(g: Generator, input: Operand, { operator, right, at }: Comparison): Operand {
   const { code, type } = boxed(g, input);
   const result = g.mutable(NULL);
   g.block(js`if (${code} !== null)`, () => {
-    const size = g.facts.has(right, SIZE) ? g.temp(g.call(count, code)) : NULL;
-    const focus = focusOn(g, NOTHING, NULL, size);
-    const bound = g.withFocus(focus, () => g.boxedValue(right));
-    g.line(js`${result} = ${g.call(selectStretch, code, g.ref(operator), bound)};`);
+    const bound = valueForAll(g, code, right);
+    g.mark(at);
+    const selected =
+      operator === 'eq'
+        ? g.call(selectEqual, code, g.ref(comparisonRules(operator, at)), bound)
+        : g.call(selectStretch, code, g.ref(operator), bound);
+    g.line(js`${result} = ${selected};`);
   });
   return valueOperand(result, { ...type, min: 0 });
 }
@@ -143,10 +178,11 @@ export function pickedValue(g: Generator, { input, predicate }: ExprOf<'filter'>
 
 export function eachInFilter(
   g: Generator,
-  { input, predicate }: ExprOf<'filter'>,
+  { input, predicate, search }: ExprOf<'filter'>,
   consume: Consumer,
   order: Order,
 ): void {
   const source = sourceOf(g, input, g.facts.isPositional(predicate) ? 'exact' : order);
+  if (search) source.each = (visit) => eachSearched(g, input, search, visit);
   filtered(g, source, predicate, g.typeOf(input)).each(consume);
 }

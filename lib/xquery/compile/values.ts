@@ -1,6 +1,7 @@
 import { holds } from '../optimizer/static-type.ts';
 import { failOn, failTreat } from '../runtime/failures.ts';
-import { combineNodes, nodeOrder } from '../runtime/nodes.ts';
+import { combineNodes } from '../runtime/node-sets.ts';
+import { nodeOrder } from '../runtime/nodes.ts';
 import { addEntries, addEntry, castOptional, lookup } from '../runtime/operators.ts';
 import type { Expr, ExprOf } from '../syntax/ast.ts';
 import { XArray } from '../values/array.ts';

@@ -22,6 +22,7 @@ const PREFIXES = {
   global: 'global',
   kept: 'kept',
   exit: 'exit',
+  thrown: 'thrown',
 };
 
 /** A temporary or a constant. */

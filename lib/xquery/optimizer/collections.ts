@@ -57,7 +57,7 @@ function withInput(link: Expr, input: Expr, collection: Expr): Expr {
     case 'join':
       return { ...link, input };
     case 'cached':
-      return { ...link, value: input };
+      return { ...link, value: input, anchor: undefined };
     case 'flwor': {
       const [first, ...others] = link.clauses.map((clause) => ({ ...clause }));
       return { ...link, clauses: [{ ...(first as For), value: input }, ...others] };

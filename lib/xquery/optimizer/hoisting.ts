@@ -2,6 +2,7 @@ import type { Clause, Expr, ExprOf, UserFunction } from '../syntax/ast.ts';
 import { shapeOfClause } from '../syntax/clause-shapes.ts';
 import { shapeOf } from '../syntax/shapes.ts';
 import { boundByClause, children, mapChildren, mapClause } from '../syntax/walk.ts';
+import { anchorOf, asSiblingSearch } from './anchors.ts';
 import { EFFECTS } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { MOST_CLAUSES, withoutIdleClauses } from './flwor.ts';
@@ -48,11 +49,20 @@ class Hoister {
       const level = loops.levelOf(this.#facts.dependencies(expr));
       if (level < loops.level)
         return { kind: 'cached', at: expr.at, value: this.#visitAt(level, expr) };
+      const anchor = anchorOf(expr, this.#facts);
+      if (anchor) return { kind: 'cached', at: expr.at, value: this.#visitAt(0, expr), anchor };
     }
     if (expr.kind === 'step' && expr.predicates.length === 0) return expr;
-    const rewritten = (loops.level > 0 ? this.#joins.inExpression(expr) : undefined) ?? expr;
+    const rewritten = (loops.level > 0 ? this.#searchIn(expr) : undefined) ?? expr;
     loops.nested(() => this.#visitChildren(rewritten));
     return rewritten.kind === 'flwor' ? withoutIdleClauses(rewritten) : rewritten;
+  }
+
+  #searchIn(expr: Expr): Expr | undefined {
+    if (expr.kind !== 'generalComparison') return this.#joins.inExpression(expr);
+    const [facts, loops] = [this.#facts, this.#loops];
+    const varies = (path: Expr): boolean => loops.levelOf(facts.dependencies(path)) >= loops.level;
+    return asSiblingSearch(expr, facts, varies);
   }
 
   /** Visits an expression that is evaluated once for each turn of the loop at `level`. */

@@ -6,6 +6,7 @@ import { ELEMENT, TEXT } from '../values/tree.ts';
 import { FOCUS } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { cannotFail } from './flwor.ts';
+import { chooseSearch } from './keyed-searches.ts';
 import { conjuncts, downwardSteps, isComparison } from './patterns.ts';
 import { holds } from './static-type.ts';
 
@@ -36,12 +37,14 @@ function valueIndexFor(
   return { holder, depth: steps.length, probe };
 }
 
-/** Marks the steps whose nodes a tree's value index can find. */
+/** Marks the steps whose nodes a tree's value index can find, and the keyed searches. */
 export function chooseIndexes(body: Expr, facts: Facts): Expr {
   const pending = [body];
   for (const expr of pending) {
-    for (const child of children(expr)) pending.push(child);
+    const parts = children(expr);
     if (expr.kind === 'step') expr.index = valueIndexFor(expr, facts);
+    chooseSearch(expr, facts);
+    for (const part of parts) pending.push(part);
   }
   return body;
 }

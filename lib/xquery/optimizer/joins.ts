@@ -2,6 +2,7 @@ import type { Clause, Expr, ExprOf, Variable } from '../syntax/ast.ts';
 import { type Dependencies, EFFECTS, FOCUS, POSITION, SIZE, VOLATILE } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { isSafeCondition } from './flwor.ts';
+import { searchInPredicates } from './keyed-searches.ts';
 import type { Loops } from './loops.ts';
 import { conjuncts, isComparison, MIRRORED, reference } from './patterns.ts';
 
@@ -131,7 +132,19 @@ export class JoinFinder {
       const found = this.#filtering(input, predicates[index], predicates.slice(index + 1));
       if (found) return found;
     }
-    return undefined;
+    return lastPositional < 0 ? this.#asOneList(step, withStep) : undefined;
+  }
+
+  /** `a/b[…]` as `(a/b)[…]`, so that one keyed search of the hoisted nodes serves all parents. */
+  #asOneList(step: ExprOf<'step'>, withStep: (step: Expr) => Expr): Expr | undefined {
+    const [facts, loops] = [this.#facts, this.#loops];
+    const { predicates, at } = step;
+    const input = withStep({ ...step, predicates: [] });
+    const [source, whole] = [input, withStep(step)].map((each) => facts.dependencies(each));
+    if (whole.flags & EFFECTS || loops.levelOf(source) >= loops.levelOf(whole)) return undefined;
+    if (!searchInPredicates(predicates, facts)) return undefined;
+    const predicate: Expr = { kind: 'logical', at, operator: 'and', operands: [...predicates] };
+    return { kind: 'filter', at, input, predicate };
   }
 
   /** `some $x in $list satisfies $x/@id = $id` asks whether a join finds anything. */

@@ -1,5 +1,5 @@
 import type { Site } from '../context/static-context.ts';
-import type { Expr, ExprOf, Variable } from '../syntax/ast.ts';
+import type { Axis, Expr, ExprOf, Variable } from '../syntax/ast.ts';
 import { isAtomic } from '../values/atomic.ts';
 import type { Comparator } from '../values/compare.ts';
 import { NS } from '../values/namespaces.ts';
@@ -15,6 +15,18 @@ export const MIRRORED: Record<Comparator, Comparator> = {
   gt: 'lt',
   ge: 'le',
 };
+
+export const SIDEWAYS_AXES: readonly Axis[] = [
+  'following',
+  'preceding',
+  'following-sibling',
+  'preceding-sibling',
+];
+
+/** Whether an expression gives a value that is kept, and so may be the very same one again. */
+export function isStored({ kind }: Expr): boolean {
+  return kind === 'variable' || kind === 'global' || kind === 'cached' || kind === 'constant';
+}
 
 export type Comparison = ExprOf<'generalComparison'> | ExprOf<'valueComparison'>;
 

@@ -24,7 +24,11 @@ export function describeClause(clause: Clause): PlanStep {
       const position = clause.position && step('At', declaration(clause.position));
       const score = clause.score && step('Score', declaration(clause.score));
       const parts = [position, score, clause.value];
-      return step('For', { ...declaration(clause.variable), empty }, parts);
+      return step(
+        'For',
+        { ...declaration(clause.variable), empty, search: clause.search && 'keyed' },
+        parts,
+      );
     }
     case 'let':
       return step('Let', declaration(clause.variable), [clause.value]);

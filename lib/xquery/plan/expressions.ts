@@ -98,15 +98,23 @@ const FORMS: { [Kind in ExprKind]: (expr: ExprOf<Kind>) => PlanStep } = {
 
   root: named('Root'),
   step: (expr) => {
-    const { axis, index, predicates } = expr;
-    return step('Step', { axis, test: nameTest(expr), index: index && 'value' }, predicates);
+    const { axis, index, search, predicates } = expr;
+    return step(
+      'Step',
+      { axis, test: nameTest(expr), index: index && 'value', search: search && 'keyed' },
+      predicates,
+    );
   },
   path: (expr) => step('Path', {}, pathSteps(expr)),
   simpleMap: named('SimpleMap'),
-  filter: named('Filter'),
+  filter: (expr) => plain('Filter', expr, { search: expr.search && 'keyed' }),
 
   flwor: ({ clauses, result }) => step('GFLWOR', {}, [...clauses.map(describeClause), result]),
-  quantified: (expr) => plain(expr.every ? 'Every' : 'Some', expr, declaration(expr.variable)),
+  quantified: (expr) =>
+    plain(expr.every ? 'Every' : 'Some', expr, {
+      ...declaration(expr.variable),
+      search: expr.search && 'keyed',
+    }),
   if: named('If'),
   switch: ({ operand, cases, otherwise }) =>
     step('Switch', {}, [
@@ -179,7 +187,7 @@ const FORMS: { [Kind in ExprKind]: (expr: ExprOf<Kind>) => PlanStep } = {
   shallowCopy: named('ShallowCopy'),
   simpleContent: named('SimpleContent'),
 
-  cached: named('Cached'),
+  cached: (expr) => plain('Cached', expr, { per: expr.anchor && 'ancestor' }),
   narrowed: ({ input, demand }) => step('StoredIndex', {}, [input, describeDemand(demand)]),
   join: (expr) => {
     const op = expr.general ? SYMBOLS[expr.operator] : expr.operator;

@@ -3,10 +3,12 @@ import { atomize, atomizeAll } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
 import { isNumeric, toDouble } from '../values/cast.ts';
 import { CODEPOINT, type Collation } from '../values/collation.ts';
-import { type Comparator, compareGeneral } from '../values/compare.ts';
+import { type Comparator, compareGeneral, sameAtomic } from '../values/compare.ts';
+import { KeyTable } from '../values/key-table.ts';
 import type { Namespaces } from '../values/namespaces.ts';
+import { isNotANumber } from '../values/numeric.ts';
 import { Range } from '../values/range.ts';
-import { count, isMany, itemAt, type Value } from '../values/sequence.ts';
+import { count, fromItems, isLongList, isMany, itemAt, type Value } from '../values/sequence.ts';
 
 /** Everything about a general comparison but its operands. */
 export interface ComparisonRules {
@@ -26,6 +28,8 @@ interface SearchedList {
   searches: number;
   /** Set once it pays, if they are all text or all small integers. */
   members?: { kind: string; set: Set<string | number | undefined> };
+  /** For other values, by the rules of each expression that searches it. */
+  tables?: WeakMap<ComparisonRules, KeyTable>;
 }
 
 const searchedLists = new WeakMap<object, SearchedList>();
@@ -49,6 +53,38 @@ function searched(list: object & Value): SearchedList {
   return found;
 }
 
+/** The indexes at which a list may hold `probe`, once it has been searched often enough to know. */
+function likelyIndexes(
+  list: SearchedList,
+  rules: ComparisonRules,
+  general: boolean,
+  probe: Atomic,
+): readonly number[] | undefined {
+  if (list.searches <= 2 * SEARCHES_BEFORE_SET) return undefined;
+  let table = (list.tables ??= new WeakMap<ComparisonRules, KeyTable>()).get(rules);
+  if (!table) {
+    list.tables.set(rules, (table = new KeyTable({ ...rules, general })));
+    for (const [index, key] of list.atomics.entries()) table.add(key, index);
+  }
+  return table.candidates(probe);
+}
+
+/** `fn:index-of`, for a list that may be searched again. */
+export function positionsIn(rules: ComparisonRules, input: Value, wanted: Atomic): Value {
+  const list = isLongList(input) ? searched(input) : undefined;
+  const atomics = list?.atomics ?? atomizeAll(input);
+  if (isNotANumber(wanted)) return null;
+  const likely = list && likelyIndexes(list, rules, false, wanted);
+  const { length } = likely ?? atomics;
+  budget.spend(length);
+  const positions: number[] = [];
+  for (let next = 0; next < length; next++) {
+    const index = likely ? likely[next] : next;
+    if (sameAtomic(atomics[index], wanted, rules.collation)) positions.push(index + 1);
+  }
+  return fromItems(positions);
+}
+
 /** The items of a range that decide every comparison with `other`. */
 function decisiveItems(range: Range, other: Atomic): Atomic[] {
   const ends = [range.at(0), range.at(range.length - 1)];
@@ -66,9 +102,15 @@ function compareWithAll(rules: ComparisonRules, left: Atomic, right: Value): boo
   if (right instanceof Range && (isNumeric(left) || left instanceof Untyped)) {
     candidates = decisiveItems(right, left);
   } else if (isMany(right) && right.length >= LONG_LIST) {
-    const { atomics, members } = searched(right);
+    const list = searched(right);
+    const { atomics, members } = list;
     const key = operator === 'eq' && collation === CODEPOINT ? plainKey(left) : undefined;
     if (members?.kind === typeof key) return members.set.has(key);
+    const likely = operator === 'eq' ? likelyIndexes(list, rules, true, left) : undefined;
+    if (likely)
+      return likely.some((index) =>
+        compareGeneral('eq', left, atomics[index], collation, namespaces),
+      );
     candidates = atomics;
   } else candidates = atomizeAll(right);
   budget.spend(candidates.length);

@@ -47,38 +47,6 @@ export function pathResult(items: readonly Item[]): Value {
   return fromItems(items);
 }
 
-function operandNodes(value: Value, operator: string): readonly XNode[] {
-  const items = toItems(value);
-  if (items.every(isNode)) return inDocumentOrder(items);
-  const stray = items.find((item) => !isNode(item)) ?? null;
-  return failOn('XPTY0004', `nodes as the operands of ${operator}`, stray);
-}
-
-export function combineNodes(
-  operator: 'union' | 'intersect' | 'except',
-  leftValue: Value,
-  rightValue: Value,
-): Value {
-  if (operator === 'union' && (leftValue === null || rightValue === null)) {
-    const only = leftValue ?? rightValue;
-    return only === null || only instanceof XNode ? only : fromItems(operandNodes(only, operator));
-  }
-  const left = operandNodes(leftValue, operator);
-  const right = operandNodes(rightValue, operator);
-  const result: XNode[] = [];
-  let next = 0;
-  for (const node of left) {
-    for (; next < right.length && compareNodes(right[next], node) < 0; next++) {
-      if (operator === 'union') result.push(right[next]);
-    }
-    const isShared = next < right.length && right[next].is(node);
-    if (isShared) next++;
-    if (operator === 'union' || isShared === (operator === 'intersect')) result.push(node);
-  }
-  if (operator === 'union') while (next < right.length) result.push(right[next++]);
-  return fromItems(result);
-}
-
 /** The distance in document order, or `null` if an operand is empty. */
 export function nodeOrder(left: Value, right: Value): number | null {
   if (left instanceof XNode && right instanceof XNode) return compareNodes(left, right);
@@ -102,14 +70,7 @@ export function fewTexts(value: Value): string[] | null {
   return items.every(isText) ? items.map(stringValue) : null;
 }
 
-export const OVERLAPPING_AXES: readonly Axis[] = [
-  'following',
-  'preceding',
-  'following-sibling',
-  'preceding-sibling',
-];
-
-/** Of many context nodes, those few from which one of `OVERLAPPING_AXES` reaches all that any reaches. */
+/** Of many context nodes, those few from which a sideways axis reaches all that any reaches. */
 export function widestContexts(nodes: readonly XNode[], axis: Axis): Value {
   const isSibling = axis.endsWith('sibling');
   const reach = ({ tree, row }: XNode): number =>

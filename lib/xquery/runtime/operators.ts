@@ -1,7 +1,8 @@
 import type { CastTarget } from '../syntax/ast.ts';
 import { add, divide, integerDivide, modulo, multiply, subtract } from '../values/arithmetic.ts';
 import { XArray } from '../values/array.ts';
-import { type Atomic, isAtomic, TypedInteger } from '../values/atomic.ts';
+import { XS } from '../values/atomic-type.ts';
+import { type Atomic, isAtomic, TypedInteger, Untyped } from '../values/atomic.ts';
 import { atomize, atomizeAll, effectiveBoolean } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
 import { cast, castable, castToList, isNumeric, toDouble } from '../values/cast.ts';
@@ -11,8 +12,9 @@ import { describeValue } from '../values/describe.ts';
 import { xqError, XQueryError } from '../values/errors.ts';
 import { MapBuilder, XMap } from '../values/map.ts';
 import type { Namespaces } from '../values/namespaces.ts';
+import { Range } from '../values/range.ts';
 import {
-  count,
+  eachItem,
   fromItems,
   isMany,
   type Item,
@@ -22,6 +24,7 @@ import {
   toItems,
   type Value,
 } from '../values/sequence.ts';
+import { compareSequences, type ComparisonRules } from './comparisons.ts';
 import { failOn } from './failures.ts';
 
 export const OPERATIONS = {
@@ -54,11 +57,37 @@ export function selectBy(input: Value, predicate: Value): Value {
   return effectiveBoolean(predicate) ? input : null;
 }
 
-/** `input[position() operator bound]`, where `bound` is an integer or, for `eq`, a range. */
+/** An untyped value as the number that it is compared as, if it is one. */
+function asNumber(value: Atomic): Atomic {
+  return value instanceof Untyped && castable(value, XS.double) ? cast(value, XS.double) : value;
+}
+
+/** `input[position() = wanted]`. */
+export function selectEqual(input: Value, rules: ComparisonRules, wanted: Value): Value {
+  if (wanted === null) return null;
+  if (wanted instanceof Range && wanted.step === 1) {
+    const start = Number(wanted.first) - 1;
+    return slice(input, start, start + wanted.length);
+  }
+  if (typeof wanted === 'number') return itemAt(input, wanted - 1);
+  const numbers = wanted instanceof Range ? undefined : atomizeAll(wanted).map(asNumber);
+  if (numbers?.every(isNumeric)) {
+    const positions = [...new Set(numbers.map((number) => selectedPosition(number) ?? 0))];
+    positions.sort((left, right) => left - right);
+    return fromItems(positions.flatMap((position) => itemAt(input, position - 1) ?? []));
+  }
+  const selected: Item[] = [];
+  let position = 0;
+  for (const item of eachItem(input)) {
+    budget.spend(1);
+    if (compareSequences(rules, ++position, wanted)) selected.push(item);
+  }
+  return fromItems(selected);
+}
+
+/** `input[position() operator bound]`, for an operator of order and an integer. */
 export function selectStretch(input: Value, operator: Comparator, bound: Value): Value {
-  if (bound === null) return null;
   const first = Number(itemAt(bound, 0));
-  if (operator === 'eq') return slice(input, first - 1, first - 1 + count(bound));
   const boundary = operator === 'le' || operator === 'gt' ? first : first - 1;
   return operator.startsWith('l') ? slice(input, 0, boundary) : slice(input, boundary, Infinity);
 }

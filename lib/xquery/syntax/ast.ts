@@ -120,7 +120,13 @@ export interface Rebinding {
 
 /** One variable a clause. `group by $k := E` is a `let` of `fn:data(E)` and then `group by $k`. */
 export type Clause =
-  | ({ kind: 'for'; position?: Variable; score?: Variable; allowingEmpty: boolean } & Binding)
+  | ({
+      kind: 'for';
+      position?: Variable;
+      score?: Variable;
+      allowingEmpty: boolean;
+      search?: KeyedSearch;
+    } & Binding)
   /** A value that is `deferred` is computed when it is first used. No inline function uses it. */
   | ({ kind: 'let'; deferred?: boolean } & Binding)
   | ({
@@ -162,6 +168,19 @@ export interface ValueIndex {
   probe: Expr;
 }
 
+/**
+ * The optimizer's choice for a loop: its conditions let an item pass only if all guards hold and one
+ * of the equalities does. These expressions are parts of the conditions, which still test each item.
+ */
+export interface KeyedSearch {
+  /** Keys and `itemGuards` depend on the item alone, and see it as this or else as their focus. */
+  variable?: Variable;
+  itemGuards: Expr[];
+  /** Like the probes, they do not depend on the item. */
+  outerGuards: Expr[];
+  equalities: { key: Expr; probe: Expr; general: boolean; at: Site }[];
+}
+
 /** Every form of expression, by its kind; each has a shape. `()` and `{}` are empty sequences. */
 export interface Forms {
   literal: { value: Atomic };
@@ -187,16 +206,22 @@ export interface Forms {
   /** A leading `/`, or with `ofAnyKind` the root even if it is no document. */
   root: { ofAnyKind?: boolean };
   /** A name test carries the axis's principal kind. `//` is `/descendant-or-self::node()/`. */
-  step: { axis: Axis; test: NodeTest; predicates: Expr[]; index?: ValueIndex };
+  step: {
+    axis: Axis;
+    test: NodeTest;
+    predicates: Expr[];
+    index?: ValueIndex;
+    search?: KeyedSearch;
+  };
   /** `a/b/c` is `(a/b)/c`. */
   path: { left: Expr; right: Expr };
   simpleMap: { left: Expr; right: Expr };
-  filter: { input: Expr; predicate: Expr };
+  filter: { input: Expr; predicate: Expr; search?: KeyedSearch };
 
   /** Analysis makes `result` read `contextValue`, if there is one, in place of the focus. */
   flwor: { clauses: Clause[]; result: Expr; contextValue?: Variable };
   /** One variable each; several are nested. */
-  quantified: { every: boolean; condition: Expr } & Binding;
+  quantified: { every: boolean; condition: Expr; search?: KeyedSearch } & Binding;
   if: { condition: Expr; whenTrue: Expr; whenFalse: Expr };
   switch: { operand: Expr; cases: { values: Expr[]; result: Expr }[]; otherwise: Expr };
   typeswitch: { operand: Expr; cases: TypeCase[] };
@@ -278,8 +303,11 @@ export interface Forms {
 
   /** Only the optimizer makes the forms from here on. A value that is not a single atomic one. */
   constant: { value: Value };
-  /** Evaluated when first needed, and again only once something that it depends on has changed. */
-  cached: { value: Expr };
+  /**
+   * Evaluated when first needed, and again only once something that it depends on has changed.
+   * With an `anchor`, a part of `value` that alone decides it, it is kept for each node that this gives.
+   */
+  cached: { value: Expr; anchor?: Expr };
   /**
    * `input`, without some documents that do not meet `demand` if it is a collection with an index.
    * One that `feedsJoin` leaves nothing out once its lookups have cost as much as the whole join.

@@ -1,8 +1,11 @@
+import { budget } from '../values/budget.ts';
 import type { Tree } from '../values/tree.ts';
 import { fits } from './patterns.ts';
 
 /** In a smaller subtree, looking at each candidate is quick enough. */
 export const LARGE_SUBTREE = 1024;
+/** From this size on, a node that is searched again and again gets indexes of its own. */
+export const WIDE_SUBTREE = 64;
 
 function findRows(tree: Tree, pattern: number): Int32Array {
   const { tags, root } = tree;
@@ -60,6 +63,8 @@ class Indexes {
   readonly byName = new Map<number, Int32Array>();
   readonly probed = new Map<number, number>();
   readonly byValue = new Map<number, ValueIndex>();
+  /** By pattern and parent. `null` after the first request. */
+  readonly children = new Map<number, Map<number, Int32Array | null>>();
 }
 
 const indexes = new WeakMap<Tree, Indexes>();
@@ -89,6 +94,24 @@ export function namedRows(tree: Tree, row: number, pattern: number): Int32Array 
     if (!hasPaid(scanned, pattern, tree.sizes[row], tree.sizes[tree.root])) return null;
     byName.set(pattern, (rows = findRows(tree, pattern)));
   }
+  return rows;
+}
+
+/** The children of `parent` that fit a pattern, from the second time that they are asked for. */
+export function childRows(tree: Tree, parent: number, pattern: number): Int32Array | undefined {
+  const { children } = indexesOf(tree);
+  let byParent = children.get(pattern);
+  if (!byParent) children.set(pattern, (byParent = new Map()));
+  const known = byParent.get(parent);
+  if (known === undefined) byParent.set(parent, null);
+  if (known !== null) return known;
+  const found: number[] = [];
+  for (let row = tree.firstChild(parent); row < tree.end(parent); row = tree.end(row)) {
+    budget.spend(1);
+    if (fits(tree.tags[row], pattern)) found.push(row);
+  }
+  const rows = Int32Array.from(found);
+  byParent.set(parent, rows);
   return rows;
 }
 
@@ -127,7 +150,7 @@ export function ownersOfValues(
 }
 
 /** The index of the first of the sorted rows that is not before `row`. */
-export function firstAtOrAfter(rows: Int32Array, row: number): number {
+export function firstAtOrAfter(rows: ArrayLike<number>, row: number): number {
   let low = 0;
   let high = rows.length;
   while (low < high) {

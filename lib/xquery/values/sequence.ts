@@ -136,6 +136,11 @@ export function isMany(value: Value): value is readonly Item[] | SequenceView {
   return typeof value === 'object' && (isItemArray(value) || value instanceof SequenceView);
 }
 
+/** Whether a value is stored item by item, and long enough for an index to beat a scan. */
+export function isLongList(value: Value): value is readonly Item[] | Slice {
+  return (isItemArray(value) || value instanceof Slice) && value.length >= 2 * SHORT;
+}
+
 /** Takes over an array of any length. */
 export function fromItems(items: readonly Item[]): Value {
   if (items.length > 1) return items;

@@ -7,7 +7,7 @@ import { serializeNode } from '../../../lib/xquery/serialize/serialize.ts';
 import { toItems } from '../../../lib/xquery/values/sequence.ts';
 import { seedFor } from '../../support/seeds.ts';
 import { IndexedCollection } from './indexed-collection.ts';
-import { queryFrom } from './random-queries.ts';
+import { lookupFrom, queryFrom } from './random-queries.ts';
 import { compiled, outcome as outcomeOf, valueOf } from '../support.ts';
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 400);
@@ -63,6 +63,8 @@ test('those queries reach each kind of rewrite', () => {
     '<Join name',
     '<Join op',
     '<Cached',
+    'per="ancestor"',
+    'search="keyed"',
     '<StoredIndex',
     '<Let',
     '<Where',
@@ -73,4 +75,37 @@ test('those queries reach each kind of rewrite', () => {
     'fn:position',
   ];
   expect(signs.filter((sign) => changed(sign) === 0)).toEqual([]);
+});
+
+const lookups = choices.map(lookupFrom);
+
+test('lookups among many nodes give what scans give', () => {
+  const answers = (text, optimize) => toItems(valueOf(text, { optimize }));
+  const agreesWithScan = (text) => {
+    const [scanned, found] = [answers(text, false), answers(text, true)];
+    // A join evaluates all its keys at once, so it may meet an error before a scan would.
+    const mayFailSooner = serializeNode(planOf(compiled(text).program)).includes('<Join');
+    for (const [index, answer] of scanned.entries()) {
+      if (answer.startsWith('!') || (mayFailSooner && found[index].startsWith('!'))) continue;
+      expect(found[index]).toBe(answer);
+    }
+  };
+  fc.assert(fc.property(lookups, agreesWithScan), { seed: seedFor(47), numRuns: Math.ceil(RUNS / 5) });
+});
+
+test('those lookups reach each kind of search', () => {
+  const plans = fc
+    .sample(lookups, { seed: 47, numRuns: 200 })
+    .map((text) => serializeNode(planOf(compiled(text).program)));
+  const signs = [
+    ...['child', 'preceding-sibling', 'following-sibling', 'preceding', 'following'].map(
+      (axis) => new RegExp(`<Step axis="${axis}"[^>]* search=`),
+    ),
+    /<Filter search=/,
+    /<For [^>]*search=/,
+    /<Some [^>]*search=/,
+    /<Cached per=/,
+    /<Let [^>]*probe/,
+  ];
+  expect(signs.filter((sign) => !plans.some((plan) => sign.test(plan)))).toEqual([]);
 });
