@@ -76,6 +76,8 @@ export const PATTERNS: Record<string, Record<string, string>> = {
     following: 'count($d/r/i[following-sibling::i/@k = @k])',
     preceding: 'count($d//v[not(. = preceding::v)])',
     predicate: 'count($d/r/i[let $k := @k return not(preceding-sibling::i[@k = $k])])',
+    'fixed condition': 'count($d/r/i[not(preceding-sibling::i[@g = 7])])',
+    'count of preceding': 'sum($d//v/count(preceding::v))',
     count: 'sum($d/r/i/count(preceding-sibling::i))',
   },
   'index-of': {

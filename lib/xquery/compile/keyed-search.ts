@@ -16,7 +16,9 @@ import { comparisonRules } from './comparisons.ts';
 import { focusOn } from './focus.ts';
 import type { Consumer, Generator } from './generator.ts';
 import { arrayOf, construct, field, type Js, js, method, NULL, type Typed, typed } from './js.ts';
+import type { Origin } from './namespace-axis.ts';
 import { boxed, type NodeOperand, type Operand } from './operand.ts';
+import { valueCandidates } from './value-index.ts';
 
 /** Visits all that an index is to hold, each item with its row or slot. */
 type Scan = (visit: (item: Operand, owner: Js) => void) => void;
@@ -40,45 +42,54 @@ function addKeys(g: Generator, search: KeyedSearch, index: Typed<SearchIndex>, s
   g.line(js`${field(index, 'isComplete')} = true;`);
 }
 
-/** A name for what the search finds, which is `null` where every item must be tested. */
-function candidates(
-  g: Generator,
-  search: KeyedSearch,
-  isWorthwhile: Js,
-  indexIn: (indexes: Typed<SearchIndexes>) => Typed<SearchIndex>,
-  scan: Scan,
-): Typed<Candidates> {
-  const found = g.mutable(NULL);
+/** Writes a loop. `found` is `null` if it must test every item, and it calls `count` for each. */
+type Loop = (found: Typed<Candidates>, count: () => void) => void;
+
+interface Searched {
+  isWorthwhile: Js;
+  indexIn(indexes: Typed<SearchIndexes>): Typed<SearchIndex>;
+  scan: Scan;
+}
+
+function searching(g: Generator, search: KeyedSearch, searched: Searched, loop: Loop): void {
+  const found = typed<Candidates>(g.mutable(NULL));
+  const index = typed<SearchIndex>(g.mutable(NULL));
   const equalities = search.equalities.map(({ general, at }) => ({
     ...comparisonRules('eq', at),
     general,
   }));
-  g.block(js`if (${isWorthwhile}) try`, () => {
+  g.block(js`if (${searched.isWorthwhile}) try`, () => {
     g.line(js`${found} = ${g.ref(NO_CANDIDATES)};`);
     guarded(g, search.outerGuards, () => {
       const indexes = forWholeRun(g, construct(g.ref(SearchIndexes), g.ref(equalities)));
-      const index = g.temp(indexIn(indexes));
-      g.line(js`${found} = null;`);
-      g.block(js`if (${method(index, 'isDue')})`, () => addKeys(g, search, index, scan));
+      g.line(js`${index} = ${searched.indexIn(indexes)}; ${found} = null;`);
+      g.block(js`if (${method(index, 'isDue')})`, () => addKeys(g, search, index, searched.scan));
       g.block(js`if (${field(index, 'isComplete')})`, () => {
         const probes = search.equalities.map(({ probe }) => boxed(g, g.value(probe)).code);
-        g.line(js`${found} = ${method(index, 'find', arrayOf(probes))};`);
+        g.line(js`${found} = ${method(index, 'find', arrayOf(probes))}; ${index} = null;`);
       });
     });
   });
   const thrown = g.name('thrown');
   g.line(js`catch (${thrown}) { ${g.call(leaveToScan, thrown)}; ${found} = null; }`);
-  return typed(found);
+  const spend = (cost: Js | number): void =>
+    g.line(js`if (${index} !== null) ${field(index, 'spent')} += ${cost};`);
+  loop(found, () => spend(1));
+  // A loop that stops early jumps past this.
+  spend(field(index, 'size'));
 }
 
-/** The rows that are worth testing for a step, unless the value index has `offered` some. */
-export function searchedRows(
+/** Visits the rows on a step's axis, or at least those that its indexes may find. */
+export function eachOffered(
   g: Generator,
-  { axis, test, search }: ExprOf<'step'>,
-  { tree, row }: NodeOperand,
-  offered: Js | undefined,
-): Typed<Candidates> | undefined {
-  if (!search) return undefined;
+  step: ExprOf<'step'>,
+  origin: Origin,
+  visit: (row: Js) => void,
+): void {
+  const { axis, test, search } = step;
+  const { tree, row } = origin;
+  const offered = valueCandidates(g, step, origin);
+  if (!search) return eachOnAxis(g, origin, axis, test, visit, offered);
   const isSibling = axis.endsWith('sibling');
   const goesDown = axis === 'child' || axis === 'descendant';
   const top = goesDown
@@ -87,18 +98,20 @@ export function searchedRows(
   const isWide = isSibling
     ? js`${top} >= 0`
     : js`${field(tree, 'sizes')}[${top}] >= ${WIDE_SUBTREE}`;
-  const type = one(test);
+  const nodeAt = (each: Js): NodeOperand => ({ form: 'node', tree, row: each, type: one(test) });
   const below = isSibling || axis === 'child' ? 'child' : 'descendant';
-  return candidates(
-    g,
-    search,
-    offered ? js`${offered} === null && ${isWide}` : isWide,
-    (indexes) => method(indexes, 'under', tree, top),
-    (visit) =>
-      eachOnAxis(g, { form: 'node', tree, row: top, type }, below, test, (each) =>
-        visit({ form: 'node', tree, row: each, type }, each),
-      ),
-  );
+  const searched: Searched = {
+    isWorthwhile: offered ? js`${offered} === null && ${isWide}` : isWide,
+    indexIn: (indexes) => method(indexes, 'under', tree, top),
+    scan: (add) => eachOnAxis(g, nodeAt(top), below, test, (each) => add(nodeAt(each), each)),
+  };
+  searching(g, search, searched, (found, countRow) => {
+    const visitCounted = (each: Js): void => {
+      countRow();
+      visit(each);
+    };
+    eachOnAxis(g, origin, axis, test, visitCounted, offered, found);
+  });
 }
 
 /** Visits the items of a stored list, or at least those that the search may find. */
@@ -109,18 +122,22 @@ export function eachSearched(
   visit: Consumer,
 ): void {
   const list = boxed(g, g.value(input));
-  const found = candidates(
-    g,
-    search,
-    g.call(isLongList, list.code),
-    (indexes) => method(indexes, 'of', list.code),
-    (add) => {
+  const searched: Searched = {
+    isWorthwhile: g.call(isLongList, list.code),
+    indexIn: (indexes) => method(indexes, 'of', list.code),
+    scan: (add) => {
       const slot = g.mutable(js`-1`);
       g.eachOf(list, (item) => add(item, g.temp(js`++${slot}`)));
     },
-  );
-  const length = g.temp(js`${found} === null ? 0 : ${g.call(count, list.code)}`);
-  const next = (slot: Js): Js =>
-    js`${found} === null ? ${slot} + 1 : ${method(found, 'after', slot, length, length)}`;
-  g.eachOf(list, visit, next);
+  };
+  searching(g, search, searched, (found, countItem) => {
+    const length = g.temp(js`${found} === null ? 0 : ${g.call(count, list.code)}`);
+    const next = (slot: Js): Js =>
+      js`${found} === null ? ${slot} + 1 : ${method(found, 'after', slot, length, length)}`;
+    const visitCounted: Consumer = (item) => {
+      countItem();
+      visit(item);
+    };
+    g.eachOf(list, visitCounted, next);
+  });
 }

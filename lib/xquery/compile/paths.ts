@@ -1,7 +1,7 @@
 import { EFFECTS } from '../optimizer/dependencies.ts';
 import { SIDEWAYS_AXES } from '../optimizer/patterns.ts';
 import { ANY_NODE, holdsNodes, isOrdered, isPeer } from '../optimizer/static-type.ts';
-import { countDescendants } from '../runtime/axes.ts';
+import { countDescendants, countPreceding } from '../runtime/axes.ts';
 import { documentRow, inDocumentOrder, pathResult, widestContexts } from '../runtime/nodes.ts';
 import { listedChildren, listedFollowing, listedPreceding } from '../runtime/siblings.ts';
 import type { Axis, Expr, ExprOf } from '../syntax/ast.ts';
@@ -13,12 +13,11 @@ import { contextItem, eachInFocus, focusOn, type Source } from './focus.ts';
 import { isObserved, sharingScore } from './full-text.ts';
 import type { Consumer, Generator, Order } from './generator.ts';
 import { field, type Js, js, method, NULL } from './js.ts';
-import { searchedRows } from './keyed-search.ts';
+import { eachOffered } from './keyed-search.ts';
 import { acrossTrees, mayHaveOwner, OUTWARD_AXES, ownerOrSelf } from './namespace-axis.ts';
 import { asNode, type NodeOperand, type Operand, valueOperand } from './operand.ts';
 import { eachPortion, portionedInput } from './portions.ts';
 import { filtered } from './predicates.ts';
-import { valueCandidates } from './value-index.ts';
 
 type Step = ExprOf<'step'>;
 type Path = ExprOf<'path'>;
@@ -56,9 +55,7 @@ export function eachInStep(g: Generator, step: Step, consume: Consumer, order: O
     const origin = OUTWARD_AXES.includes(step.axis) ? ownerOrSelf(g, step.at, context) : context;
     const visitRow = (row: Js): void =>
       visit({ form: 'node', tree: origin.tree, row, type: one(type.item) });
-    const offered = valueCandidates(g, step, origin);
-    const found = searchedRows(g, step, origin, offered);
-    eachOnAxis(g, origin, step.axis, step.test, visitRow, offered, found);
+    eachOffered(g, step, origin, visitRow);
   };
   const all = many(type.item);
   const lister = listerFor(step);
@@ -157,12 +154,16 @@ export function addStepCount(g: Generator, expr: Expr, total: Js): boolean {
   const step = expr.kind === 'path' ? expr.right : expr;
   if (step.kind !== 'step' || step.predicates.length > 0) return false;
   const lister = listerFor(step);
-  if (!lister && step.axis !== 'descendant') return false;
+  if (!lister && step.axis !== 'descendant' && step.axis !== 'preceding') return false;
   if (!patternDecides(step.test) || (step.test.nodeKind ?? ELEMENT) >= ATTRIBUTE) return false;
   const add = (): void => {
     if (lister) return addListedCount(g, step, lister, total);
-    const { tree, row } = contextNode(g, step);
-    g.line(js`${total} += ${g.call(countDescendants, tree, row, patternOf(step.test))};`);
+    const context = contextNode(g, step);
+    const looksBack = step.axis === 'preceding';
+    const { tree, row } = looksBack ? ownerOrSelf(g, step.at, context) : context;
+    g.line(
+      js`${total} += ${g.call(looksBack ? countPreceding : countDescendants, tree, row, patternOf(step.test))};`,
+    );
   };
   if (expr.kind !== 'path') add();
   else if (needsNoSort(g, expr, 'unordered')) eachContext(g, expr, add, 'unordered');

@@ -8,7 +8,7 @@ import { ATTRIBUTE } from '../values/tree.ts';
 import { EFFECTS, FOCUS } from './dependencies.ts';
 import type { Facts } from './facts.ts';
 import { MOST_CLAUSES } from './flwor.ts';
-import { conjuncts, isComparison, isStored, SIDEWAYS_AXES } from './patterns.ts';
+import { conjuncts, constant, isComparison, isStored, SIDEWAYS_AXES } from './patterns.ts';
 import { holdsText } from './static-type.ts';
 
 type Step = ExprOf<'step'>;
@@ -37,6 +37,8 @@ interface View {
   variable?: Variable;
   /** Whether an expression has one value for all items, which can be computed before the loop. */
   isOuter(expr: Expr): boolean;
+  /** Whether searches from many nodes share one index, so that even a fixed condition gains. */
+  isShared?: boolean;
 }
 
 /** The search for the first of these conditions that is one or several equalities with a key. */
@@ -67,20 +69,26 @@ function searchFor(conditions: readonly Expr[], view: View, facts: Facts): Keyed
         return { variable, itemGuards, outerGuards, equalities: alternatives.flat() };
     }
   }
-  return undefined;
+  if (!view.isShared || itemGuards.length === 0) return undefined;
+  // All items that pass the guards have the same key.
+  const { at } = itemGuards[0];
+  const key = constant(at, true);
+  return { itemGuards, outerGuards, equalities: [{ key, probe: key, general: false, at }] };
 }
 
 export function searchInPredicates(
   predicates: readonly Expr[],
   facts: Facts,
+  isShared = false,
 ): KeyedSearch | undefined {
   // A condition without variables is the same for each search, so it is no more than a guard.
-  if (predicates.every((each) => facts.dependencies(each).variables.length === 0)) return undefined;
+  if (!isShared && predicates.every((each) => facts.dependencies(each).variables.length === 0))
+    return undefined;
   const positional = predicates.findIndex((predicate) => facts.isPositional(predicate));
   const conditions = predicates
     .slice(0, positional < 0 ? undefined : positional)
     .flatMap(conjuncts);
-  return searchFor(conditions, { isOuter: (expr) => !facts.has(expr, FOCUS) }, facts);
+  return searchFor(conditions, { isOuter: (expr) => !facts.has(expr, FOCUS), isShared }, facts);
 }
 
 function isSearchable({ axis, test }: Step): boolean {
@@ -129,7 +137,8 @@ function searchClauses(clauses: readonly Clause[], facts: Facts): void {
 export function chooseSearch(expr: Expr, facts: Facts): void {
   if (expr.kind === 'step' && expr.predicates.length > 0 && isSearchable(expr)) {
     const isServed = expr.index && holdsText(facts.typeOf(expr.index.probe));
-    if (!isServed) expr.search = searchInPredicates(expr.predicates, facts);
+    if (!isServed)
+      expr.search = searchInPredicates(expr.predicates, facts, SIDEWAYS_AXES.includes(expr.axis));
   } else if (expr.kind === 'filter' && isStored(expr.input) && facts.typeOf(expr.input).max > 1)
     expr.search = searchInPredicates([expr.predicate], facts);
   else if (expr.kind === 'flwor') searchClauses(expr.clauses, facts);

@@ -201,3 +201,15 @@ export function countDescendants(tree: Tree, row: number, pattern: number): numb
   budget.spend((end - row) >> 2);
   return count;
 }
+
+export function countPreceding(tree: Tree, row: number, pattern: number): number {
+  const { root, tags } = tree;
+  const rows = indexedRows(tree, root, pattern);
+  let count = rows ? firstAtOrAfter(rows, row) : 0;
+  if (!rows) {
+    for (let earlier = root; earlier < row; earlier++) if (fits(tags[earlier], pattern)) count++;
+    budget.spend((row - root) >> 2);
+  }
+  for (let above = row; (above = nextAncestor(tree, above, pattern)) >= 0;) count--;
+  return count;
+}

@@ -8,7 +8,7 @@ import { count, isLongList, type Value } from '../values/sequence.ts';
 import type { Tree } from '../values/tree.ts';
 
 /** Building an index costs about as much as the scans that come before it. */
-const SEARCHES_BEFORE_INDEX = 4;
+const SCANS_BEFORE_INDEX = 3;
 /** More lists than this are merged at once, rather than searched at each step. */
 const FEW_LISTS = 4;
 
@@ -56,17 +56,21 @@ function operandsOf(value: Value, { general }: Equality): readonly Atomic[] {
 export class SearchIndex {
   /** It stays unset if a key raises an error, which leaves every search to a scan. */
   isComplete = false;
+  /** What scans have cost: one for each item that was tested, and `size` for each that ran to its end. */
+  spent = 0;
+  /** In rows or items. */
+  readonly size: number;
   readonly #equalities: readonly Equality[];
   #tables: KeyTable[] = [];
-  #searches = 0;
 
-  constructor(equalities: readonly Equality[]) {
+  constructor(equalities: readonly Equality[], size: number) {
+    this.size = size;
     this.#equalities = equalities;
   }
 
-  /** Counts a search. True just once, when the caller is to add all keys. */
+  /** True just once, when the caller is to add all keys. */
   isDue(): boolean {
-    if (++this.#searches !== SEARCHES_BEFORE_INDEX) return false;
+    if (this.#tables.length > 0 || this.spent < SCANS_BEFORE_INDEX * this.size) return false;
     this.#tables = this.#equalities.map((equality) => new KeyTable(equality));
     return true;
   }
@@ -105,14 +109,14 @@ export class SearchIndexes {
     let byRow = this.#ofTrees.get(tree);
     if (!byRow) this.#ofTrees.set(tree, (byRow = new Map()));
     let index = byRow.get(row);
-    if (!index) byRow.set(row, (index = new SearchIndex(this.#equalities)));
+    if (!index) byRow.set(row, (index = new SearchIndex(this.#equalities, tree.sizes[row])));
     return index;
   }
 
   of(list: Value): SearchIndex {
     if (!isLongList(list)) throw new Error('Only a long list has an index.');
     let index = this.#ofLists.get(list);
-    if (!index) this.#ofLists.set(list, (index = new SearchIndex(this.#equalities)));
+    if (!index) this.#ofLists.set(list, (index = new SearchIndex(this.#equalities, list.length)));
     return index;
   }
 }

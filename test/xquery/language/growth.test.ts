@@ -47,6 +47,8 @@ describe('a search that comes after an index is built', () => {
     [last('string($r/i[20]/preceding-sibling::i[$i]/@id)', '7'), '"13"'],
     [last('string($r/i[20]/following-sibling::i[$i]/@id)', '7'), '"27"'],
     [last('count($r/i[20]/preceding-sibling::i)', '7'), '19'],
+    [last('count($r/i[20]/@id/preceding::i)', '7'), '19'],
+    [last('count($r/i[20]/preceding::*)', '7'), '19'],
     [last('$r/i[position() = $i]/@id => string-join(",")', '(9, 2.0, 9, 0.5, 99)'), '"2,9"'],
   ]);
 });

@@ -90,7 +90,10 @@ test('lookups among many nodes give what scans give', () => {
       expect(found[index]).toBe(answer);
     }
   };
-  fc.assert(fc.property(lookups, agreesWithScan), { seed: seedFor(47), numRuns: Math.ceil(RUNS / 5) });
+  fc.assert(fc.property(lookups, agreesWithScan), {
+    seed: seedFor(47),
+    numRuns: Math.ceil(RUNS / 5),
+  });
 });
 
 test('those lookups reach each kind of search', () => {

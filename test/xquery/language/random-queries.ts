@@ -550,6 +550,7 @@ const LOOKUPS = [
   'for $y in SOURCE where WHERE return $y',
   'some $y in SOURCE satisfies WHERE',
   'SOURCE[POSITION]',
+  'SOURCE[GUARD][POSITION]',
   'count(SOURCE)',
   'PROBE = SOURCE/@k',
   'SOURCE/v = PROBE',
