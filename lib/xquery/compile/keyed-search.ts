@@ -10,7 +10,7 @@ import type { Expr, ExprOf, KeyedSearch } from '../syntax/ast.ts';
 import { WIDE_SUBTREE } from '../tree/indexes.ts';
 import { one } from '../values/sequence-type.ts';
 import { count, isLongList } from '../values/sequence.ts';
-import { eachOnAxis } from './axes.ts';
+import { eachOnAxis, REVERSE_AXES } from './axes.ts';
 import { forWholeRun } from './caching.ts';
 import { comparisonRules } from './comparisons.ts';
 import { focusOn } from './focus.ts';
@@ -49,6 +49,8 @@ interface Searched {
   isWorthwhile: Js;
   indexIn(indexes: Typed<SearchIndexes>): Typed<SearchIndex>;
   scan: Scan;
+  /** The rows or items that a loop without the index passes, if it runs to its end. */
+  extent: Js;
 }
 
 function searching(g: Generator, search: KeyedSearch, searched: Searched, loop: Loop): void {
@@ -76,7 +78,7 @@ function searching(g: Generator, search: KeyedSearch, searched: Searched, loop: 
     g.line(js`if (${index} !== null) ${field(index, 'spent')} += ${cost};`);
   loop(found, () => spend(1));
   // A loop that stops early jumps past this.
-  spend(field(index, 'size'));
+  spend(searched.extent);
 }
 
 /** Visits the rows on a step's axis, or at least those that its indexes may find. */
@@ -104,6 +106,9 @@ export function eachOffered(
     isWorthwhile: offered ? js`${offered} === null && ${isWide}` : isWide,
     indexIn: (indexes) => method(indexes, 'under', tree, top),
     scan: (add) => eachOnAxis(g, nodeAt(top), below, test, (each) => add(nodeAt(each), each)),
+    extent: REVERSE_AXES.includes(axis)
+      ? js`${row} - ${top}`
+      : js`${method(tree, 'end', top)} - ${row}`,
   };
   searching(g, search, searched, (found, countRow) => {
     const visitCounted = (each: Js): void => {
@@ -129,6 +134,7 @@ export function eachSearched(
       const slot = g.mutable(js`-1`);
       g.eachOf(list, (item) => add(item, g.temp(js`++${slot}`)));
     },
+    extent: g.call(count, list.code),
   };
   searching(g, search, searched, (found, countItem) => {
     const length = g.temp(js`${found} === null ? 0 : ${g.call(count, list.code)}`);

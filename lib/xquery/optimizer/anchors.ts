@@ -3,7 +3,7 @@ import type { Axis, Expr, ExprOf, Variable } from '../syntax/ast.ts';
 import { QName } from '../values/qname.ts';
 import { EFFECTS, FOCUS, focusUse } from './dependencies.ts';
 import type { Facts } from './facts.ts';
-import { downwardSteps, reference, SIDEWAYS_AXES, standardName } from './patterns.ts';
+import { constant, downwardSteps, reference, SIDEWAYS_AXES, standardName } from './patterns.ts';
 
 const UPWARD_AXES: readonly Axis[] = ['parent', 'ancestor', 'ancestor-or-self'];
 
@@ -14,7 +14,7 @@ function climbs(expr: Expr): boolean {
   if (expr.kind === 'path') return climbs(expr.right) && (isOrigin(expr.left) || climbs(expr.left));
   if (expr.kind === 'call') return standardName(expr) === 'root' && expr.args.every(isOrigin);
   if (expr.kind !== 'step' || !UPWARD_AXES.includes(expr.axis)) return false;
-  // Several nodes are no anchor, and most tests without a name find several.
+  // A search from all ancestors mostly stops early, which a value that is kept cannot.
   if (expr.axis !== 'parent' && expr.test.local === undefined && expr.predicates.length === 0)
     return false;
   return expr.predicates.every(({ kind }) => kind === 'literal');
@@ -32,11 +32,18 @@ function soleInput(expr: Expr, facts: Facts): Expr | undefined {
   return expr.args.slice(1).every(isConstant) ? expr.args.at(0) : undefined;
 }
 
+/** The nearest of the ancestors that a step finds decides which the others are. */
+function nearest(climb: Expr): Expr {
+  if (climb.kind === 'path') return { ...climb, right: nearest(climb.right) };
+  if (climb.kind !== 'step' || climb.axis === 'parent' || climb.predicates.length > 0) return climb;
+  return { ...climb, predicates: [constant(climb.at, 1)] };
+}
+
 /** For `sum(../line/@price)`, the `..` that alone decides its value, if that takes a search. */
 export function anchorOf(expr: Expr, facts: Facts): Expr | undefined {
   let searches = false;
   for (let part: Expr | undefined = expr; part; part = soleInput(part, facts)) {
-    if (climbs(part)) return searches ? part : undefined;
+    if (climbs(part)) return searches ? nearest(part) : undefined;
     if (part.kind !== 'path') continue;
     const { right } = part;
     searches ||= right.kind !== 'step' || !['attribute', 'self'].includes(right.axis);

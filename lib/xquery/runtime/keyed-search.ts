@@ -1,9 +1,10 @@
 import { firstAtOrAfter } from '../tree/indexes.ts';
-import type { Atomic } from '../values/atomic.ts';
+import { type Atomic, isAtomic } from '../values/atomic.ts';
 import { atomizeAll, atomizeOptional } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
 import { XQueryError } from '../values/errors.ts';
 import { type Equality, KeyTable } from '../values/key-table.ts';
+import { XNode } from '../values/node.ts';
 import { count, isLongList, type Value } from '../values/sequence.ts';
 import type { Tree } from '../values/tree.ts';
 
@@ -56,21 +57,21 @@ function operandsOf(value: Value, { general }: Equality): readonly Atomic[] {
 export class SearchIndex {
   /** It stays unset if a key raises an error, which leaves every search to a scan. */
   isComplete = false;
-  /** What scans have cost: one for each item that was tested, and `size` for each that ran to its end. */
+  /** What scans have cost: one for each item that was tested, and all that a finished scan has passed. */
   spent = 0;
   /** In rows or items. */
-  readonly size: number;
+  readonly #size: number;
   readonly #equalities: readonly Equality[];
   #tables: KeyTable[] = [];
 
   constructor(equalities: readonly Equality[], size: number) {
-    this.size = size;
+    this.#size = size;
     this.#equalities = equalities;
   }
 
   /** True just once, when the caller is to add all keys. */
   isDue(): boolean {
-    if (this.#tables.length > 0 || this.spent < SCANS_BEFORE_INDEX * this.size) return false;
+    if (this.#tables.length > 0 || this.spent < SCANS_BEFORE_INDEX * this.#size) return false;
     this.#tables = this.#equalities.map((equality) => new KeyTable(equality));
     return true;
   }
@@ -82,6 +83,11 @@ export class SearchIndex {
 
   /** Takes a probe for each comparison. `null` if a scan must decide, or would be quicker. */
   find(probes: readonly Value[]): Candidates | null {
+    const [only] = probes;
+    if (probes.length === 1 && (isAtomic(only) || only instanceof XNode)) {
+      const owners = this.#tables[0].candidates(isAtomic(only) ? only : only.typedValue());
+      return owners ? new Candidates([owners]) : null;
+    }
     const lists = new Set<readonly number[]>();
     for (const [comparison, table] of this.#tables.entries()) {
       if (count(probes[comparison]) > Math.max(table.size, 1)) return null;
@@ -100,16 +106,19 @@ export class SearchIndexes {
   readonly #equalities: readonly Equality[];
   readonly #ofTrees = new WeakMap<Tree, Map<number, SearchIndex>>();
   readonly #ofLists = new WeakMap<object, SearchIndex>();
+  #last: { tree: Tree; row: number; index: SearchIndex } | undefined;
 
   constructor(equalities: readonly Equality[]) {
     this.#equalities = equalities;
   }
 
   under(tree: Tree, row: number): SearchIndex {
+    if (this.#last?.tree === tree && this.#last.row === row) return this.#last.index;
     let byRow = this.#ofTrees.get(tree);
     if (!byRow) this.#ofTrees.set(tree, (byRow = new Map()));
     let index = byRow.get(row);
     if (!index) byRow.set(row, (index = new SearchIndex(this.#equalities, tree.sizes[row])));
+    this.#last = { tree, row, index };
     return index;
   }
 

@@ -3,6 +3,9 @@ import { XNode } from '../values/node.ts';
 import { type Item, SequenceView, type Value } from '../values/sequence.ts';
 import { ATTRIBUTE, type Tree } from '../values/tree.ts';
 
+/** The siblings within this many rows are visited sooner than they are looked up. */
+const NEAR = 128;
+
 /** Some neighbours in a list of rows, forwards or backwards, as a sequence of nodes. */
 class Rows extends SequenceView {
   readonly length: number;
@@ -55,20 +58,18 @@ export function listedChildren(tree: Tree, row: number, pattern: number): Value 
   return rows && nodesAt(tree, rows, 0, rows.length, 1);
 }
 
-function siblingRows(tree: Tree, row: number, pattern: number): Int32Array | undefined {
-  const parent = wideParent(tree, row);
-  return parent < 0 ? undefined : childRows(tree, parent, pattern);
-}
-
 export function listedFollowing(tree: Tree, row: number, pattern: number): Value | undefined {
-  const rows = siblingRows(tree, row, pattern);
+  const parent = wideParent(tree, row);
+  const isFar = parent >= 0 && tree.end(parent) - row >= NEAR;
+  const rows = isFar && childRows(tree, parent, pattern);
   if (!rows) return undefined;
   const first = firstAtOrAfter(rows, row + 1);
   return nodesAt(tree, rows, first, rows.length - first, 1);
 }
 
 export function listedPreceding(tree: Tree, row: number, pattern: number): Value | undefined {
-  const rows = siblingRows(tree, row, pattern);
+  const parent = wideParent(tree, row);
+  const rows = parent >= 0 && row - parent >= NEAR && childRows(tree, parent, pattern);
   if (!rows) return undefined;
   const length = firstAtOrAfter(rows, row);
   return nodesAt(tree, rows, length - 1, length, -1);

@@ -305,7 +305,7 @@ export interface Forms {
   constant: { value: Value };
   /**
    * Evaluated when first needed, and again only once something that it depends on has changed.
-   * With an `anchor`, a part of `value` that alone decides it, it is kept for each node that this gives.
+   * With an `anchor`, whose node alone decides `value`, it is kept for each such node.
    */
   cached: { value: Expr; anchor?: Expr };
   /**

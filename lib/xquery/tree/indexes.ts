@@ -97,8 +97,19 @@ export function namedRows(tree: Tree, row: number, pattern: number): Int32Array 
   return rows;
 }
 
-/** The children of `parent` that fit a pattern, from the second time that they are asked for. */
+/** So many children are visited sooner than they are looked up, and their list would waste memory. */
+const FEW_CHILDREN = 16;
+
+function hasFewChildren(tree: Tree, parent: number): boolean {
+  const end = tree.end(parent);
+  let row = tree.firstChild(parent);
+  for (let seen = 0; seen < FEW_CHILDREN && row < end; seen++) row = tree.end(row);
+  return row >= end;
+}
+
+/** Of many children of `parent`, those that fit a pattern, from the second time that they are asked for. */
 export function childRows(tree: Tree, parent: number, pattern: number): Int32Array | undefined {
+  if (hasFewChildren(tree, parent)) return undefined;
   const { children } = indexesOf(tree);
   let byParent = children.get(pattern);
   if (!byParent) children.set(pattern, (byParent = new Map()));

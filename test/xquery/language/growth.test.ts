@@ -4,7 +4,7 @@ import { budget } from '../../../lib/xquery/values/budget.ts';
 import { evaluate, examples, valueOf } from '../support.ts';
 
 const PLENTY = 2 ** 30;
-const documents = new Map([60, 150, 600].map((n) => [n, valueOf(documentOf(n))]));
+const documents = new Map([40, 80, 320].map((n) => [n, valueOf(documentOf(n))]));
 
 function stepsOf(text, n) {
   budget.fuel = PLENTY;
@@ -19,8 +19,8 @@ describe.each(Object.entries(PATTERNS))('%s', (_, variants) => {
     '%s takes steps in proportion to its input',
     (_name, body) => {
       const text = queryFor(body);
-      expect(stepsOf(text, 600) / stepsOf(text, 150)).toBeLessThan(5);
-      const contextItem = documents.get(60);
+      expect(stepsOf(text, 320) / stepsOf(text, 80)).toBeLessThan(5);
+      const contextItem = documents.get(40);
       expect(evaluate(text, { contextItem })).toBe(
         evaluate(text, { contextItem, optimize: false }),
       );
@@ -31,7 +31,7 @@ describe.each(Object.entries(PATTERNS))('%s', (_, variants) => {
 describe('a search that comes after an index is built', () => {
   const last = (search, probe) => `
     declare function local:find($r, $i) { ${search} };
-    let $r := <r>{ (1 to 50) ! <i id="{.}" m="{if (. = 40) then 'x' else .}"/> }</r>
+    let $r := <r>{ (1 to 99) ! <i id="{.}" m="{if (. = 40) then 'x' else .}"/> }</r>
     return (for $i in 1 to 9 return try { local:find($r, $i) } catch * { 0 }, local:find($r, ${probe}))[last()]`;
   examples([
     [last('count($r/i[@id = $i])', '7e0'), '1'],
@@ -43,13 +43,13 @@ describe('a search that comes after an index is built', () => {
     [last('count($r/i[xs:integer(@id) eq $i])', '(1, 2)'), 'XPTY0004'],
     [last('count($r/i[@id = $i])', 'current-date()'), 'FORG0001'],
     [last('count($r/i[position() = $i])', '"7"'), 'XPTY0004'],
-    [last('string($r/i[last() - $i]/@id)', '7'), '"43"'],
-    [last('string($r/i[20]/preceding-sibling::i[$i]/@id)', '7'), '"13"'],
+    [last('string($r/i[last() - $i]/@id)', '7'), '"92"'],
+    [last('string($r/i[70]/preceding-sibling::i[$i]/@id)', '7'), '"63"'],
     [last('string($r/i[20]/following-sibling::i[$i]/@id)', '7'), '"27"'],
-    [last('count($r/i[20]/preceding-sibling::i)', '7'), '19'],
+    [last('count($r/i[70]/preceding-sibling::i)', '7'), '69'],
     [last('count($r/i[20]/@id/preceding::i)', '7'), '19'],
     [last('count($r/i[20]/preceding::*)', '7'), '19'],
-    [last('$r/i[position() = $i]/@id => string-join(",")', '(9, 2.0, 9, 0.5, 99)'), '"2,9"'],
+    [last('$r/i[position() = $i]/@id => string-join(",")', '(9, 2.0, 9, 0.5, 999)'), '"2,9"'],
   ]);
 });
 

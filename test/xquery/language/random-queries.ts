@@ -568,6 +568,7 @@ const SOURCES = [
   '$x/../i',
   '$x/../node()',
   '$x/ancestor::r//i',
+  '$x/ancestor-or-self::i/v',
   '$x/preceding-sibling::i',
   '$x/following-sibling::*',
   '$x/preceding::i',
