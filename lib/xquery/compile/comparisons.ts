@@ -112,7 +112,7 @@ function isScanned(g: Generator, expr: Expr): boolean {
 function scansLeft(g: Generator, { left, right, operator }: Comparison): boolean {
   // A list that is kept gets an index, if it is the one that is held fixed.
   const isList = (expr: Expr): boolean => isStored(expr) && g.typeOf(expr).max > 1;
-  const isOne = (expr: Expr): boolean => g.typeOf(expr).max === 1;
+  const isOne = (expr: Expr): boolean => expr.kind !== 'literal' && g.typeOf(expr).max === 1;
   if (operator === 'eq' && isOne(left) && isList(right)) return true;
   if (operator === 'eq' && isList(left) && isOne(right)) return false;
   const merit = (expr: Expr): number =>
