@@ -1,4 +1,5 @@
 /** The character classes of XML 1.0, fifth edition. */
+import { unitAt, unitsBetween } from './units.ts';
 
 export function isXmlChar(codepoint: number): boolean {
   if (codepoint < 0x20) return codepoint === 0x9 || codepoint === 0xa || codepoint === 0xd;
@@ -81,9 +82,9 @@ export function describeCodepoint(codepoint: number): string {
 export function trimWhitespace(text: string): string {
   let start = 0;
   let end = text.length;
-  while (start < end && isWhitespace(text.charCodeAt(start))) start++;
-  while (end > start && isWhitespace(text.charCodeAt(end - 1))) end--;
-  return text.slice(start, end);
+  while (start < end && isWhitespace(unitAt(text, start))) start++;
+  while (end > start && isWhitespace(unitAt(text, end - 1))) end--;
+  return unitsBetween(text, start, end);
 }
 
 /** `fn:normalize-space`. */

@@ -3,6 +3,7 @@ import { atomize, atomizeAll } from '../values/atomize.ts';
 import { budget } from '../values/budget.ts';
 import { hasSurrogates } from '../values/codepoints.ts';
 import { CODEPOINT, type Collation } from '../values/collation.ts';
+import { sortRows } from '../values/column-sort.ts';
 import { compareForSort } from '../values/compare.ts';
 import { Double } from '../values/double.ts';
 import type { FunctionItem } from '../values/function-item.ts';
@@ -57,6 +58,14 @@ export function orderOf(keys: readonly Value[], collation: Collation): IndexOrde
   };
 }
 
+function sortedIndexes(keys: readonly Value[], collation: Collation): number[] {
+  const plain = keys.map(unboxed);
+  if (plain.every(isNumber)) return sortRows([{ descending: false, numbers: plain }], keys.length);
+  if (collation === CODEPOINT && plain.every((key) => typeof key === 'string'))
+    return sortRows([{ descending: false, texts: plain }], keys.length);
+  return keys.map((_, index) => index).sort(orderOf(keys, collation));
+}
+
 /** A stable sort, for `fn:sort` and `array:sort`. Without a function, a value's data is its key. */
 export function sortValues<Each extends Value>(
   values: readonly Each[],
@@ -73,8 +82,5 @@ export function sortValues<Each extends Value>(
     budget.spend(1);
     return key ? callBack(key, value) : atomize(value);
   });
-  return values
-    .map((_, index) => index)
-    .sort(orderOf(keys, collation))
-    .map((index) => values[index]);
+  return sortedIndexes(keys, collation).map((index) => values[index]);
 }

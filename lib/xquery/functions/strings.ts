@@ -1,4 +1,5 @@
 import { collapseWhitespace, isXmlChar, trimWhitespace } from '../base/characters.ts';
+import { unitAt } from '../base/units.ts';
 import { type Builtin, define, PURE } from '../calls/builtin.ts';
 import { type Atomic, type Integer, stringOf } from '../values/atomic.ts';
 import { budget } from '../values/budget.ts';
@@ -9,6 +10,8 @@ import { xqError } from '../values/errors.ts';
 
 /** How many arguments one call of `String.fromCodePoint` gets. */
 const CHUNK = 8192;
+/** Up to this many strings, `+` is quicker than `join`. */
+const MOST_CONCATENATED = 8;
 
 function checkedCodepoint(codepoint: Integer): number {
   if (typeof codepoint === 'number' && isXmlChar(codepoint)) return codepoint;
@@ -45,8 +48,10 @@ function concat(...values: (Atomic | null)[]): string {
 
 function stringJoin(values: readonly Atomic[], separator = ''): string {
   budget.spend(values.length);
-  // Every atomic value's `toString` is its cast to a string, and `join` calls it.
-  return values.join(separator);
+  if (values.length > MOST_CONCATENATED) return values.map(stringOf).join(separator);
+  let text = values.length === 0 ? '' : stringOf(values[0]);
+  for (let index = 1; index < values.length; index++) text += separator + stringOf(values[index]);
+  return text;
 }
 
 function substring(text: string | null, start: number, length?: number): string {
@@ -90,8 +95,9 @@ class Translation {
     budget.spend(text.length);
     let result = '';
     let copied = 0;
-    for (let index = 0; index < text.length;) {
-      const codepoint = text.codePointAt(index) ?? 0;
+    for (let index = 0, { length } = text; index < length;) {
+      const unit = unitAt(text, index);
+      const codepoint = unit < 0xd800 ? unit : (text.codePointAt(index) ?? 0);
       const replacement =
         codepoint < 128 ? this.#ascii[codepoint] : this.#replacements.get(codepoint);
       const next = index + (codepoint > 0xffff ? 2 : 1);

@@ -1,4 +1,5 @@
 import { isXmlChar } from '../base/characters.ts';
+import { unitAt, unitsBetween } from '../base/units.ts';
 import { budget } from '../values/budget.ts';
 import { quote } from '../values/describe.ts';
 import { xqError, type XQueryError } from '../values/errors.ts';
@@ -34,21 +35,23 @@ const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39;
 /** The tokens of a JSON text, read on demand. */
 export class JsonScanner {
   readonly #text: string;
+  readonly #length: number;
   readonly #options: JsonOptions;
   #at: number;
   #depth = 0;
 
   constructor(text: string, options: JsonOptions) {
     this.#text = text;
+    this.#length = text.length;
     this.#options = options;
-    this.#at = text.charCodeAt(0) === 0xfeff ? 1 : 0;
+    this.#at = unitAt(text, 0) === 0xfeff ? 1 : 0;
   }
 
   /** The first character of the next token; -1 at the end. */
   peek(): number {
     const text = this.#text;
-    for (let at = this.#at; at < text.length; at++) {
-      const code = text.charCodeAt(at);
+    for (let at = this.#at; at < this.#length; at++) {
+      const code = unitAt(text, at);
       if (code > 0x20 || (code !== 0x20 && code !== 0xa && code !== 0xd && code !== 0x9)) {
         this.#at = at;
         return code;
@@ -88,11 +91,12 @@ export class JsonScanner {
     const text = this.#text;
     if (this.peek() !== QUOTE) return false;
     const start = this.#at + 1;
-    for (let index = 0; index < key.length; index++) {
-      if (text.charCodeAt(start + index) !== key.charCodeAt(index)) return false;
+    const { length } = key;
+    for (let index = 0; index < length; index++) {
+      if (unitAt(text, start + index) !== unitAt(key, index)) return false;
     }
-    if (text.charCodeAt(start + key.length) !== QUOTE) return false;
-    this.#at = start + key.length + 1;
+    if (unitAt(text, start + length) !== QUOTE) return false;
+    this.#at = start + length + 1;
     this.#colon();
     return true;
   }
@@ -101,11 +105,11 @@ export class JsonScanner {
     const text = this.#text;
     let result = '';
     let start = this.#at + 1;
-    for (let at = start; at < text.length; at++) {
-      const code = text.charCodeAt(at);
+    for (let at = start; at < this.#length; at++) {
+      const code = unitAt(text, at);
       if (code === QUOTE) {
         this.#at = at + 1;
-        return result + text.slice(start, at);
+        return result + unitsBetween(text, start, at);
       }
       const isPlain =
         code < 0x7f ? code >= 0x20 && code !== BACKSLASH : code > 0x9f && code < 0xd800;
@@ -130,20 +134,20 @@ export class JsonScanner {
   number(): string {
     const text = this.#text;
     const start = this.#at;
-    if (text.charCodeAt(start) === 0x2d) this.#at++;
-    else if (!isDigit(text.charCodeAt(start))) throw this.#unexpected('a value');
-    if (text.charCodeAt(this.#at) === 0x30) this.#at++;
+    if (unitAt(text, start) === 0x2d) this.#at++;
+    else if (!isDigit(unitAt(text, start))) throw this.#unexpected('a value');
+    if (unitAt(text, this.#at) === 0x30) this.#at++;
     else this.#digits();
-    if (text.charCodeAt(this.#at) === 0x2e) {
+    if (unitAt(text, this.#at) === 0x2e) {
       this.#at++;
       this.#digits();
     }
-    if ((text.charCodeAt(this.#at) | 0x20) === 0x65) {
+    if ((unitAt(text, this.#at) | 0x20) === 0x65) {
       const sign = text[++this.#at];
       if (sign === '+' || sign === '-') this.#at++;
       this.#digits();
     }
-    return text.slice(start, this.#at);
+    return unitsBetween(text, start, this.#at);
   }
 
   skipValue(): void {
@@ -208,7 +212,7 @@ export class JsonScanner {
   #digits(): void {
     const text = this.#text;
     let at = this.#at;
-    while (at < text.length && isDigit(text.charCodeAt(at))) at++;
+    while (at < this.#length && isDigit(unitAt(text, at))) at++;
     if (at === this.#at) throw this.#unexpected('a digit');
     this.#at = at;
   }
@@ -245,7 +249,7 @@ export class JsonScanner {
     const short = UNESCAPED.get(this.#text[this.#at + 1]);
     if (short !== undefined) {
       this.#at += 2;
-      return short.charCodeAt(0);
+      return unitAt(short, 0);
     }
     const unit = this.#codeUnit();
     if (unit < 0) throw this.#unexpected('an escape sequence');

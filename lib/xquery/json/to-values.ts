@@ -1,5 +1,5 @@
 import { XArray } from '../values/array.ts';
-import { Double } from '../values/double.ts';
+import { Double, tryParseDouble } from '../values/double.ts';
 import { MapBuilder, XMap } from '../values/map.ts';
 import type { Value } from '../values/sequence.ts';
 import {
@@ -34,11 +34,18 @@ class Shape {
   }
 }
 
+function readNumber(text: string): number {
+  return tryParseDouble(text) ?? Number(text);
+}
+
 class ValueReader {
   readonly #scanner: JsonScanner;
   readonly #options: JsonOptions;
   readonly #emptyShape = new Shape([]);
   #shapes = 0;
+  /** The values of all open arrays and objects. An array that grew by itself would be mostly room. */
+  readonly #open: Value[] = [];
+  #openCount = 0;
 
   constructor(scanner: JsonScanner, options: JsonOptions) {
     this.#scanner = scanner;
@@ -54,32 +61,44 @@ class ValueReader {
     const keyword = scanner.keyword(next);
     if (keyword !== undefined) return keyword ?? this.#options.nullValue ?? null;
     const { numberParser } = this.#options;
-    return numberParser ? numberParser(scanner.number()) : new Double(Number(scanner.number()));
+    return numberParser ? numberParser(scanner.number()) : new Double(readNumber(scanner.number()));
   }
 
   #array(): XArray {
     if (!this.#scanner.open(CLOSE_ARRAY)) return XArray.EMPTY;
-    const members = [this.value()];
-    while (this.#scanner.more(CLOSE_ARRAY)) members.push(this.value());
-    return new XArray(members);
+    const start = this.#openCount;
+    do this.#keep(this.value());
+    while (this.#scanner.more(CLOSE_ARRAY));
+    return new XArray(this.#takeFrom(start));
+  }
+
+  #keep(value: Value): void {
+    this.#open[this.#openCount++] = value;
+  }
+
+  #takeFrom(start: number): Value[] {
+    const values = this.#open.slice(start, this.#openCount);
+    this.#openCount = start;
+    return values;
   }
 
   #object(): XMap {
     const scanner = this.#scanner;
     if (!scanner.open(CLOSE_OBJECT)) return XMap.EMPTY;
-    const values: Value[] = [];
+    const start = this.#openCount;
     let shape = this.#emptyShape;
     do {
       let next = shape.likely;
       if (!next || !scanner.skipsKey(next.lastKey)) {
         const key = scanner.key();
         next = shape.successors.get(key) ?? this.#extend(shape, key);
-        if (!next) return this.#irregularObject(shape, values, key);
+        if (!next) return this.#irregularObject(shape, this.#takeFrom(start), key);
         shape.likely = next;
       }
       shape = next;
-      values.push(this.value());
+      this.#keep(this.value());
     } while (scanner.more(CLOSE_OBJECT));
+    const values = this.#takeFrom(start);
     return shape.template?.withValues(values) ?? (shape.template = new XMap(shape.keys, values));
   }
 

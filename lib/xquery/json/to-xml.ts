@@ -12,6 +12,21 @@ import {
   QUOTE,
 } from './scanner.ts';
 
+/** Up to this many keys, comparing each with each is quicker than hashing them. */
+const FEW_KEYS = 12;
+
+class SeenKeys {
+  readonly #first: string[] = [];
+  #further: Set<string> | undefined;
+
+  addIfNew(key: string): boolean {
+    if (this.#first.includes(key) || this.#further?.has(key)) return false;
+    if (this.#first.length < FEW_KEYS) this.#first.push(key);
+    else (this.#further ??= new Set()).add(key);
+    return true;
+  }
+}
+
 /** `fn:json-to-xml`. */
 export function jsonToXml(text: string, options: JsonOptions, baseUri: string | undefined): XNode {
   const [MAP, ARRAY, STRING, NUMBER, BOOLEAN, NULL] = [
@@ -40,13 +55,12 @@ export function jsonToXml(text: string, options: JsonOptions, baseUri: string | 
   }
 
   function writeEntries(): void {
-    const seen = options.duplicates === 'retain' ? undefined : new Set<string>();
+    const seen = options.duplicates === 'retain' ? undefined : new SeenKeys();
     for (let more = scanner.open(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
       const key = scanner.key();
-      if (!seen?.has(key)) write(key);
+      if (!seen || seen.addIfNew(key)) write(key);
       else if (options.duplicates === 'reject') throw scanner.duplicate(key);
       else scanner.skipValue();
-      seen?.add(key);
     }
   }
 

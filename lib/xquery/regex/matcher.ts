@@ -1,3 +1,4 @@
+import { unitAt } from '../base/units.ts';
 import { budget } from '../values/budget.ts';
 import { quote } from '../values/describe.ts';
 import { xqError } from '../values/errors.ts';
@@ -27,9 +28,9 @@ const NEWLINE = 0xa;
 function holds(anchor: Anchor | undefined, text: string, offset: number): boolean {
   if (anchor === 'start') return offset === 0;
   if (anchor === 'end') return offset === text.length;
-  const followsNewline = text.charCodeAt(offset - 1) === NEWLINE;
+  const followsNewline = unitAt(text, offset - 1) === NEWLINE;
   if (anchor === 'line-start') return offset === 0 || (followsNewline && offset < text.length);
-  return offset === text.length ? !followsNewline : text.charCodeAt(offset) === NEWLINE;
+  return offset === text.length ? !followsNewline : unitAt(text, offset) === NEWLINE;
 }
 
 /**

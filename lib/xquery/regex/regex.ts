@@ -13,6 +13,7 @@ const MOST_NATIVE_GROUPS = 99;
 const LONGEST_NATIVE = 5000;
 /** A program is written out for texts of at least this length, so that short ones share it. */
 const USUAL_TEXT = 100;
+const LOCATING_CREDIT = 64;
 
 function hasGroup(term: Term): boolean {
   return term.kind === 'group' || subterms(term).some(hasGroup);
@@ -44,6 +45,31 @@ function literalOf(term: Term): string | undefined {
   return literal;
 }
 
+/** The expression is global. It is left at the start, which is where `matchAll` takes it up. */
+function search(regex: RegExp, text: string, offset: number): RegExpExecArray | null {
+  regex.lastIndex = offset;
+  const found = regex.exec(text);
+  regex.lastIndex = 0;
+  return found;
+}
+
+/** The offsets of a short match, if the text of each group occurs only once in it. */
+function locateGroups(found: RegExpExecArray): Match | undefined {
+  const whole = found[0];
+  if (whole.length > USUAL_TEXT) return undefined;
+  const match = [found.index, found.index + whole.length];
+  for (let group = 1; group < found.length; group++) {
+    const part: string | undefined = found[group];
+    if (part === undefined) match.push(-1, -1);
+    else {
+      const at = whole.indexOf(part);
+      if (whole.includes(part, at + 1)) return undefined;
+      match.push(found.index + at, found.index + at + part.length);
+    }
+  }
+  return match;
+}
+
 /** A regular expression of XPath. JavaScript runs it where that is safe, and `Matcher` elsewhere. */
 export class Regex {
   readonly pattern: Pattern;
@@ -56,6 +82,8 @@ export class Regex {
   #program: Program | undefined;
   #matchesEmpty: boolean | undefined;
   #lastReplacement: Replacement | undefined;
+  /** Runs out if `locateGroups` fails too often to be worth trying. */
+  #locatingCredit = LOCATING_CREDIT;
 
   constructor(pattern: string, flags: string) {
     this.pattern = parsePattern(pattern, flags);
@@ -154,11 +182,33 @@ export class Regex {
   }
 
   *#nativeMatches(text: string): Generator<Match> {
-    for (const { indices } of text.matchAll((this.#withOffsets ??= this.#native(true, 'dgu')))) {
-      const match: number[] = [];
-      for (const span of indices ?? []) match.push(span?.[0] ?? -1, span?.[1] ?? -1);
+    // `matchAll` would copy the expression at each call.
+    for (let offset = 0; offset < text.length;) {
+      const match = this.#nativeMatch(text, offset);
+      if (!match) return;
+      offset = match[1];
       yield match;
     }
+  }
+
+  /** Asking JavaScript for the offsets of groups takes longer than the search itself. */
+  #nativeMatch(text: string, offset: number): Match | undefined {
+    if (this.#locatingCredit > 0) {
+      const found = search((this.#capturing ??= this.#native(true, 'gu')), text, offset);
+      if (!found) return undefined;
+      const located = locateGroups(found);
+      this.#locatingCredit = Math.min(this.#locatingCredit + (located ? 1 : -2), LOCATING_CREDIT);
+      if (located) return located;
+    }
+    const indices = search(
+      (this.#withOffsets ??= this.#native(true, 'dgu')),
+      text,
+      offset,
+    )?.indices;
+    if (!indices) return undefined;
+    const match: number[] = [];
+    for (const span of indices) match.push(span?.[0] ?? -1, span?.[1] ?? -1);
+    return match;
   }
 
   #matcher(text: string): Matcher {

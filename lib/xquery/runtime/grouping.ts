@@ -1,6 +1,7 @@
 import { Untyped } from '../values/atomic.ts';
-import type { Collation } from '../values/collation.ts';
+import { CODEPOINT, type Collation } from '../values/collation.ts';
 import { hashKey, sameAtomic } from '../values/compare.ts';
+import { FIRST_HASH, HashChains, hashNumber, hashText } from '../values/hash-chains.ts';
 import type { Key } from './sorting.ts';
 
 /** Numbers groups of tuples in the order in which they first appear. */
@@ -8,9 +9,7 @@ export class Grouping {
   /** For each group, its keys. */
   readonly keys: Key[][] = [];
   readonly #collations: readonly Collation[];
-  /** Keys that differ may share a hash. Such groups are chained. */
-  readonly #latestByHash = new Map<unknown, number>();
-  readonly #earlier: (number | undefined)[] = [];
+  readonly #chains = new HashChains();
 
   constructor(collations: readonly Collation[]) {
     this.#collations = collations;
@@ -18,9 +17,14 @@ export class Grouping {
 
   /** For one key that is text under the codepoint collation, and that is not boxed yet. */
   groupOfUntyped(text: string | null): number {
-    return (
-      this.#latestByHash.get(text) ?? this.#add(text, [text === null ? null : new Untyped(text)])
-    );
+    if (text === null) return this.groupOf([null]);
+    const chains = this.#chains;
+    const hash = hashText(FIRST_HASH, text);
+    for (let group = chains.first(hash); group >= 0; group = chains.next(group, hash)) {
+      const key = this.keys[group][0];
+      if (key instanceof Untyped && key.value === text) return group;
+    }
+    return this.#add(hash, [new Untyped(text)]);
   }
 
   groupOf(keys: Key[]): number {
@@ -33,28 +37,24 @@ export class Grouping {
     return this.#search(this.#hashOfAll(keys), keys);
   }
 
-  #hashOfAll(keys: readonly Key[]): unknown {
-    let hash: unknown = this.#hash(keys, 0);
-    for (let index = 1; index < keys.length; index++) {
-      hash = `${String(hash)}\0${String(this.#hash(keys, index))}`;
+  #hashOfAll(keys: readonly Key[]): number {
+    let hash = FIRST_HASH;
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index];
+      const collation = this.#collations[index];
+      const isPlain = key === null || (typeof key === 'string' && collation === CODEPOINT);
+      const id = isPlain ? key : hashKey(key, collation);
+      hash = typeof id === 'string' ? hashText(hash, id) : hashNumber(hash, Number(id));
     }
     return hash;
   }
 
-  #search(hash: unknown, keys: readonly Key[]): number | undefined {
-    for (
-      let group = this.#latestByHash.get(hash);
-      group !== undefined;
-      group = this.#earlier[group]
-    ) {
+  #search(hash: number, keys: readonly Key[]): number | undefined {
+    const chains = this.#chains;
+    for (let group = chains.first(hash); group >= 0; group = chains.next(group, hash)) {
       if (this.#hasKeys(group, keys)) return group;
     }
     return undefined;
-  }
-
-  #hash(keys: readonly Key[], index: number): string | number | boolean | null {
-    const key = keys[index];
-    return key === null ? null : hashKey(key, this.#collations[index]);
   }
 
   #hasKeys(group: number, keys: readonly Key[]): boolean {
@@ -69,9 +69,8 @@ export class Grouping {
     return true;
   }
 
-  #add(hash: unknown, keys: Key[]): number {
-    this.#earlier.push(this.#latestByHash.get(hash));
-    this.#latestByHash.set(hash, this.keys.length);
-    return this.keys.push(keys) - 1;
+  #add(hash: number, keys: Key[]): number {
+    this.keys.push(keys);
+    return this.#chains.add(hash);
   }
 }

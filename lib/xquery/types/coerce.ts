@@ -5,7 +5,7 @@ import { cast, toDouble } from '../values/cast.ts';
 import { describeType, describeValue } from '../values/describe.ts';
 import { tryParseDouble } from '../values/double.ts';
 import { xqError, XQueryError } from '../values/errors.ts';
-import { Closure, FunctionItem } from '../values/function-item.ts';
+import { type Callable, Closure, FunctionItem } from '../values/function-item.ts';
 import type { FunctionSignature, SequenceType } from '../values/sequence-type.ts';
 import { fromItems, type Item, toItems, type Value } from '../values/sequence.ts';
 import { signatureForCallback } from './callback-type.ts';
@@ -56,18 +56,23 @@ export function coerceText(text: string, type: SequenceType, role: string): numb
   return tryParseDouble(text) ?? toDouble(coerce(new Untyped(text), type, role) as Atomic);
 }
 
-function coerceFunction(item: Item, signature: FunctionSignature, role: string): Item {
-  if (!(item instanceof FunctionItem) || item.arity !== signature.parameters.length) return item;
-  if (item.signature === signature) return item;
-  const call = (...args: Value[]): Value => {
-    const converted = args.map((arg, index) =>
-      coerce(arg, signature.parameters[index], `argument ${index + 1} of ${role}`),
-    );
-    return coerce(item.call(...converted), signature.result, `the result of ${role}`);
-  };
+function withSignature(item: FunctionItem, signature: FunctionSignature, call: Callable): Closure {
   const closure = item instanceof Closure ? item : undefined;
   const info = { updating: false, ...closure?.info, name: item.name, signature };
   return new Closure(info, call, closure?.origin);
+}
+
+function coerceFunction(item: Item, signature: FunctionSignature, role: string): Item {
+  if (!(item instanceof FunctionItem) || item.arity !== signature.parameters.length) return item;
+  if (item.signature === signature) return item;
+  const { parameters, result } = signature;
+  const roles = parameters.map((_, index) => `argument ${index + 1} of ${role}`);
+  const resultRole = `the result of ${role}`;
+  return withSignature(item, signature, (...args) => {
+    for (let index = 0; index < args.length; index++)
+      args[index] = coerce(args[index], parameters[index], roles[index]);
+    return coerce(item.call(...args), result, resultRole);
+  });
 }
 
 /** The function conversion rules. */
@@ -94,12 +99,14 @@ export function coerce(value: Value, type: SequenceType, role: string): Value {
 export function coerceCallback(value: Value, type: SequenceType, role: string): Value {
   const declared = type.item.kind === 'function' ? type.item.signature : undefined;
   const signature = declared && (signatureForCallback(type, value) ?? declared);
-  const isReady =
-    signature !== undefined &&
-    value instanceof FunctionItem &&
-    value.arity === signature.parameters.length &&
-    isSubtype(value.signature.result, signature.result);
-  return isReady ? value : coerce(value, type, role);
+  if (!signature || !(value instanceof FunctionItem) || value.arity !== signature.parameters.length)
+    return coerce(value, type, role);
+  const { result } = signature;
+  if (isSubtype(value.signature.result, result)) return value;
+  const resultRole = `the result of ${role}`;
+  return withSignature(value, signature, (...args) =>
+    coerce(value.call(...args), result, resultRole),
+  );
 }
 
 /** For a declared variable, whose value must match as it is. */

@@ -8,7 +8,7 @@ import { describeValue, quote } from './describe.ts';
 import { Double, Float, tryParseDouble } from './double.ts';
 import { Duration } from './duration.ts';
 import { xqError, XQueryError } from './errors.ts';
-import { fromWholeDouble } from './integer.ts';
+import { fromWholeDouble, tryParseInteger } from './integer.ts';
 import { readLexical, restrictInteger } from './lexical.ts';
 import type { Namespaces } from './namespaces.ts';
 import { asNumeric, decimalOf, isFloating, numberOf, type Numeric } from './numeric.ts';
@@ -77,9 +77,20 @@ function tryCast(value: Atomic, target: AtomicType, namespaces?: Namespaces): At
   throw impossible(value, target.name);
 }
 
+/** The commonest casts, in a function that is small enough for V8 to inline and drop the box. */
+function quickCast(value: Atomic, target: AtomicType): Atomic | undefined {
+  if (value instanceof Untyped) {
+    if (target === XS.decimal) return Decimal.tryParse(value.value);
+    if (target === XS.integer) return tryParseInteger(value.value);
+  } else if (value instanceof Double && target === XS.integer && Number.isFinite(value.value)) {
+    return fromWholeDouble(Math.trunc(value.value));
+  }
+  return undefined;
+}
+
 /** `cast as`. Only a cast to `xs:QName` needs the namespaces. */
 export function cast(value: Atomic, target: AtomicType, namespaces?: Namespaces): Atomic {
-  const result = tryCast(value, target, namespaces);
+  const result = quickCast(value, target) ?? tryCast(value, target, namespaces);
   if (result === undefined) throw invalid(stringOf(value), target);
   return result;
 }

@@ -1,4 +1,5 @@
 /** XQuery counts characters in codepoints, and JavaScript in UTF-16 units. */
+import { unitAt } from '../base/units.ts';
 
 const SURROGATE = /[\ud800-\udfff]/;
 const SHORT = 24;
@@ -13,9 +14,10 @@ function isLowSurrogate(unit: number): boolean {
 }
 
 export function hasSurrogates(text: string): boolean {
-  if (text.length > SHORT) return SURROGATE.test(text);
-  for (let index = 0; index < text.length; index++) {
-    if ((text.charCodeAt(index) & 0xf800) === 0xd800) return true;
+  const { length } = text;
+  if (length > SHORT) return SURROGATE.test(text);
+  for (let index = 0; index < length; index++) {
+    if ((unitAt(text, index) & 0xf800) === 0xd800) return true;
   }
   return false;
 }
@@ -25,7 +27,7 @@ function findOffsets(text: string): Uint32Array | undefined {
   const offsets = new Uint32Array(text.length + 1);
   let count = 0;
   for (let index = 0; index < text.length; index++) {
-    if (!isLowSurrogate(text.charCodeAt(index))) offsets[count++] = index;
+    if (!isLowSurrogate(unitAt(text, index))) offsets[count++] = index;
   }
   offsets[count] = text.length;
   return offsets.subarray(0, count + 1);
@@ -54,9 +56,10 @@ export function codepointLength(text: string): number {
 
 /** The offset after that many codepoints. */
 function walk(text: string, count: number): number {
+  const { length } = text;
   let offset = 0;
-  for (let left = count; left > 0 && offset < text.length; left--) {
-    offset += (text.charCodeAt(offset) & 0xfc00) === 0xd800 ? 2 : 1;
+  for (let left = count; left > 0 && offset < length; left--) {
+    offset += (unitAt(text, offset) & 0xfc00) === 0xd800 ? 2 : 1;
   }
   return offset;
 }
@@ -74,7 +77,7 @@ export function sliceCodepoints(text: string, start: number, end: number): strin
 }
 
 /** Moves surrogates above all other units, where the codepoints that they encode belong. */
-function rank(unit: number): number {
+export function codepointRank(unit: number): number {
   if (unit < 0xd800) return unit;
   return unit < 0xe000 ? unit + 0x2000 : unit - 0x800;
 }
@@ -83,9 +86,9 @@ function rank(unit: number): number {
 export function compareCodepoints(left: string, right: string): number {
   const shared = Math.min(left.length, right.length);
   for (let index = 0; index < shared; index++) {
-    const leftUnit = left.charCodeAt(index);
-    const rightUnit = right.charCodeAt(index);
-    if (leftUnit !== rightUnit) return rank(leftUnit) < rank(rightUnit) ? -1 : 1;
+    const leftUnit = unitAt(left, index);
+    const rightUnit = unitAt(right, index);
+    if (leftUnit !== rightUnit) return codepointRank(leftUnit) < codepointRank(rightUnit) ? -1 : 1;
   }
   return Math.sign(left.length - right.length);
 }

@@ -1,3 +1,4 @@
+import { unitAt } from '../base/units.ts';
 import { type AtomicType, XS } from './atomic-type.ts';
 import { daysInMonth, parseFraction, SECONDS_PER_DAY } from './calendar.ts';
 import { DateTime, REFERENCE_YEAR, shapeOf, WIDEST_TIMEZONE } from './date-time.ts';
@@ -9,19 +10,20 @@ const COLON = 58;
 
 /** Two digits at `index`. */
 function pairAt(text: string, index: number): number {
-  const tens = text.charCodeAt(index) - 48;
-  const units = text.charCodeAt(index + 1) - 48;
+  const tens = unitAt(text, index) - 48;
+  const units = unitAt(text, index + 1) - 48;
   return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? tens * 10 + units : NaN;
 }
 
 /** The character `mark` at `index`, then two digits. */
 function markedPairAt(text: string, index: number, mark: number): number {
-  return text.charCodeAt(index) === mark ? pairAt(text, index + 1) : NaN;
+  return unitAt(text, index) === mark ? pairAt(text, index + 1) : NaN;
 }
 
 function endOfDigits(text: string, start: number): number {
   let end = start;
-  while (end < text.length && text.charCodeAt(end) >= 48 && text.charCodeAt(end) <= 57) end++;
+  const { length } = text;
+  while (end < length && unitAt(text, end) >= 48 && unitAt(text, end) <= 57) end++;
   return end;
 }
 

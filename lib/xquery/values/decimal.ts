@@ -1,3 +1,4 @@
+import { unitAt } from '../base/units.ts';
 import { type AtomicType, XS } from './atomic-type.ts';
 import { BoxedAtomic, type Integer } from './atomic.ts';
 import { xqError } from './errors.ts';
@@ -24,12 +25,29 @@ const QUOTIENT_PLACES = 18;
 const MOST_PLACES = 10_000_000;
 const ZERO_DIGIT = 48;
 const POINT = 46;
+const PLUS = 43;
+const MINUS = 45;
 
 /** The length of `digits` without the zeros at its end, but not less than `shortest`. */
 function significantLength(digits: string, shortest: number): number {
   let end = digits.length;
-  while (end > shortest && digits.charCodeAt(end - 1) === ZERO_DIGIT) end--;
+  while (end > shortest && unitAt(digits, end - 1) === ZERO_DIGIT) end--;
   return end;
+}
+
+/** By scale and then by value, the point and the digits after it, once they have been written. */
+const FRACTIONS = [0, 1, 2, 3].map((): (string | undefined)[] => []);
+
+/** For the few places that amounts of money and measures have. */
+function shortText(coefficient: number, scale: number): string {
+  const unit = POWERS_OF_TEN[scale];
+  const size = Math.abs(coefficient);
+  const whole = Math.floor(size / unit);
+  const fraction = size - whole * unit;
+  const known = FRACTIONS[scale];
+  while (known.length <= fraction) known.push(undefined);
+  const tail = (known[fraction] ??= `.${String(unit + fraction).slice(1)}`.replace(/\.?0*$/, ''));
+  return (coefficient < 0 ? '-' : '') + String(whole) + tail;
 }
 
 /**
@@ -50,12 +68,13 @@ export class Decimal extends BoxedAtomic {
   /** Undefined unless the text is a decimal without whitespace. */
   static tryParse(text: string): Decimal | undefined {
     const { length } = text;
-    const isNegative = text.startsWith('-');
-    const start = isNegative || text.startsWith('+') ? 1 : 0;
+    if (length === 0) return undefined;
+    const isNegative = unitAt(text, 0) === MINUS;
+    const start = isNegative || unitAt(text, 0) === PLUS ? 1 : 0;
     let coefficient = 0;
     let point = -1;
     for (let index = start; index < length; index++) {
-      const code = text.charCodeAt(index);
+      const code = unitAt(text, index);
       if (code >= ZERO_DIGIT && code <= ZERO_DIGIT + 9) {
         coefficient = coefficient * 10 + (code - ZERO_DIGIT);
       } else if (code === POINT && point < 0) point = index;
@@ -153,7 +172,7 @@ export class Decimal extends BoxedAtomic {
     const signed = this.coefficientAt(common);
     const dividend = other.isNegative() ? negateInteger(signed) : signed;
     const divisor = absoluteInteger(other.coefficientAt(common));
-    if (typeof dividend === 'number' && typeof divisor === 'number') {
+    if (typeof dividend === 'number' && typeof divisor === 'number' && ends(dividend, divisor)) {
       let shifted = dividend;
       for (let scale = 0; Math.abs(shifted) <= Number.MAX_SAFE_INTEGER; scale++) {
         if (Number.isInteger(shifted / divisor) && shifted % divisor === 0) {
@@ -235,12 +254,22 @@ export class Decimal extends BoxedAtomic {
   toString(): string {
     const { coefficient, scale } = this;
     if (scale === 0) return String(coefficient);
+    if (typeof coefficient === 'number' && scale < FRACTIONS.length)
+      return shortText(coefficient, scale);
     const digits = String(absoluteInteger(coefficient)).padStart(scale + 1, '0');
     const point = digits.length - scale;
     const end = significantLength(digits, point);
     const whole = (coefficient < 0 ? '-' : '') + digits.slice(0, point);
     return end === point ? whole : `${whole}.${digits.slice(point, end)}`;
   }
+}
+
+/** Whether the quotient has finitely many places. The divisor is positive. */
+function ends(dividend: number, divisor: number): boolean {
+  let rest = divisor;
+  while (Number.isInteger(rest / 2)) rest /= 2;
+  while (rest % 5 === 0) rest /= 5;
+  return dividend % rest === 0;
 }
 
 /** Leaves out zeros at the end, so that equal operands always give equal quotients. */

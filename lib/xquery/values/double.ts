@@ -1,3 +1,4 @@
+import { unitAt } from '../base/units.ts';
 import { type AtomicType, XS } from './atomic-type.ts';
 import { BoxedAtomic } from './atomic.ts';
 import { POWERS_OF_TEN, SAFE_DIGITS } from './integer.ts';
@@ -27,11 +28,11 @@ export function tryParseDouble(text: string): number | undefined {
   const { length } = text;
   if (length === 0 || length > SAFE_DIGITS) return parseUnusual(text);
   // Short plain numbers: the digits and the power of ten are exact, so one division is too.
-  const start = text.charCodeAt(0) === 45 ? 1 : 0;
+  const start = unitAt(text, 0) === 45 ? 1 : 0;
   let digits = 0;
   let point = -1;
   for (let index = start; index < length; index++) {
-    const code = text.charCodeAt(index);
+    const code = unitAt(text, index);
     if (code >= 48 && code <= 57) digits = digits * 10 + (code - 48);
     else if (code === 46 && point < 0) point = index;
     else return parseUnusual(text);

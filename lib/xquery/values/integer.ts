@@ -1,3 +1,4 @@
+import { unitAt } from '../base/units.ts';
 import type { Integer } from './atomic.ts';
 import { budget } from './budget.ts';
 import { xqError } from './errors.ts';
@@ -7,6 +8,8 @@ const LARGEST_SMALL = BigInt(Number.MAX_SAFE_INTEGER);
 export const SAFE_DIGITS = 15;
 /** What one operation on big integers counts against the query's budget. */
 const BIG_STEPS = 50;
+const PLUS = 43;
+const MINUS = 45;
 
 /** The powers of ten that a double holds exactly. */
 export const POWERS_OF_TEN: readonly number[] = Array.from({ length: 23 }, (_, exponent) =>
@@ -34,16 +37,18 @@ export function fromWholeDouble(value: number): Integer {
 /** Undefined unless the text is digits after an optional sign. */
 export function tryParseInteger(text: string): Integer | undefined {
   const { length } = text;
-  const start = text.startsWith('-') || text.startsWith('+') ? 1 : 0;
+  if (length === 0) return undefined;
+  const sign = unitAt(text, 0);
+  const start = sign === MINUS || sign === PLUS ? 1 : 0;
   if (start === length) return undefined;
   let value = 0;
   for (let index = start; index < length; index++) {
-    const digit = text.charCodeAt(index) - 48;
+    const digit = unitAt(text, index) - 48;
     if (digit < 0 || digit > 9) return undefined;
     value = value * 10 + digit;
   }
   if (length - start > SAFE_DIGITS) return fromBigInt(BigInt(text));
-  return start === 1 && text.startsWith('-') ? 0 - value : value;
+  return sign === MINUS ? 0 - value : value;
 }
 
 export function addIntegers(left: Integer, right: Integer): Integer {

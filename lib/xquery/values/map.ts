@@ -259,7 +259,9 @@ export class MapBuilder {
   }
 
   build(): XMap {
-    return new XMap(this.#keys, this.#values, this.#index);
+    if (this.#index) return new XMap(this.#keys, this.#values, this.#index);
+    // A short array that has grown by `push` is mostly room, which its copy is not.
+    return new XMap(this.#keys.slice(), this.#values.slice());
   }
 
   #slotOf(id: KeyId): number {

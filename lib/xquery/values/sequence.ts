@@ -91,6 +91,12 @@ export class Slice extends SequenceView {
     return (this.#copy ??= this.#store.items.slice(this.#start, this.#start + this.length));
   }
 
+  pushTo(target: Item[]): void {
+    const { items } = this.#store;
+    const end = this.#start + this.length;
+    for (let index = this.#start; index < end; index++) target.push(items[index]);
+  }
+
   /** Whether every item passes. Items that passed for another slice are not tested again. */
   all<Test extends object>(test: Test, passes: (item: Item, test: Test) => boolean): boolean {
     const start = this.#start;
@@ -228,7 +234,8 @@ export function pushAll(target: Item[], value: Value): void {
     checkLength(target.length + slots);
     // One step of a query's loop may copy millions of items.
     budget.spend(slots);
-    for (const item of toItems(value)) target.push(item);
+    if (value instanceof Slice) value.pushTo(target);
+    else for (const item of toItems(value)) target.push(item);
   }
 }
 
@@ -243,12 +250,15 @@ export function concatenate(head: Value, tail: Value): Value {
       : tail instanceof Slice && tail.precededBy(head);
   if (grown) return grown;
   const isGrowing = Math.max(before, after) >= SHORT * Math.min(before, after);
-  const room = isGrowing && before < after ? after >> 1 : 0;
+  if (!isGrowing) {
+    checkLength(before + after);
+    budget.spend(before + after);
+    return toItems(head).concat(toItems(tail));
+  }
+  const room = before < after ? after >> 1 : 0;
   const items: Item[] = [];
   for (let index = 0; index < room; index++) items.push(0);
   pushAll(items, head);
   pushAll(items, tail);
-  return isGrowing
-    ? new Slice({ items, growable: items, first: room }, room, before + after)
-    : items;
+  return new Slice({ items, growable: items, first: room }, room, before + after);
 }

@@ -1,3 +1,4 @@
+import { unitsBetween } from '../base/units.ts';
 import { names } from './node-names.ts';
 import type { QName } from './qname.ts';
 
@@ -172,8 +173,8 @@ export class Tree implements Columns {
 
   stringValue(row: number): string {
     return (this.tags[row] & 7) <= TEXT
-      ? this.text.slice(this.textAt[row], this.textAt[row + this.sizes[row]])
-      : this.values.slice(this.valueAt[row], this.valueAt[row + 1]);
+      ? unitsBetween(this.text, this.textAt[row], this.textAt[row + this.sizes[row]])
+      : unitsBetween(this.values, this.valueAt[row], this.valueAt[row + 1]);
   }
 
   /** A slice of `text` or `values`, in a form that may outlive the tree. */
