@@ -176,6 +176,12 @@ export class Content implements Receiver {
   node(tree: Tree, row: number): void {
     const kind = tree.kind(row);
     if (tree.info.unescaped) this.#writer.keepUnescaped(tree, row);
+    // A text node that is a root may be empty, and then it must not end the start tag.
+    if (kind === TEXT && row !== tree.root && this.#started) {
+      this.#afterAtomic = false;
+      if (this.#name !== 0) this.#writeStartTag();
+      return this.#started.copyText(tree, row);
+    }
     if (kind === TEXT || (kind === DOCUMENT && holdsOnlyText(tree, row)))
       return this.text(tree.stringValue(row));
     if (kind === ATTRIBUTE) return this.attribute(tree.tags[row] >> 3, tree.stringValue(row));

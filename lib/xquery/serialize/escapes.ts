@@ -6,7 +6,7 @@ export const TABLE_SIZE = 0xa0;
 
 /** How text is written in one place of one output method. */
 export interface Escapes {
-  /** 1 for each character that is not written as itself. */
+  /** For each character up to U+00FF, 1 unless it is written as the byte of its own code. */
   special: Uint8Array;
   /**
    * What stands for a special character, for one that the encoding lacks, for U+2028, or for a
@@ -16,7 +16,7 @@ export interface Escapes {
 }
 
 function escapes(named: Readonly<Record<string, string>>, other: Escapes['replace']): Escapes {
-  const special = new Uint8Array(TABLE_SIZE).fill(1).fill(0, 0x20, 0x7f).fill(0, 0x9, 0xb);
+  const special = new Uint8Array(0x100).fill(1).fill(0, 0x20, 0x7f).fill(0, 0x9, 0xb);
   const replacements = Array.from<string | undefined>({ length: 0x80 });
   for (const [character, replacement] of Object.entries(named)) {
     special[character.charCodeAt(0)] = 1;

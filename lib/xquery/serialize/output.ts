@@ -1,7 +1,9 @@
 import { describeCodepoint } from '../base/characters.ts';
+import { unitAt } from '../base/units.ts';
 import { budget } from '../values/budget.ts';
 import { limitError, xqError } from '../values/errors.ts';
 import { encode, isUnicode, repertoireOf, simpleName } from '../xml/encodings.ts';
+import type { ByteWindow } from './byte-window.ts';
 import { type Escapes, TABLE_SIZE } from './escapes.ts';
 import type { Settings } from './parameters.ts';
 
@@ -10,10 +12,25 @@ const FIRST_CAPACITY = 1 << 16;
 const MOST_BYTES = 511 * 1024 * 1024;
 /** Text is written in blocks, so that room is checked once for each. */
 const BLOCK = 4096;
+const LARGEST_SPARE = 1 << 22;
 const DEEPEST_INDENT = 100;
 
-/** The first buffer of a finished output, for the next: most results are small. */
+/** The buffer of a finished output, for the next. Fresh memory costs a page fault every 4 KB. */
 let spare: Buffer | undefined;
+
+/** A few bytes of UTF-8 that are written often, such as a name, four at a time. */
+export interface Markup {
+  words: Int32Array;
+  length: number;
+}
+
+export function markupOf(text: string): Markup {
+  const length = Buffer.byteLength(text);
+  const bytes = Buffer.alloc(length + 3);
+  bytes.write(text);
+  const words = new Int32Array((length + 3) >> 2).map((_, index) => bytes.readInt32LE(4 * index));
+  return { words, length };
+}
 
 /** Serialized text, collected as UTF-8, with the character-level steps of serialization. */
 export class Output {
@@ -21,8 +38,8 @@ export class Output {
   readonly fits: ((character: string) => boolean) | undefined;
   readonly #settings: Settings;
   readonly #mapsCharacters: boolean;
-  readonly #first = spare ?? Buffer.allocUnsafeSlow(FIRST_CAPACITY);
-  #buffer = this.#first;
+  #buffer = spare ?? Buffer.allocUnsafeSlow(FIRST_CAPACITY);
+  #words = new DataView(this.#buffer.buffer);
   #used = 0;
 
   constructor(settings: Settings) {
@@ -45,7 +62,7 @@ export class Output {
     const buffer = this.#buffer;
     let used = this.#used;
     for (let index = 0; index < length; index++) {
-      const code = text.charCodeAt(index);
+      const code = unitAt(text, index);
       if (code >= 0x80) {
         this.#used += buffer.write(text, this.#used);
         return;
@@ -55,20 +72,19 @@ export class Output {
     this.#used = used;
   }
 
-  /** Writes a few bytes of UTF-8, such as a name. */
-  utf8(bytes: Uint8Array): void {
-    const { length } = bytes;
-    if (this.#used + length > this.#buffer.length) this.#grow(length);
-    const buffer = this.#buffer;
+  markup({ words, length }: Markup): void {
     const used = this.#used;
-    for (let index = 0; index < length; index++) buffer[used + index] = bytes[index];
+    if (used + length + 3 > this.#buffer.length) this.#grow(length + 3);
+    const target = this.#words;
+    for (let index = 0; index < words.length; index++)
+      target.setInt32(used + 4 * index, words[index], true);
     this.#used = used + length;
   }
 
   newLine(depth: number): void {
     this.byte(0xa);
     const { indentation } = this.#settings;
-    const byte = indentation.charCodeAt(0);
+    const byte = unitAt(indentation, 0);
     for (let left = Math.min(depth, DEEPEST_INDENT) * indentation.length; left > 0; left--)
       this.byte(byte);
   }
@@ -94,7 +110,30 @@ export class Output {
     this.escaped(this.normalized(unmapped), escapes);
   }
 
-  /** Most of the output passes through this loop. */
+  /** As `content`, through a window on the text. Most of a large output passes through this loop. */
+  windowed(window: ByteWindow, text: string, escapes: Escapes, start: number, end: number): void {
+    if (this.#mapsCharacters || !window.covers(text, start, end))
+      return this.content(text, escapes, start, end);
+    const { special } = escapes;
+    const { bytes } = window;
+    const last = end - window.start;
+    for (let at = start - window.start; at < last;) {
+      if (this.#used + last - at > this.#buffer.length) this.#grow(last - at);
+      const target = this.#words;
+      let used = this.#used;
+      for (; at + 4 <= last; at += 4, used += 4) {
+        const word = bytes.getInt32(at, true);
+        const low = special[word & 0xff] | special[(word >> 8) & 0xff];
+        if ((low | special[(word >> 16) & 0xff] | special[word >>> 24]) !== 0) break;
+        target.setInt32(used, word, true);
+      }
+      for (; at < last && special[bytes.getUint8(at)] === 0; at++)
+        target.setUint8(used++, bytes.getUint8(at));
+      this.#used = used;
+      if (at < last) at += this.#unusual(bytes.getUint8(at), escapes);
+    }
+  }
+
   escaped(text: string, escapes: Escapes, start = 0, end = text.length): void {
     const { special } = escapes;
     let index = start;
@@ -104,7 +143,7 @@ export class Output {
       const buffer = this.#buffer;
       let used = this.#used;
       for (; index < limit; index++) {
-        const code = text.charCodeAt(index);
+        const code = unitAt(text, index);
         if (code >= TABLE_SIZE || special[code] === 1) break;
         buffer[used++] = code;
       }
@@ -140,6 +179,7 @@ export class Output {
     const grown = Buffer.allocUnsafeSlow(Math.min(Math.max(needed, this.#used * 2), MOST_BYTES));
     this.#buffer.copy(grown, 0, 0, this.#used);
     this.#buffer = grown;
+    this.#words = new DataView(grown.buffer);
     budget.check();
   }
 
@@ -156,10 +196,14 @@ export class Output {
     while ((this.#buffer[this.#used] & 0xc0) === 0x80) this.#used--;
   }
 
+  #release(): void {
+    if (this.#buffer.length <= LARGEST_SPARE) spare = this.#buffer;
+  }
+
   finishAsString(): string {
     this.#finish();
     const text = this.#buffer.toString('utf8', 0, this.#used);
-    spare = this.#first;
+    this.#release();
     if (!this.fits) return text;
     for (const [character] of text.matchAll(/[^\0-\x7f]/gu)) {
       if (this.fits(character)) continue;
@@ -177,7 +221,7 @@ export class Output {
     const { encoding, byteOrderMark } = this.#settings;
     if (!byteOrderMark && simpleName(encoding) === 'utf8') {
       this.#finish();
-      spare = this.#first;
+      this.#release();
       return new Uint8Array(this.#buffer.subarray(0, this.#used));
     }
     const mark = byteOrderMark && !this.fits ? '\ufeff' : '';

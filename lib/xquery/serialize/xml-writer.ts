@@ -1,33 +1,54 @@
 import { isWhitespace } from '../base/characters.ts';
+import { unitAt } from '../base/units.ts';
 import { forEachPart, unescapedRanges } from '../tree/unescaped.ts';
 import { budget } from '../values/budget.ts';
 import { xqError } from '../values/errors.ts';
 import { NS } from '../values/namespaces.ts';
 import { names, onForgettingNames } from '../values/node-names.ts';
 import { ATTRIBUTE, COMMENT, ELEMENT, NAMESPACE, TEXT, type Tree } from '../values/tree.ts';
+import { ByteWindow } from './byte-window.ts';
 import { UNESCAPED, XML_ATTRIBUTE, XML_TEXT, XML_VERBATIM } from './escapes.ts';
-import type { Output } from './output.ts';
+import { type Markup, markupOf, type Output } from './output.ts';
 import type { Settings } from './parameters.ts';
 
 const SPACE = 0x20;
 const QUOTE = 0x22;
 const SLASH = 0x2f;
 const LESS = 0x3c;
-const EQUALS = 0x3d;
 const GREATER = 0x3e;
 
-/** By name number, as UTF-8. */
-const spellings: (Uint8Array | undefined)[] = [];
+/** By name number. */
+const spellings: (Spelling | undefined)[] = [];
 onForgettingNames(() => (spellings.length = 0));
 
-function spelling(id: number): Uint8Array {
+interface Spelling {
+  name: Markup;
+  beforeValue: Markup;
+}
+
+function spelling(id: number): Spelling {
+  return (id < spellings.length ? spellings[id] : undefined) ?? spell(id);
+}
+
+function spell(id: number): Spelling {
   while (spellings.length <= id) spellings.push(undefined);
-  return (spellings[id] ??= new TextEncoder().encode(names[id].toString()));
+  const name = names[id].toString();
+  return (spellings[id] = { name: markupOf(name), beforeValue: markupOf(`${name}="`) });
+}
+
+/** One node is written at a time, so all writers share the windows on its tree's two strings. */
+const textWindow = new ByteWindow();
+const valueWindow = new ByteWindow();
+/** A shorter text is written before a window would have been filled. */
+const SHORTEST_WINDOWED = 256;
+
+function aim(window: ByteWindow, start: number, end: number): void {
+  window.reset(end - start < SHORTEST_WINDOWED ? 0 : end);
 }
 
 export function isBlank(tree: Tree, row: number): boolean {
   for (let index = tree.textAt[row]; index < tree.textAt[row + 1]; index++) {
-    if (!isWhitespace(tree.text.charCodeAt(index))) return false;
+    if (!isWhitespace(unitAt(tree.text, index))) return false;
   }
   return true;
 }
@@ -58,6 +79,8 @@ export class XmlWriter {
   readonly #shadowed: Shadowed[] = [];
   /** The row whose ancestors' namespaces must be declared on it. */
   #top = 0;
+  /** Set while `node` runs. */
+  #tree: Tree | undefined;
 
   constructor(output: Output, settings: Settings) {
     this.output = output;
@@ -105,6 +128,9 @@ export class XmlWriter {
     const end = top + sizes[top];
     const unescaped = this.escapesAll ? undefined : unescapedRanges(tree);
     this.#top = top;
+    this.#tree = tree;
+    aim(textWindow, tree.textAt[top], tree.textAt[end]);
+    aim(valueWindow, tree.valueAt[top], tree.valueAt[end]);
     let open = top;
     let openEnd = end;
     let depth = 0;
@@ -148,6 +174,7 @@ export class XmlWriter {
         openEnd = open + sizes[open];
       }
     }
+    this.#tree = undefined;
   }
 
   /** Writes all but the final `>`, and returns the row of the first child. */
@@ -167,7 +194,7 @@ export class XmlWriter {
   }
 
   protected elementName(tree: Tree, element: number): void {
-    this.output.utf8(spelling(tree.tags[element] >> 3));
+    this.output.markup(spelling(tree.tags[element] >> 3).name);
   }
 
   protected namespaces(tree: Tree, element: number): void {
@@ -211,10 +238,12 @@ export class XmlWriter {
 
   attribute(tree: Tree, row: number): void {
     const { output } = this;
-    output.utf8(spelling(tree.tags[row] >> 3));
-    output.byte(EQUALS);
-    output.byte(QUOTE);
-    output.content(tree.values, XML_ATTRIBUTE, tree.valueAt[row], tree.valueAt[row + 1]);
+    output.markup(spelling(tree.tags[row] >> 3).beforeValue);
+    const start = tree.valueAt[row];
+    const end = tree.valueAt[row + 1];
+    // An attribute that is written by itself is not the one that the window is on.
+    if (tree === this.#tree) output.windowed(valueWindow, tree.values, XML_ATTRIBUTE, start, end);
+    else output.content(tree.values, XML_ATTRIBUTE, start, end);
     output.byte(QUOTE);
   }
 
@@ -274,7 +303,7 @@ export class XmlWriter {
     const { cdataElements } = this.settings;
     if (cdataElements.size > 0 && cdataElements.has(tree.name(tree.parent(row)).expanded)) {
       this.#cdata(this.output.normalized(tree.text.slice(start, end)));
-    } else this.output.content(tree.text, XML_TEXT, start, end);
+    } else this.output.windowed(textWindow, tree.text, XML_TEXT, start, end);
   }
 
   /** A section is interrupted for what only a reference can express, and within `]]>`. */

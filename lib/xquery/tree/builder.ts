@@ -85,6 +85,16 @@ export class TreeBuilder {
     this.#text.add(text);
   }
 
+  /** As `text` with the value of a text node. */
+  copyText(tree: Tree, row: number): void {
+    const start = tree.textAt[row];
+    const end = tree.textAt[row + 1];
+    if (start === end) return this.text('');
+    if (!this.#inText) this.#addRow(TEXT);
+    this.#inText = true;
+    this.#text.addTextOf(tree, start, end);
+  }
+
   comment(text: string): void {
     this.#addRow(COMMENT);
     this.#values.add(text);
@@ -106,7 +116,7 @@ export class TreeBuilder {
     if (start >= end) return;
     let first = start;
     if (tree.kind(first) === TEXT) {
-      this.text(tree.stringValue(first));
+      this.copyText(tree, first);
       if (++first === end) return;
     }
     budget.spend(1 + ((end - first) >> 3));
@@ -130,7 +140,7 @@ export class TreeBuilder {
     this.#rows = end + shift;
     this.#inText = tree.kind(last) === TEXT;
     if (tree.textAt[end] > tree.textAt[first]) {
-      this.#text.add(tree.lasting(tree.text.slice(tree.textAt[first], tree.textAt[end])));
+      this.#text.addTextOf(tree, tree.textAt[first], tree.textAt[end]);
     }
     if (tree.valueAt[end] > tree.valueAt[first]) {
       this.#values.add(tree.lasting(tree.values.slice(tree.valueAt[first], tree.valueAt[end])));
