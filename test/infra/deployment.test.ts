@@ -20,6 +20,15 @@ beforeAll(async () => {
 afterEach(() => expect(cloud.failures.splice(0)).toEqual([]));
 afterAll(() => cloud.close());
 
+test("a new eval function reads and lists without the SDK's client", async () => {
+  await cloud.putFile('first/a.xml', '<a>1</a>');
+  const query = 'count((doc-available("none.xml")[.], collection("first/")/a))';
+  expect((await cloud.post('/v1/eval', { query })).body.items).toMatchObject([{ value: '1' }]);
+  await new XqlessClient(cloud).files.delete('first/a.xml');
+  const calls = cloud.s3Calls.filter(({ role }) => /eval/.test(role));
+  expect(new Set(calls.map(({ bySdk }) => bySdk))).toEqual(new Set([false]));
+});
+
 test('the bundles pass the smoke check within their policies, and it leaves nothing behind', async () => {
   const { steps, passed } = await smoke(cloud);
   expect(steps.filter((step) => step.error)).toEqual([]);

@@ -59,7 +59,7 @@ export async function startCloud(props: Props = {}, ownBucket?: OwnBucket) {
 
   const failures: string[] = [];
   const published: { DetailType: string; Detail: string }[] = [];
-  const s3Calls: { role: string; method: string; target: string }[] = [];
+  const s3Calls: { role: string; method: string; target: string; bySdk: boolean }[] = [];
   const lambda = startLambda(resources, endpoint);
   const events = startEvents(resources, lambda.invoke, sqs, failures);
   const filesBucket = buckets.find((bucket) => bucket.NotificationConfiguration) ?? ownBucket;
@@ -97,7 +97,12 @@ export async function startCloud(props: Props = {}, ownBucket?: OwnBucket) {
       return false;
     }
     if (service === 's3') {
-      s3Calls.push({ role, method: call.method, target: call.target });
+      s3Calls.push({
+        role,
+        method: call.method,
+        target: call.target,
+        bySdk: 'amz-sdk-request' in call.headers,
+      });
       return serveS3(call, may);
     }
     const input = JSON.parse(String(call.body));
