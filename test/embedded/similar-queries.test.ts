@@ -22,14 +22,22 @@ function answer(processor: Processor, query: string) {
 
 /** `%C` is a comment, `%S` a string, `%N` a number; or so they look, wherever they stand. */
 const SHARED = [
+  'for $a in 0 to 3 for $b in 1 to 6 idiv $a where $a > %N return $b',
   '%C (%N + %N, %S || %S) %C',
-  '(5, 6, 7)[%N], (%N to 3), - %N, 1 - %N',
+  '(5, 6, 7)[. > %N], (%N to 3), - %N, 1 - %N',
   'declare variable $v := %S; declare function local:f($a) { $a idiv %N };\n%C local:f(7), $v',
   '%C xs:integer(%S),\r\n%C %N div %N',
   '<a>{ %C <c/>[@d = %S], %N }</a>',
   'map { %S: %N }(%S), [4, 5](%N), matches("a", %S), %N instance of xs:integer',
 ];
 const NOT_SHARED = [
+  '(for $x in (1, 2, 0) return 2 idiv $x)[%N]',
+  '(for $x in (1, 2, 3, 0) return 2 idiv $x)[%N + 1]',
+  '(for $x in (1, 2, 0) return 2 idiv $x)[position() <= %N]',
+  '<a><b>1</b><b>1</b><b>x</b></a>/b[. = 1][%N]',
+  'map { 1.5: 1 }?%N',
+  '1 => %S()',
+  'let score $s := "a" contains text "a" where $s > %N return $s',
   '<a>%C</a>',
   '<a b="{%S}"/>, -%N',
   '<a> %N %S </a>',

@@ -151,7 +151,9 @@ export class QueryCache {
         useContextVariable(program);
         for (const { local, type } of declared ?? []) {
           const variable = type && program.variables.find(({ name }) => name.local === local);
-          if (variable) variable.type = one(atomicItem(XS[type]));
+          if (!variable) continue;
+          variable.type = one(atomicItem(XS[type]));
+          variable.isAlwaysBound = true;
         }
       },
       checkOutput: checkOutputParameter,

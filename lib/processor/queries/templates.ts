@@ -6,10 +6,11 @@
 import { Problem } from '../../contract/problem.ts';
 import { XQueryError } from '../../xquery/errors.ts';
 import { BoundedCache } from '../../xquery/running.ts';
-import { children, type Expr, type Program } from '../../xquery/syntax.ts';
+import type { Program } from '../../xquery/syntax.ts';
 import { detached, type Value } from '../../xquery/values.ts';
 import { type Gap, outlineOf, valueOfLiteral } from './outline.ts';
 import type { Recipe } from './query-cache.ts';
+import { allowsStandIns } from './stand-ins.ts';
 
 const LONGEST_TEXT = 32 * 1024;
 /** In characters of source. */
@@ -56,33 +57,6 @@ function templateOf(text: string, gaps: readonly Gap[], open: ReadonlySet<number
     if (gap.kind !== 'comment') declared.push({ uri: '', local: VARIABLE + index, type: gap.kind });
   }
   return { text: written + text.slice(copied), declared };
-}
-
-/** Whether it may learn of its own text, its variables or the places of errors. */
-function seesItself(expr: Expr): boolean {
-  if (expr.kind === 'try') return expr.catches.some(({ variables }) => variables.length > 0);
-  if (expr.kind !== 'call' && expr.kind !== 'functionReference') return false;
-  if (expr.callee.kind !== 'builtin') return false;
-  const { builtin, effects, name } = expr.callee.entry;
-  return (
-    builtin.seesDeclarations || effects.includes('volatile') || name.local === 'function-lookup'
-  );
-}
-
-/** A variable that the program does not use has landed in text or markup, where no literal was. */
-function canStandIn(program: Program, { declared }: Template): boolean {
-  const unused = new Set(declared.map(({ local }) => local));
-  const pending = [
-    program.body,
-    ...program.functions.map(({ body }) => body),
-    ...[...program.variables, program.contextItem].flatMap(({ value }) => value ?? []),
-  ];
-  for (const expr of pending) {
-    if (seesItself(expr)) return false;
-    if (expr.kind === 'global') unused.delete(expr.variable.name.local);
-    for (const child of children(expr)) pending.push(child);
-  }
-  return unused.size === 0;
 }
 
 interface Place {
@@ -142,7 +116,8 @@ export class Templates {
     if (fresh.length > 0) {
       const open = new Set([...known.open, ...fresh]);
       const template = templateOf(text, gaps, open);
-      if (!holds(() => canStandIn(analyze(recipeOf(template)), template))) {
+      const standIns = new Set(template.declared.map(({ local }) => local));
+      if (!holds(() => allowsStandIns(analyze(recipeOf(template)), standIns))) {
         for (const index of fresh) known.refused.add(index);
         return undefined;
       }

@@ -26,6 +26,8 @@ export function cannotFail(expr: Expr, facts: Facts): boolean {
     case 'constant':
     case 'variable':
       return true;
+    case 'global':
+      return expr.variable.isAlwaysBound === true;
     case 'path': {
       const { left, right } = expr;
       const isPlainStep =

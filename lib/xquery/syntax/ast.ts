@@ -36,6 +36,8 @@ export interface GlobalVariable extends Variable {
   start?: number;
   annotations: Annotation[];
   external: boolean;
+  /** The host always binds it to a value of its type, so reading it cannot fail. */
+  isAlwaysBound?: boolean;
   /** The value, or an external variable's default. */
   value?: Expr;
 }
