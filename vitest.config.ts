@@ -16,9 +16,10 @@ process.env.NODE_COMPILE_CACHE ??= join(import.meta.dirname, '.cache', 'compiled
 /** These replace modules that the source imports, which only Vite's loader can do. */
 const MOCKING = ['test/updates/simulation.test.ts'];
 
-/** These deploy on stand-ins for AWS, kill real servers, or take a browser through long tours. */
+/** These deploy on stand-ins for AWS, kill real servers, play many histories, or take a browser through long tours. */
 const SLOW = [
-  'test/cli/export-jobs.test.ts',
+  'test/cli/{export-jobs,streaming}.test.ts',
+  'test/indexes/upkeep/simulation.test.ts',
   'test/console/{access,exports,files,indexes,jobs,query,validation}.test.ts',
   'test/infra/{construct,deployment,exports,iam-authorization,indexes,own-bucket,scheduler}.test.ts',
   'test/jobs/restart.test.ts',

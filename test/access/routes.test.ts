@@ -42,6 +42,10 @@ const ROUTES = {
     'PUT /v1/files/{path+}',
     'DELETE /v1/files/{path+}',
     'POST /v1/uploads',
+    'POST /v1/uploads/begin',
+    'POST /v1/uploads/part',
+    'POST /v1/uploads/complete',
+    'POST /v1/uploads/abort',
   ],
   create: ['PUT /v1/indexes/{database}', 'DELETE /v1/indexes/{database}'],
   admin: [
@@ -67,6 +71,7 @@ const REQUESTS = [
   ['admin', 'DELETE /v1/files?path=b.xquery'],
   ['read', 'GET /v1/files?path=a.xml'],
   ['admin', 'POST /v1/uploads', { path: 'a.xqy' }],
+  ['admin', 'POST /v1/uploads/begin', { path: 'a.xqy' }],
   ['admin', 'POST /v1/jobs', { query: '1', options: { service: true, id: 'a', start: 'P1D' } }],
   ['write', 'POST /v1/jobs', { query: '1', target: 'a.txt', options: { start: 'P1D' } }],
   ['admin', 'POST /v1/jobs', { query: '1', target: '{date}.xq', options: { start: 'P1D' } }],

@@ -87,3 +87,16 @@ test('a malformed file fails a query as it does without an index, unless it is s
   expect(await textOf(`${lookup}, ${guarded}`)).toBe('1 3');
   expect(JSON.stringify((await evaluate(lookup)).warnings)).toContain('broken/z.xml');
 });
+
+test('queries that differ only in a literal each use the index', async () => {
+  await indexedSegment('similar', 40);
+  for (const n of [3, 4, 5]) {
+    for (const query of [
+      `collection("similar")/a[@n = "${n}"]/string(@n)`,
+      `collection("similar")/a[@n = ${n}]/string(@n)`,
+    ]) {
+      const { items, stats } = await evaluate(query);
+      expect([items[0].value, stats.indexes[0].candidates], query).toEqual([String(n), 1]);
+    }
+  }
+});

@@ -188,7 +188,7 @@ describe('one bad entry changes nothing, and the error names its place', () => {
     ['{"indexes": {\n"a/b": {}}}', {}, 'xqless.json:2:1', 'cannot name a database'],
     ['{"indexes": {"db": {\n"fulltext": true}}}', {}, 'xqless.json:2:1', '"indexes.db.fulltext" is unknown'],
     ['{"indexes": {"db": {"fullText": {\n"language": "Elvish"}}}}', {}, 'xqless.json:2:1', '"Elvish" is unknown'],
-    [trigger(''), {}, 'xqless.json:2:1', '"triggers.t.uri" is missing'],
+    [trigger(''), {}, 'xqless.json:2:1', 'Give either "uri" or "rows"'],
     [trigger('"uri": "c/server.xqm"'), {}, 'xqless.json:3:1', "not among the project's files"],
     [trigger('"uri": "c/lib.xqm"'), {}, 'xqless.json:2:1', 'library module'],
     [trigger('"uri": "c/good.xq",\n"target": "{name}"'), {}, 'xqless.json:4:1', 'fire this trigger again'],
