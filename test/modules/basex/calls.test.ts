@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { settledIndex } from '../../indexes/support.ts';
 import { startTestServer } from '../../support/server.ts';
 
 // `basex` holds the answers of BaseX 9.7.2, recorded by conformance/basex-calls.ts.
@@ -20,6 +21,8 @@ beforeAll(async () => {
   server = await startTestServer();
   for (const { setup } of calls)
     if (setup) expect((await server.post('/v1/eval-update', { query: setup })).status).toBe(200);
+  for (const { database } of (await server.get('/v1/indexes')).body.indexes)
+    await settledIndex(server, database);
 });
 afterAll(() => server.close());
 
