@@ -38,7 +38,7 @@ test('a warm module checks its imports and documents in one round trip, and sees
     put(`${name}.xqm`, `module namespace m = "${name}"; declare variable $m:v := ${value};`);
   for (const name of 'abc') await library(name, 1);
   for (const name of 'xy') await put(`${name}.xml`, '<v>1</v>');
-  const imports = [...'abc'].map(
+  const imports = ['a', 'b', 'c'].map(
     (name) => `import module namespace ${name} = "${name}" at "${name}.xqm";`,
   );
   await put('main.xq', `${imports.join('')} $a:v + $b:v + $c:v + doc("x.xml") + doc("y.xml")`);
