@@ -33,6 +33,7 @@ export {
   boundBy,
   children,
   childrenWithRoles,
+  everyExpression,
   mapChildren,
   readsContextItem,
 } from './syntax/walk.ts';

@@ -2,7 +2,7 @@
 import { cutShort } from '../../contract/abridging.ts';
 import type { Finding } from '../../contract/findings.ts';
 import { variableOf } from '../../contract/settings.ts';
-import { children, type Expr, type Module } from '../../xquery/syntax.ts';
+import { everyExpression, type Expr, type Module } from '../../xquery/syntax.ts';
 import { NS, type QName } from '../../xquery/values.ts';
 import { basexNamespace, OWN_NS } from '../namespaces.ts';
 
@@ -40,13 +40,6 @@ function useOf({ uri, local }: QName): 'network' | 'stored' | undefined {
   if (uri === basexNamespace('fetch')) return local.startsWith('binary-') ? undefined : 'network';
   if (uri === FILE_MODULE || WITH_TWO_SOURCES.includes(uri)) return 'stored';
   return uri === NS.fn && STANDARD_READERS.test(local) ? 'stored' : undefined;
-}
-
-/** Without a recursion, since chains of operators nest to any depth before analysis. */
-function everyExpression(roots: readonly Expr[]): Expr[] {
-  const all = [...roots];
-  for (const expr of all) for (const child of children(expr)) all.push(child);
-  return all;
 }
 
 /** By name alone, which is near enough to tell where a location comes from. */

@@ -8,7 +8,7 @@ import type { Operation } from '../calls/operation.ts';
 import { type RankedRun, rankedRuns } from '../search/ranked-runs.ts';
 import type { Clause, Expr, ExprOf, Variable } from '../syntax/ast.ts';
 import { parseSequenceType } from '../syntax/parser.ts';
-import { boundByClause, children, clauseExpressions, mapChildren } from '../syntax/walk.ts';
+import { boundByClause, clauseExpressions, everyExpression, mapChildren } from '../syntax/walk.ts';
 import { QName } from '../values/qname.ts';
 import { ANY_SEQUENCE } from '../values/sequence-type.ts';
 import { FOCUS, OBSERVED } from './dependencies.ts';
@@ -119,19 +119,13 @@ function rankFlwor(flwor: ExprOf<'flwor'>, facts: Facts): boolean {
   return true;
 }
 
-function everyExpression(body: Expr): Expr[] {
-  const all = [body];
-  for (const expr of all) for (const child of children(expr)) all.push(child);
-  return all;
-}
-
 export function rankByIndex(body: Expr, facts: Facts): Expr {
-  const all = everyExpression(body);
+  const all = everyExpression([body]);
   const ranked = new Set<Expr>();
   for (const expr of all) {
     if (expr.kind !== 'flwor' || !rankFlwor(expr, facts)) continue;
     ranked.add(expr);
-    for (const inner of everyExpression(expr)) facts.forgetDependenciesOf(inner);
+    for (const inner of everyExpression([expr])) facts.forgetDependenciesOf(inner);
   }
   if (ranked.size === 0) return body;
   const addStops = (expr: Expr): Expr => {

@@ -62,3 +62,10 @@ export function readsContextItem(expr: Expr): boolean {
   const { effects } = shapeOf(expr);
   return effects.includes('reads-item') || effects.includes('reads-root');
 }
+
+/** The roots and all that is in them, outer expressions first. */
+export function everyExpression(roots: readonly Expr[]): Expr[] {
+  const all = [...roots];
+  for (const expr of all) for (const child of children(expr)) all.push(child);
+  return all;
+}

@@ -7,7 +7,8 @@ import { serializeNode } from '../../../lib/xquery/serialize/serialize.ts';
 import { toItems } from '../../../lib/xquery/values/sequence.ts';
 import { seedFor } from '../../support/seeds.ts';
 import { IndexedCollection } from './indexed-collection.ts';
-import { lookupFrom, queryFrom } from './random-queries.ts';
+import { lookupFrom } from './random-lookups.ts';
+import { queryFrom } from './random-queries.ts';
 import { compiled, outcome as outcomeOf, valueOf } from '../support.ts';
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 400);
